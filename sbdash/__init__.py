@@ -1,0 +1,38 @@
+"""Proven whole-unit portfolios from Simulated Bifurcation.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sbdash.errors import InputError
+
+if TYPE_CHECKING:
+    from sbdash.market.estimates import estimate
+    from sbdash.market.files import read_prices
+    from sbdash.model.problem import Problem
+    from sbdash.solver.api import plan, solve
+    from sbdash.studies.replay import replay
+
+__all__ = ["InputError", "Problem", "estimate", "plan", "read_prices", "replay", "solve"]
+
+# Imported on first use, so that reading a price file does not wait for numba.
+_HOMES = {
+    "Problem": "sbdash.model.problem",
+    "estimate": "sbdash.market.estimates",
+    "plan": "sbdash.solver.api",
+    "read_prices": "sbdash.market.files",
+    "replay": "sbdash.studies.replay",
+    "solve": "sbdash.solver.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sbdash' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,35 @@
+"""The largest inputs that sbdash takes. Check one before allocating anything of that size."""
+
+from dataclasses import dataclass
+
+from sbdash.errors import InputError
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    most: int
+    what: str
+    remedy: str
+
+    def check(self, size: float, *, field: str | None = None) -> None:
+        if size > self.most:
+            raise InputError(
+                f"The limit is {self.most:,} {self.what}, and this has {size:,.0f}. {self.remedy}",
+                field=field,
+            )
+
+
+FILE_BYTES = Ceiling(500_000_000, "bytes in a file", "Split it, or save it as Parquet.")
+UNPACKED_BYTES = Ceiling(2_000_000_000, "bytes in a file once unpacked", "Split it.")
+ASSETS = Ceiling(10_000, "assets", "Choose fewer tickers.")
+ROWS = Ceiling(100_000, "dates", "Shorten the span, or use one row per day.")
+CELLS = Ceiling(100_000_000, "cells in a table", "Use fewer tickers or a shorter span.")
+BITS = Ceiling(16, "bits per asset", "Use fewer bits, or a larger unit.")
+GROUPS = Ceiling(500, "groups with limits", "Merge some groups.")
+PERIODS = Ceiling(60, "periods in a plan", "Plan fewer, longer periods.")
+PLAN_POSITIONS = Ceiling(50_000, "assets × periods in a plan", "Use fewer tickers or periods.")
+AGENTS = Ceiling(4_096, "agents", "Use fewer agents.")
+STEPS = Ceiling(100_000, "steps in a round", "Use fewer steps.")
+EFFORT = Ceiling(1_000, "times the proof's usual effort", "Ask for less effort.")
+ADIABATIC_ASSETS = Ceiling(2_000, "assets for the adiabatic engine", "Use the ballistic engine.")
+BRUTE_FORCE_BITS = Ceiling(26, "assets × bits for brute force", "Use fewer assets or bits.")

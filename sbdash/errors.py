@@ -1,0 +1,27 @@
+"""The errors that a user can mend."""
+
+
+class InputError(ValueError):
+    """Something in the user's input is wrong. The message names the cause and the remedy.
+
+    `field` names the argument or setting at fault, so that a page can show the message beside it.
+    """
+
+    def __init__(self, message: str, *, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class InfeasibleError(InputError):
+    """No portfolio meets the limits. `clashing` names those that cannot hold together."""
+
+    def __init__(self, message: str, clashing: tuple[str, ...] = ()) -> None:
+        super().__init__(message, field="limits")
+        self.clashing = clashing
+
+
+class NotFoundError(InputError):
+    """The search met no portfolio within the limits, though one may exist."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message, field="limits")

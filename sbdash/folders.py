@@ -1,0 +1,22 @@
+"""Where sbdash finds its own files, and where it keeps the user's."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def bundled(name: str) -> Path:
+    """The `assets` or `data` folder: inside the package in a wheel, beside it in a checkout."""
+    packaged = _PACKAGE / f"_{name}"
+    return packaged if packaged.is_dir() else _PACKAGE.parent / name
+
+
+def user_data() -> Path:
+    return Path(os.environ.get("SBDASH_DATA_DIR") or platformdirs.user_data_dir("sbdash"))
+
+
+def user_cache() -> Path:
+    return Path(os.environ.get("SBDASH_CACHE_DIR") or platformdirs.user_cache_dir("sbdash"))

@@ -1,0 +1,1 @@
+"""The portfolio problem: its inputs, limits, utility and spin encoding."""

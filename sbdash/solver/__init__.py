@@ -1,0 +1,1 @@
+"""Simulated Bifurcation, the polish and the proof. Only this package imports numba."""

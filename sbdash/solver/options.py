@@ -1,0 +1,45 @@
+"""How to run the solver."""
+
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from sbdash import ceilings
+from sbdash.errors import InputError
+
+ENGINES = ("ballistic", "discrete", "adiabatic")
+
+
+@dataclass(frozen=True)
+class Options:
+    engine: str = "ballistic"
+    seed: int = 0
+    polish: bool = True
+    prove: bool = True
+    agents: int | None = None  # None: as many as this kind of problem needs
+    steps: int | None = None  # of one run of the oscillators
+    effort: float = 1.0  # multiplies the proof's budget of work
+    trace: bool = False  # keep the trajectories that led to SB's answer
+    parallel: bool = True  # False where the caller already keeps every core busy
+    coin_flips: bool = False  # the benchmark's control: random spins in place of oscillators
+
+    def __post_init__(self) -> None:
+        if self.engine not in ENGINES:
+            raise InputError(
+                f"There is no engine {self.engine!r}. Choose one of {', '.join(ENGINES)}.",
+                field="engine",
+            )
+        _require_whole("seed", self.seed, 0)
+        for name, ceiling in (("agents", ceilings.AGENTS), ("steps", ceilings.STEPS)):
+            if (count := getattr(self, name)) is not None:
+                _require_whole(name, count, 1)
+                ceiling.check(count, field=name)
+        if not (isinstance(self.effort, Real) and self.effort > 0):
+            raise InputError(f"effort must be above 0, not {self.effort!r}.", field="effort")
+        ceilings.EFFORT.check(self.effort, field="effort")
+
+
+def _require_whole(name: str, value: object, least: int) -> None:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(
+            f"{name} must be a whole number from {least} up, not {value!r}.", field=name
+        )
