@@ -1,0 +1,52 @@
+"""The choices that settle what a file leaves ambiguous."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from sbdash.errors import InputError
+
+DateOrder = Literal["day-first", "month-first", "year-first"]
+DecimalMark = Literal["point", "comma"]
+Duplicates = Literal["first", "last"]
+Values = Literal["prices", "returns", "percent-returns"]
+BadCells = Literal["skip"]
+
+CHOICES: dict[str, tuple[str, ...]] = {
+    "dates": get_args(DateOrder),
+    "decimal": get_args(DecimalMark),
+    "duplicates": get_args(Duplicates),
+    "values": get_args(Values),
+    "bad_cells": get_args(BadCells),
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None means: work it out from the file, and raise rather than guess.
+
+    Each name is also a keyword of `read_prices`, a command-line flag, and the `field` of the
+    error that asks for it.
+    """
+
+    dates: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    duplicates: Duplicates | None = None
+    values: Values | None = None
+    bad_cells: BadCells | None = None
+    sheet: str | None = None
+    column: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            value = getattr(self, name)
+            if value is not None and value not in choices:
+                raise InputError(f"{value!r} is not known: use {flags(name)}.", field=name)
+        for name in ("sheet", "column", "encoding"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"The {name} must be given by its name.", field=name)
+
+
+def flags(option: str) -> str:
+    """Every way to set an option, for a message: `--decimal point or --decimal comma`."""
+    return " or ".join(f"--{option.replace('_', '-')} {choice}" for choice in CHOICES[option])

@@ -1,0 +1,20 @@
+"""What came out of a set of price files."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Reading:
+    prices: pd.DataFrame
+    """Rising naive dates by ticker, adjusted where the file has adjusted closes."""
+    closes: pd.DataFrame | None = None
+    """Traded closes on the same axes, where the file has them beside the adjusted ones."""
+    sectors: dict[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    """What was understood, in sentences for the analyst."""
+    sheets: tuple[str, ...] = ()
+    """What the `sheet` option could choose."""
+    columns: tuple[str, ...] = ()
+    """What the `column` option could choose."""

@@ -1,0 +1,40 @@
+"""Lists of tickers as people paste them."""
+
+import re
+
+from sbdash import ceilings
+
+_SEPARATORS = re.compile(r"[,;|\t\r\n、，；]+")
+_WRAPPING = "\"'`‘’“”[](){} \ufeff\u200b\u00a0"
+_HEADINGS = {"ticker", "tickers", "symbol", "symbols"}
+
+
+def parse_tickers(text: str, known: list[str] | None = None) -> list[str]:
+    """The tickers in `text`, in order and once each.
+
+    Commas, semicolons, line breaks and spaces separate them, and quotes and brackets are ignored.
+    A name in `known` is matched in any letter case, may contain spaces ("MC FP Equity"), and is
+    returned as `known` spells it. Any other name is returned in capitals, as exchanges write it.
+    """
+    exact = set(known or ())
+    spelling = {name.casefold(): name for name in known or ()}
+    longest = max((len(name.split()) for name in exact), default=1)
+    found: dict[str, None] = {}
+    for item in _SEPARATORS.split(text):
+        if item.strip() in exact:
+            found[item.strip()] = None
+            continue
+        words = [word for word in (part.strip(_WRAPPING) for part in item.split()) if word]
+        start = 0
+        while start < len(words):
+            for length in range(min(longest, len(words) - start), 0, -1):
+                name = " ".join(words[start : start + length])
+                if name.casefold() in spelling:
+                    found[name if name in exact else spelling[name.casefold()]] = None
+                    break
+            else:
+                if name.casefold().rstrip(":") not in _HEADINGS:
+                    found[name.lstrip("$").upper() or name] = None
+            start += length
+        ceilings.ASSETS.check(len(found), field="tickers")
+    return list(found)
