@@ -1,0 +1,69 @@
+"""The paper's encoding of α-bit holdings as spins, and the Ising model that it gives.
+
+M is the Nα × N matrix with 1, 2, …, 2^(α−1) down each asset's block, and U is all ones:
+
+    w = ½·Mᵀ(s + U)      J = −(γ/2)·MΣMᵀ      h = (γ/2)·MΣMᵀU − Mμ      E(s) = −½·sᵀJs + sᵀh
+
+with μ and Σ taken per unit. Then Φ = offset − E/2, so the ground state is the best portfolio.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sbdash.model.problem import Problem
+
+
+def place_values(bits: int) -> np.ndarray:
+    return 2 ** np.arange(bits)
+
+
+def to_spins(units: ArrayLike, bits: int) -> np.ndarray:
+    """±1 for each bit of each asset in turn, lowest bit first."""
+    is_set = np.asarray(units, dtype=np.int64)[:, None] & place_values(bits)
+    return np.where(is_set, 1, -1).ravel()
+
+
+def to_units(spins: ArrayLike, bits: int) -> np.ndarray:
+    return (np.asarray(spins).reshape(-1, bits) > 0) @ place_values(bits)
+
+
+@dataclass(frozen=True, eq=False)
+class Ising:
+    """J is M·`asset_coupling`·Mᵀ, and is never needed whole to run SB."""
+
+    bits: int
+    asset_coupling: np.ndarray
+    field: np.ndarray
+    offset: float
+
+    @cached_property
+    def coupling(self) -> np.ndarray:
+        """J itself, which has (Nα)² entries."""
+        places = place_values(self.bits)
+        return np.kron(self.asset_coupling, np.outer(places, places))
+
+    def coupling_deviation(self) -> float:
+        """The standard deviation of J's entries, each of which is a coupling times two places."""
+        places = place_values(self.bits).astype(float)
+        mean = self.asset_coupling.mean() * places.mean() ** 2
+        mean_square = (self.asset_coupling**2).mean() * (places**2).mean() ** 2
+        return float(np.sqrt(max(mean_square - mean**2, 0.0)))
+
+    def energy(self, spins: ArrayLike) -> float:
+        spins = np.asarray(spins, dtype=float)
+        by_asset = spins.reshape(-1, self.bits) @ place_values(self.bits)
+        return float(-0.5 * by_asset @ self.asset_coupling @ by_asset + spins @ self.field)
+
+
+def ising(problem: Problem) -> Ising:
+    """The Ising model of the problem's return and risk. Limits and costs have no part in it."""
+    top = 2**problem.bits - 1
+    mu = problem.unit * problem.mu
+    asset_coupling = -problem.gamma / 2 * problem.cov * np.outer(problem.unit, problem.unit)
+    pull = top * asset_coupling.sum(axis=1)
+    field = np.outer(-pull - mu, place_values(problem.bits)).ravel()
+    offset = top / 2 * mu.sum() + top / 4 * pull.sum()
+    return Ising(problem.bits, asset_coupling, field, float(offset))
