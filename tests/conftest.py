@@ -1,0 +1,35 @@
+"""Keeps the tests away from the user's own datasets and deployment settings."""
+
+import os
+
+import pytest
+
+from tests.support.chromium import chromium_options
+
+
+def pytest_configure(config):
+    config.option.headless = True
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_setup_options():
+    return chromium_options()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_environment(tmp_path_factory):
+    """Covers fixtures of a wider scope than one test. The cache of compiled kernels is kept."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith("SBDASH_") and name != "SBDASH_CACHE_DIR":
+                patch.delenv(name)
+        patch.setenv("SBDASH_DATA_DIR", str(tmp_path_factory.mktemp("shared-data")))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def data_dir(tmp_path_factory, monkeypatch):
+    """An empty data folder for each test."""
+    folder = tmp_path_factory.mktemp("data")
+    monkeypatch.setenv("SBDASH_DATA_DIR", str(folder))
+    return folder

@@ -1,0 +1,29 @@
+"""Finding Chromium, and starting it so that it contacts nobody."""
+
+import os
+
+from tests.support.programs import find
+
+BROWSER = os.environ.get("DASH_TEST_CHROMEPATH") or find(
+    "chromium", "chromium-browser", "google-chrome"
+)
+DRIVER = os.environ.get("SE_CHROMEDRIVER") or find("chromedriver")
+
+
+def chromium_options():
+    from selenium.webdriver.chrome.options import Options
+
+    # Without these, Selenium may download a driver and send statistics.
+    os.environ.update(SE_CHROMEDRIVER=DRIVER, SE_OFFLINE="true", SE_AVOID_STATS="true")
+    options = Options()
+    options.binary_location = BROWSER
+    for argument in (
+        "--window-size=1440,1100",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+        "--no-first-run",
+    ):
+        options.add_argument(argument)
+    return options
