@@ -1,0 +1,1 @@
+"""Prices and what is estimated from them: files, Yahoo, samples, saved datasets, μ and Σ."""

@@ -1,0 +1,104 @@
+"""A named body of market data, on which every study runs."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from sbdash.model.covariance import Covariance
+
+Source = Literal["sample", "file", "upload", "yahoo"]
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Yearly μ and Σ, given outright. Both list their tickers in the same order."""
+
+    mu: pd.Series
+    cov: Covariance
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dataset:
+    """Either `prices` or `moments`, with what else is known of the assets. Never mutate one."""
+
+    name: str
+    key: str = ""  # given by the catalogue
+    source: Source = "upload"
+    prices: pd.DataFrame | None = None  # adjusted closes: rising naive dates by ticker
+    moments: Moments | None = None
+    traded: pd.DataFrame | None = None  # closes as quoted, for share counts; may lack tickers
+    sectors: Mapping[str, str] = field(default_factory=dict)  # may lack tickers
+    index: pd.Series | None = None  # a market index to compare with, under its name
+    currency: str | None = None
+    simulated: bool = False
+    notice: str = ""  # the caveat to show beside the data
+
+    def __post_init__(self) -> None:
+        if (self.prices is None) == (self.moments is None):
+            raise TypeError("A dataset holds either prices or moments.")
+
+    @property
+    def tickers(self) -> pd.Index:
+        if self.moments is not None:
+            return self.moments.mu.index
+        assert self.prices is not None
+        return self.prices.columns
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        """Empty where only μ and Σ are given."""
+        return pd.DatetimeIndex([]) if self.prices is None else self.prices.index
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two datasets when all that can move a result is equal; names do not count."""
+        digest = hashlib.sha256(json.dumps(sorted(self.sectors.items())).encode())
+        for role, table in self.tables().items():
+            rows = table.index
+            if isinstance(rows, pd.DatetimeIndex):
+                rows = rows.to_numpy("datetime64[D]").astype(str)
+            digest.update(json.dumps([role, rows.tolist(), table.columns.tolist()]).encode())
+            for column in table.to_numpy(dtype="<f8").T:
+                # A NaN has many bit patterns.
+                digest.update(np.where(np.isnan(column), -np.inf, column).tobytes())
+        return digest.hexdigest()[:16]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of numbers that the dataset holds, by its role."""
+        tables = {"prices": self.prices, "traded": self.traded}
+        if self.index is not None:
+            tables["index"] = self.index.to_frame(str(self.index.name or "Index"))
+        if self.moments is not None:
+            tables |= {"mu": self.moments.mu.to_frame("mu"), "cov": self.moments.cov.frame()}
+        return {role: table for role, table in tables.items() if table is not None}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What a list of datasets shows, known without reading their prices."""
+
+    key: str
+    name: str
+    source: Source
+    assets: int
+    first: str | None  # ISO dates; None where only μ and Σ are given
+    last: str | None
+    simulated: bool = False
+
+    @classmethod
+    def of(cls, dataset: Dataset) -> "Entry":
+        dates = dataset.dates
+        first, last = (f"{dates[end]:%Y-%m-%d}" if len(dates) else None for end in (0, -1))
+        size = len(dataset.tickers)
+        return cls(dataset.key, dataset.name, dataset.source, size, first, last, dataset.simulated)
+
+    @property
+    def saved(self) -> bool:
+        """Whether it lives in the user's data folder, and so can be renamed, edited or deleted."""
+        return self.source in ("upload", "yahoo")

@@ -1,0 +1,138 @@
+"""The returns in one window of prices, and the one rule for what is missing from it.
+
+A return runs from one of an asset's own prices to its next, and covers the rows between. Nothing
+is filled in. An asset is estimated from the rows that its returns cover, or else left out.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sbdash.errors import InputError
+
+STALE_DAYS = 10  # longer than an exchange's longest holiday
+LONGEST_BRIDGE = 7  # rows that one return may cover
+LEAST_COVERED = 0.9
+LEAST_PRICED = 0.5
+LEAST_RETURNS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Arrays are asset by row, over the assets that are kept."""
+
+    kept: np.ndarray  # positions among the tickers given
+    left_out: dict[str, str]
+    mean: np.ndarray  # per row
+    latest: np.ndarray  # the last row's return
+    returns: np.ndarray
+    gappy: np.ndarray  # positions among the kept of those that lack a price
+    gappy_deviations: np.ndarray
+
+    def deviations(self, weights: np.ndarray | None) -> np.ndarray:
+        """D, such that DDᵀ is the weighted sum of products of the deviations from the mean."""
+        deviations = self.returns - self.mean[:, None]
+        deviations[self.gappy] = self.gappy_deviations
+        if weights is not None:
+            deviations *= np.sqrt(weights)
+        return deviations
+
+
+def read_window(
+    prices: np.ndarray,
+    tickers: pd.Index,
+    days: np.ndarray,
+    weights: np.ndarray | None,
+    *,
+    needs_latest: bool,
+) -> Window:
+    """`prices` is asset by row. With `needs_latest`, an asset must have a price on the last row."""
+    _require_positive(prices, tickers, days)
+    returns = np.divide(prices[:, 1:], prices[:, :-1], order="C")
+    returns -= 1
+    mean = row_mean(returns, weights)
+    latest = returns[:, -1].copy()
+
+    gappy = np.flatnonzero(np.isnan(mean))
+    own_returns, spans = _own_returns(prices[gappy])
+    reasons = _reasons(~np.isnan(prices[gappy]), spans, days, needs_latest)
+    left_out = {tickers[gappy[i]]: reason for i, reason in reasons.items()}
+    dropped = gappy[list(reasons)]
+    gappy, own_returns, spans = (
+        np.delete(values, list(reasons), axis=0) for values in (gappy, own_returns, spans)
+    )
+    mean[gappy], deviations = _own_moments(own_returns, spans, weights)
+    latest[gappy] = own_returns[:, -1] / np.maximum(spans[:, -1], 1)
+    returns[gappy] = own_returns
+
+    kept = np.delete(np.arange(len(tickers)), dropped)
+    if left_out:
+        returns, mean, latest = returns[kept], mean[kept], latest[kept]
+    return Window(kept, left_out, mean, latest, returns, kept.searchsorted(gappy), deviations)
+
+
+def row_mean(values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+    if weights is None:
+        return values.mean(axis=1)
+    return np.einsum("it,t->i", values, weights) / weights.sum()
+
+
+def _require_positive(prices: np.ndarray, tickers: pd.Index, days: np.ndarray) -> None:
+    if np.fmin.reduce(prices, axis=None) > 0 and np.fmax.reduce(prices, axis=None) < np.inf:
+        return
+    asset, row = np.argwhere((prices <= 0) | np.isinf(prices))[0]
+    raise InputError(
+        f"{tickers[asset]} has a price of {prices[asset, row]:g} on {days[row]}. Prices must be "
+        "positive: fix or empty the cell, and give prices, not returns.",
+        field="prices",
+    )
+
+
+def _own_returns(prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each return on the row where it ends, and the rows that it spans: 0 where none ends."""
+    rows = np.arange(prices.shape[1])
+    previous = np.maximum.accumulate(np.where(np.isnan(prices), 0, rows), axis=1)[:, :-1]
+    returns = prices[:, 1:] / np.take_along_axis(prices, previous, axis=1) - 1
+    missing = np.isnan(returns)
+    return np.where(missing, 0, returns), np.where(missing, 0, rows[1:] - previous)
+
+
+def _own_moments(
+    returns: np.ndarray, spans: np.ndarray, weights: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each mean, and deviations scaled so that the variance is that of the covered rows alone."""
+    covers = np.minimum(spans, LONGEST_BRIDGE)
+    mean = row_mean(returns, weights) / row_mean(spans, weights)
+    deviations = (returns - spans * mean[:, None]) * np.sqrt(covers / np.maximum(spans, 1))
+    rows, covered = returns.shape[1], covers.sum(axis=1)
+    bessel = covered / (covered - 1) * (rows - 1) / rows
+    return mean, deviations * np.sqrt(bessel / row_mean(covers, weights))[:, None]
+
+
+def _reasons(
+    priced: np.ndarray, spans: np.ndarray, days: np.ndarray, needs_latest: bool
+) -> dict[int, str]:
+    """Why each asset that cannot be estimated is left out, by its position."""
+    rows = len(days)
+    count = priced.sum(axis=1)
+    first, last = priced.argmax(axis=1), rows - 1 - priced[:, ::-1].argmax(axis=1)
+    covered = np.minimum(spans, LONGEST_BRIDGE).sum(axis=1) / (rows - 1)
+    stale = days[-1] - days[last] > np.timedelta64(0 if needs_latest else STALE_DAYS, "D")
+    # Rows since a fresh last price are a holiday, not a gap.
+    short = covered + (rows - 1 - last) / (rows - 1) < LEAST_COVERED
+    sparse = (count < LEAST_PRICED * rows) | (count <= LEAST_RETURNS)
+
+    def reason(i: int) -> str:
+        if not count[i]:
+            return f"no prices from {days[0]} to {days[-1]}"
+        if stale[i]:
+            return f"no price since {days[last[i]]}"
+        if first[i] > (1 - LEAST_COVERED) * (rows - 1):
+            return (
+                f"too little history: its prices start on {days[first[i]]}, "
+                f"and the window on {days[0]}"
+            )
+        return f"too many gaps: prices on only {count[i]:,} of the window's {rows:,} rows"
+
+    return {i: reason(i) for i in np.flatnonzero(stale | short | sparse).tolist()}
