@@ -1,3 +1,4 @@
+from tests.support.processes import toy
 from tests.support.toy_app import create_toy_app
 
 
@@ -28,3 +29,23 @@ def test_a_job_reports_progress_errors_and_cancellation_and_keeps_the_last_resul
     order(dash_duo, "trigger")
     dash_duo.wait_for_text_to_equal("#answer", "run")
     dash_duo.wait_for_text_to_equal("#error-text", "")
+
+
+def test_a_server_that_dies_in_mid_job_ends_it_with_a_message(dash_br):
+    with toy("server") as server:
+        dash_br.server_url = server.url
+        order(dash_br, "wait")
+        dash_br.wait_for_contains_text("#progress-text", "Working")
+    dash_br.wait_for_contains_text("#error-text", "The server is not answering", timeout=30)
+    dash_br.wait_for_element("#cancel[disabled]")
+    assert {entry["source"] for entry in dash_br.get_logs()} == {"network"}
+
+
+def test_the_token_signs_a_browser_in_and_keeps_the_link(dash_br):
+    with toy("server", SBDASH_TOKEN="a token for this test") as server:
+        dash_br.driver.get(f"{server.url}?gamma=2")
+        dash_br.find_element("#token").send_keys("a token for this test\n")
+        dash_br.wait_for_element("#run").click()
+        dash_br.wait_for_text_to_equal("#answer", "9")
+        assert dash_br.driver.current_url == f"{server.url}?gamma=2"
+        assert all("401" in entry["message"] for entry in dash_br.get_logs())

@@ -1,15 +1,21 @@
 """The smallest app with a background job, for the tests of the queues and the server."""
 
 import os
+import sys
 import time
 
 from dash import Dash, Input, Output, State, ctx, dcc, html
 
 from sbdash import InputError, folders
 from sbdash.ui.jobs import background_job
+from sbdash.ui.server import web, work
 
 
 def create_toy_app():
+    if "SBDASH_REDIS_URL" in os.environ:
+        from sbdash.ui.jobs import cluster, ledger
+
+        cluster.SILENCE_SECONDS = ledger.SILENCE_SECONDS = 4  # notice a death sooner
     app = Dash("toy", assets_folder=str(folders.bundled("assets")), include_assets_files=False)
     app.config.external_scripts.append("/assets/connection.js")
     app.layout = html.Div(
@@ -57,3 +63,11 @@ def create_toy_app():
         return int(order) ** 2
 
     return app
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "worker":
+        work(create_toy_app)
+    else:
+        web.start_app = create_toy_app
+        web.serve(port=int(os.environ.get("TOY_PORT", 0)), open_browser=False)

@@ -4,18 +4,23 @@ import os
 import secrets
 from collections.abc import Callable, Sequence
 from contextvars import Context
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import flask
 from dash import Dash, Input, Output, no_update
+from dash._callback import _read_request_handles
 from dash._callback_context import context_value
 from dash._grouping import map_grouping
 from dash._utils import AttributeDict
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 from dash.exceptions import PreventUpdate
 
+from sbdash.errors import InputError
 from sbdash.ui.jobs.threads import ThreadQueue
-from sbdash.ui.jobs.work import LOST, Lane, Progress, Queue
+from sbdash.ui.jobs.work import LOST, REFUSALS, Lane, Progress, Queue, Status
+
+if TYPE_CHECKING:
+    from sbdash.ui.jobs.cluster import ClusterQueue
 
 REDIS_VARIABLE = "SBDASH_REDIS_URL"
 
@@ -29,13 +34,20 @@ def queue_of(app: Dash) -> Queue:
     """The app's queue: Celery where a Redis URL is set, and otherwise threads."""
     extensions = app.server.extensions
     if "sbdash.jobs" not in extensions:
-        if url := os.environ.get(REDIS_VARIABLE):
-            from sbdash.ui.jobs.cluster import connect
-
-            extensions["sbdash.jobs"] = connect(url)
-        else:
-            extensions["sbdash.jobs"] = ThreadQueue()
+        clustered = os.environ.get(REDIS_VARIABLE)
+        extensions["sbdash.jobs"] = cluster_queue() if clustered else ThreadQueue()
     return extensions["sbdash.jobs"]
+
+
+def cluster_queue() -> "ClusterQueue":
+    try:
+        from sbdash.ui.jobs.cluster import ClusterQueue
+    except ModuleNotFoundError as missing:
+        raise InputError(
+            f"{REDIS_VARIABLE} is set, but {missing.name} is not installed. "
+            'In the sbdash folder, run: pip install ".[celery]"'
+        ) from None
+    return ClusterQueue(os.environ[REDIS_VARIABLE])
 
 
 def background_job(
@@ -120,8 +132,8 @@ class _Manager(BaseBackgroundCallbackManager):
     def call_job_fn(self, key: str, job_fn: None, args: Any, context: AttributeDict) -> str:
         # The rest of the context holds the request's cookies, which must not travel.
         argument = {"values": args, "triggered": context.triggered_inputs}
-        self._queue.submit(key, self._name, argument, self._lane(args))
-        return key
+        # A refusal travels as the job's id, so that whichever server gets the poll can explain it.
+        return self._queue.submit(key, self._name, argument, self._lane(args)) or key
 
     def _lane(self, values: Any) -> Lane:
         try:
@@ -131,7 +143,8 @@ class _Manager(BaseBackgroundCallbackManager):
         return "long" if long else "short"
 
     def get_progress(self, key: str) -> list[dict[str, Any]] | None:
-        status = self._queue.poll(key, _PATIENCE_SECONDS)
+        refusal = REFUSALS.get(_read_request_handles()[1])
+        status = Status(outcome=refusal) if refusal else self._queue.poll(key, _PATIENCE_SECONDS)
         flask.g.job_outcome = status.outcome
         if status.outcome is not None:
             return None

@@ -11,12 +11,12 @@ from sbdash import ceilings
 from sbdash.ui.jobs.work import (
     ABANDONED_SECONDS,
     CANCELLED,
-    FULL,
     LOST,
     THREADS,
     Cancelled,
     Lane,
     Outcome,
+    Refusal,
     Status,
     Work,
     perform,
@@ -48,11 +48,10 @@ class ThreadQueue:
         self._waiting: dict[Lane, deque[_Job]] = {lane: deque() for lane in THREADS}
         self._threads = dict.fromkeys(THREADS, 0)
 
-    def submit(self, job_id: str, name: str, argument: Any, lane: Lane) -> None:
+    def submit(self, job_id: str, name: str, argument: Any, lane: Lane) -> Refusal | None:
         job = _Job(self.works[name], argument, lane, time.monotonic() + self._abandoned_seconds)
         with self._lock:
             self._drop_abandoned()
-            self._jobs[job_id] = job
             if self._threads[lane] < THREADS[lane]:
                 self._threads[lane] += 1
                 # A daemon, so that no job delays the end of the process.
@@ -60,7 +59,9 @@ class ThreadQueue:
             elif len(self._waiting[lane]) < ceilings.WAITING_JOBS.most:
                 self._waiting[lane].append(job)
             else:
-                self._end(job, FULL)
+                return "full"
+            self._jobs[job_id] = job
+        return None
 
     def poll(self, job_id: str, patience: float) -> Status:
         job = self._jobs.get(job_id)

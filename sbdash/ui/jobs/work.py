@@ -9,6 +9,7 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 
 Lane = Literal["short", "long"]
+Refusal = Literal["full", "unreachable"]
 Progress = Callable[[float, str], None]
 Work = Callable[[Progress, Any], Any]  # its second argument and its result must be JSON
 
@@ -45,7 +46,8 @@ class Status:
 class Queue(Protocol):
     works: dict[str, Work]
 
-    def submit(self, job_id: str, name: str, argument: Any, lane: Lane) -> None: ...
+    def submit(self, job_id: str, name: str, argument: Any, lane: Lane) -> Refusal | None:
+        """Queue a job, or say why not."""
 
     def poll(self, job_id: str, patience: float) -> Status:
         """Wait up to `patience` seconds for the outcome. An outcome is handed out once."""
@@ -61,10 +63,12 @@ def failed(message: str) -> Outcome:
 
 
 CANCELLED = Outcome(value=None, failure=Failure(kind="cancelled", message="Cancelled.", field=None))
-FULL = failed(
+_FULL = failed(
     f"The server is busy: the limit is {ceilings.WAITING_JOBS.most} "
     f"{ceilings.WAITING_JOBS.what}. {ceilings.WAITING_JOBS.remedy}"
 )
+UNREACHABLE = failed("The server cannot reach Redis, which holds its jobs. Try again shortly.")
+REFUSALS = {"full": _FULL, "unreachable": UNREACHABLE}
 LOST = failed(
     "The server no longer has this job: it restarted, or the page was asleep for too long. "
     "Run it again. If this keeps happening, several server processes are running without "

@@ -1,0 +1,199 @@
+"""Jobs on Celery workers. Celery carries them; the ledger holds their state and their results."""
+
+import os
+import secrets
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from celery import Celery, bootsteps
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from sbdash import folders
+from sbdash.errors import InputError
+from sbdash.ui.jobs.ledger import (
+    HEARTBEAT_SECONDS,
+    SILENCE_SECONDS,
+    TIMEOUT_SECONDS,
+    Ledger,
+    progress_of,
+)
+from sbdash.ui.jobs.work import (
+    CANCELLED,
+    THREADS,
+    UNREACHABLE,
+    Cancelled,
+    Lane,
+    Outcome,
+    Refusal,
+    Status,
+    Work,
+    failed,
+    logger,
+    perform,
+)
+
+_FORGOTTEN = failed(
+    "Redis no longer has this job: it restarted, or the page was asleep for too long. Run it again."
+)
+_WORKER_DIED = failed("The worker that had this job stopped. Run it again.")
+_NO_WORKER = failed("No worker is running. Start one with `sbdash worker`, then run this again.")
+_NEVER_STARTED = failed("No worker took this job within ten minutes. Run it again.")
+_LONGEST_WAIT_SECONDS = 600
+_REPORT_EVERY_SECONDS = 0.1
+
+
+class ClusterQueue:
+    def __init__(self, url: str) -> None:
+        self.works: dict[str, Work] = {}
+        if not url.startswith(("redis://", "rediss://")):
+            raise InputError("SBDASH_REDIS_URL must start with redis:// or rediss://.")
+        try:
+            self._ledger = Ledger(url)
+        except ValueError as error:
+            raise InputError(f"SBDASH_REDIS_URL is not a valid address: {error}.") from None
+        self._name = secrets.token_hex(8)
+        self._celery = Celery("sbdash", broker=url, set_as_current=False)
+        self._celery.conf.update(
+            accept_content=["json"],
+            broker_connection_max_retries=None,
+            broker_transport_options={"socket_connect_timeout": TIMEOUT_SECONDS},
+            task_ignore_result=True,
+            task_publish_retry_policy={"max_retries": 1},
+            worker_enable_remote_control=False,
+            worker_prefetch_multiplier=1,
+        )
+
+        @self._celery.task(name="sbdash.run", shared=False, lazy=False)
+        def run(job_id: str, name: str, argument: Any) -> None:
+            self._run(job_id, name, argument)
+
+        self._task = run
+
+    def require_redis(self) -> None:
+        try:
+            self._ledger.ping()
+        except RedisError as error:
+            raise InputError(f"Cannot reach the Redis of SBDASH_REDIS_URL. {error}") from None
+
+    def submit(self, job_id: str, name: str, argument: Any, lane: Lane) -> Refusal | None:
+        try:
+            if not self._ledger.open(job_id, lane):
+                return "full"
+            self._task.apply_async((job_id, name, argument), queue=f"sbdash.{lane}")
+        except (RedisError, OperationalError):
+            return "unreachable"
+        return None
+
+    def poll(self, job_id: str, patience: float) -> Status:
+        try:
+            if outcome := self._ledger.collect(job_id, patience):
+                return Status(outcome=outcome)
+            entry = self._ledger.entry(job_id)
+            if not entry:
+                return Status(outcome=_FORGOTTEN)
+            if fault := self._fault(entry):
+                self._ledger.end(job_id, fault)  # the next poll collects it
+            return progress_of(entry)
+        except RedisError:
+            return Status(outcome=UNREACHABLE)
+
+    def cancel(self, job_id: str) -> None:
+        with suppress(RedisError):  # the job's next poll reports that
+            self._ledger.end(job_id, CANCELLED)
+
+    def signing_secret(self) -> bytes:
+        """Kept in the shared data folder, so that servers agree on it even while Redis is down."""
+        path = folders.user_data() / "signing-key"
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = path.with_name(f".signing-key-{secrets.token_hex(8)}")
+            draft.touch(mode=0o600)
+            draft.write_bytes(secrets.token_bytes(32))
+            with suppress(FileExistsError):  # another server was first
+                os.link(draft, path)
+            draft.unlink()
+        return path.read_bytes()
+
+    def consume(self, lane: Lane) -> None:
+        """Be a worker for one lane."""
+        self._celery.set_default()  # where the pool's threads look for the task
+        self._celery.steps["consumer"].add(_KeepAwake)
+        self._celery.log.setup(loglevel="WARNING")
+        worker = self._celery.WorkController(
+            hostname=f"{lane}@{self._name}",
+            queues=[f"sbdash.{lane}"],
+            # Threads, because the kernels release the GIL and their pools do not survive a fork.
+            pool="threads",
+            concurrency=THREADS[lane],
+            without_gossip=True,
+            without_heartbeat=True,
+            without_mingle=True,
+        )
+        threading.Thread(target=self._beat, args=(lane,), daemon=True).start()
+        worker.start()
+
+    def _beat(self, lane: Lane) -> None:
+        while True:
+            with suppress(RedisError):  # Celery logs the outage, and reconnects
+                self._ledger.beat(lane, self._name)
+            time.sleep(HEARTBEAT_SECONDS)
+
+    def _fault(self, entry: dict[str, str]) -> Outcome | None:
+        """Why this job will never end by itself, if so."""
+        if entry["stage"] == "running" and not self._ledger.is_alive(entry["worker"]):
+            return _WORKER_DIED
+        if entry["stage"] == "waiting":
+            waited = self._ledger.seconds_since(entry)
+            if waited > SILENCE_SECONDS and not self._ledger.is_alive(entry["lane"]):
+                return _NO_WORKER
+            if waited > _LONGEST_WAIT_SECONDS:
+                return _NEVER_STARTED
+        return None
+
+    def _run(self, job_id: str, name: str, argument: Any) -> None:
+        next_report = 0.0
+
+        def report(fraction: float, message: str) -> None:
+            nonlocal next_report
+            if time.monotonic() < next_report:
+                return
+            try:
+                wanted = self._ledger.report(job_id, fraction, message)
+            except RedisError:
+                wanted = True  # Redis may be back by the time that the job ends
+            if not wanted:
+                raise Cancelled
+            next_report = time.monotonic() + _REPORT_EVERY_SECONDS
+
+        self._ledger.beat(self._name)
+        if not self._ledger.claim(job_id, self._name):
+            return
+        # The name is looked up inside the job, so that a worker of another version fails it.
+        outcome = perform(lambda *values: self.works[name](*values), report, argument)
+        for _ in range(SILENCE_SECONDS):
+            try:
+                self._ledger.end(job_id, outcome)
+                return
+            except RedisError:
+                time.sleep(HEARTBEAT_SECONDS)
+            except (TypeError, ValueError):
+                logger.exception("A job's result is not JSON")
+                outcome = failed("The result could not be sent. The worker's log has the details.")
+
+
+class _KeepAwake(bootsteps.StartStopStep):
+    """Wakes Celery's event loop often.
+
+    A thread's acknowledgement waits for that loop, which otherwise sleeps for a second or more, and
+    until it is sent the worker fetches no further job.
+    """
+
+    def start(self, consumer: Any) -> None:
+        self._timer = consumer.timer.call_repeatedly(0.02, lambda: None)
+
+    def stop(self, consumer: Any) -> None:
+        if timer := getattr(self, "_timer", None):
+            timer.cancel()

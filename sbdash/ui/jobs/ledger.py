@@ -1,0 +1,118 @@
+"""Each job's state in Redis, where any server can read it and any worker can write it.
+
+Every key expires unless it is renewed, so a process that dies leaves nothing behind, and its death
+shows as a missing key.
+"""
+
+import json
+from typing import Any
+
+import redis
+from plotly.io.json import to_json_plotly
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from sbdash import ceilings
+from sbdash.ui.jobs.work import ABANDONED_SECONDS, Lane, Outcome, Status
+
+HEARTBEAT_SECONDS = 1.0
+# A process that has missed this many seconds of heartbeats is taken for dead.
+SILENCE_SECONDS = 15
+TIMEOUT_SECONDS = 3.0
+_LIFE = int(ABANDONED_SECONDS)
+
+# Scripts, because each must test and write in one step.
+_OPEN = """
+for _, job in ipairs(redis.call('smembers', KEYS[2])) do
+    if redis.call('hget', job, 'stage') ~= 'waiting' then redis.call('srem', KEYS[2], job) end
+end
+if redis.call('scard', KEYS[2]) >= tonumber(ARGV[2]) then return 0 end
+redis.call('sadd', KEYS[2], KEYS[1])
+redis.call('hset', KEYS[1], 'stage', 'waiting', 'lane', ARGV[3], 'since', redis.call('time')[1])
+redis.call('expire', KEYS[1], ARGV[1])
+return 1
+"""
+_CLAIM = """
+if redis.call('hget', KEYS[1], 'stage') ~= 'waiting' then return 0 end
+redis.call('hset', KEYS[1], 'stage', 'running', 'worker', ARGV[1])
+return 1
+"""
+_REPORT = """
+if redis.call('hget', KEYS[1], 'stage') ~= 'running' then return 0 end
+redis.call('hset', KEYS[1], 'fraction', ARGV[1], 'message', ARGV[2])
+return 1
+"""
+_END = """
+local stage = redis.call('hget', KEYS[1], 'stage')
+if stage ~= 'waiting' and stage ~= 'running' then return 0 end
+redis.call('hset', KEYS[1], 'stage', 'ended')
+redis.call('rpush', KEYS[2], ARGV[1])
+redis.call('expire', KEYS[2], ARGV[2])
+return 1
+"""
+
+
+class Ledger:
+    def __init__(self, url: str) -> None:
+        # One retry replaces a connection that went stale; more would only delay the message.
+        self._redis: Any = redis.Redis.from_url(
+            url,
+            decode_responses=True,
+            socket_timeout=TIMEOUT_SECONDS,
+            socket_connect_timeout=TIMEOUT_SECONDS,
+            retry=Retry(NoBackoff(), 1),
+        )
+
+    def ping(self) -> None:
+        self._redis.ping()
+
+    def open(self, job_id: str, lane: Lane) -> bool:
+        """Enter a job as waiting, unless its lane is full."""
+        keys = _job(job_id), f"sbdash:waiting:{lane}"
+        return bool(self._redis.eval(_OPEN, 2, *keys, _LIFE, ceilings.WAITING_JOBS.most, lane))
+
+    def claim(self, job_id: str, worker: str) -> bool:
+        """Take a job to run, unless it was cancelled, abandoned or taken already."""
+        return bool(self._redis.eval(_CLAIM, 1, _job(job_id), worker))
+
+    def report(self, job_id: str, fraction: float, message: str) -> bool:
+        """Record progress, and say whether the job is still wanted."""
+        return bool(self._redis.eval(_REPORT, 1, _job(job_id), float(fraction), message))
+
+    def end(self, job_id: str, outcome: Outcome) -> None:
+        """The first outcome of a job stands."""
+        self._redis.eval(_END, 2, _job(job_id), _outcome(job_id), to_json_plotly(outcome), _LIFE)
+
+    def collect(self, job_id: str, patience: float) -> Outcome | None:
+        self._redis.expire(_job(job_id), _LIFE)
+        popped = self._redis.blpop([_outcome(job_id)], timeout=patience)
+        if popped is None:
+            return None
+        self._redis.delete(_job(job_id))
+        return json.loads(popped[1])
+
+    def entry(self, job_id: str) -> dict[str, str]:
+        return self._redis.hgetall(_job(job_id))
+
+    def seconds_since(self, entry: dict[str, str]) -> int:
+        """A job's age by Redis's clock, which is the only one that all machines share."""
+        return self._redis.time()[0] - int(entry["since"])
+
+    def beat(self, *names: str) -> None:
+        for name in names:
+            self._redis.set(f"sbdash:alive:{name}", 1, ex=SILENCE_SECONDS)
+
+    def is_alive(self, name: str) -> bool:
+        return bool(self._redis.exists(f"sbdash:alive:{name}"))
+
+
+def progress_of(entry: dict[str, str]) -> Status:
+    return Status(float(entry["fraction"]), entry["message"]) if "message" in entry else Status()
+
+
+def _job(job_id: str) -> str:
+    return f"sbdash:job:{job_id}"
+
+
+def _outcome(job_id: str) -> str:
+    return f"sbdash:outcome:{job_id}"

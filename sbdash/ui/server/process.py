@@ -1,0 +1,38 @@
+"""The start and the end of a process that runs the dashboard's jobs."""
+
+import os
+import signal
+import sys
+from typing import TYPE_CHECKING, NoReturn
+
+if TYPE_CHECKING:
+    from dash import Dash
+
+
+def start_app() -> "Dash":
+    """The dashboard, with its kernels loading in the background."""
+    # Imported late, so that a mistake in the command is reported at once.
+    from sbdash.solver.warmup import start_warm_up
+    from sbdash.ui.app import create_app
+
+    # A solve gives up the GIL hundreds of times. Beside a replay, at the default 5 ms, it would
+    # wait that long each time to get it back.
+    sys.setswitchinterval(0.0005)
+    app = create_app()
+    start_warm_up()
+    return app
+
+
+def stop(status: int = 0) -> NoReturn:
+    """End now. A normal exit would wait for jobs and for the compiler.
+
+    Nothing is left half done, since every file is written atomically.
+    """
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
+
+
+def stop_on_signals() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop())
