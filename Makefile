@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench
+
+## Open the dashboard. Flags go in ARGS: make run ARGS="--port 8051"
+run: $(VENV)/.app
+	$(BIN)/sbdash $(ARGS)
+
+## Run every test, or some: make test ARGS=tests/model
+test: $(VENV)/.test
+	@sh scripts/install-test-programs
+	$(BIN)/python -m pytest -rfEs $(ARGS)
+
+lint: $(VENV)/.test $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+## Measure sbdash beside its peers: make bench ARGS="--quick ratios"
+bench: $(VENV)/.test $(VENV)/.bench
+	@sh scripts/install-test-programs
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sbdash needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+# Each stamp says that one extra of pyproject.toml is installed.
+$(VENV)/.app: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --disable-pip-version-check --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[$*]"
+	@touch $@

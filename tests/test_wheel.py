@@ -1,0 +1,47 @@
+"""A wheel, installed away from the checkout, has all that it needs."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+import requests
+
+from tests.support.processes import ROOT, Process
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """Starts the installed `sbdash`, ahead of the checkout on the path."""
+    home = tmp_path_factory.mktemp("wheel")
+    site = home / "site"
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", home]
+    subprocess.run(build, cwd=ROOT, check=True)
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site]
+    subprocess.run([*pip, *home.glob("*.whl")], check=True)
+
+    probe = "from sbdash import folders; print(folders.bundled('data'))"
+    with Process(sys.executable, "-c", probe, cwd=home, PYTHONPATH=site) as process:
+        process.popen.wait(timeout=60)
+        assert process.output.strip() == str(site / "sbdash" / "_data")
+    program = next((site / "bin").glob("sbdash*"))
+    return lambda *arguments: Process(program, *arguments, cwd=home, PYTHONPATH=site)
+
+
+def test_it_solves_the_bundled_stocks(installed):
+    with installed("solve", "--json") as process:
+        assert process.popen.wait(timeout=600) == 0, process.output
+        result = json.loads(process.output[process.output.index("{") :])
+    assert result["proven"]
+    assert result["utility"] > result["equal_weight"]["utility"]
+
+
+def test_it_serves_the_page_with_every_asset(installed):
+    with installed("--no-browser", "--port", 0) as server, requests.Session() as session:
+        session.trust_env = False
+        page = session.get(server.url, timeout=60).text
+        linked = set(re.findall(r"/assets/([^\"?]+)", page))
+        assert linked >= {path.name for path in (ROOT / "assets").glob("*.[jc]s*")}
+        for path in ["_dash-layout", *(f"assets/{name}" for name in linked)]:
+            assert session.get(server.url + path, timeout=60).status_code == 200, path
