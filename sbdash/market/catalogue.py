@@ -39,6 +39,12 @@ def register(dataset: Dataset) -> Dataset:
     return dataset
 
 
+def share_registered() -> None:
+    """Let other processes load the registered files by key. They are not listed there."""
+    for dataset in _registered.values():
+        store.write(dataset)
+
+
 def save(dataset: Dataset) -> Dataset:
     """Keep a copy in the user's data folder, under a new key."""
     source: Source = "yahoo" if dataset.source == "yahoo" else "upload"
@@ -73,7 +79,7 @@ def _saved(key: str) -> Dataset:
 
 
 def _require_changeable(key: str) -> None:
-    if key in _registered or any(entry.key == key for entry in samples.LOADERS):
+    if key.startswith("file-") or any(entry.key == key for entry in samples.LOADERS):
         raise InputError(
             "Only saved datasets can be changed. Save a copy of this one first.", field="dataset"
         )

@@ -23,6 +23,16 @@ class Moments:
     cov: Covariance
 
 
+@dataclass(frozen=True)
+class Request:
+    """What was asked of Yahoo, so that a refresh can ask again."""
+
+    symbols: tuple[str, ...]
+    start: str  # an ISO date
+    end: str | None = None  # included; None: the last finished day
+    index: str | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Dataset:
     """Either `prices` or `moments`, with what else is known of the assets. Never mutate one."""
@@ -38,6 +48,7 @@ class Dataset:
     currency: str | None = None
     simulated: bool = False
     notice: str = ""  # the caveat to show beside the data
+    request: Request | None = None
 
     def __post_init__(self) -> None:
         if (self.prices is None) == (self.moments is None):

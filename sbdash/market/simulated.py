@@ -49,7 +49,7 @@ def simulated_market(assets: int = 500, days: int = DAYS, seed: int = 0) -> Data
         index_returns += returns / assets
         prices[i] = _quotes(first_price[i], returns)
 
-    calendar = np.busday_offset(LAST_DAY, np.arange(1 - days, 1))
+    calendar = np.busday_offset(np.datetime64(LAST_DAY), np.arange(1 - days, 1))
     dates = pd.DatetimeIndex(calendar.astype("datetime64[us]"), name="Date")
     tickers = [f"SIM{i + 1:0{len(str(assets))}}" for i in range(assets)]
     names = list(_SECTORS)

@@ -11,6 +11,7 @@ import secrets
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -21,11 +22,11 @@ import pandas as pd
 from sbdash import folders
 from sbdash.errors import InputError
 from sbdash.market.atomic import replacing, sweep_drafts
-from sbdash.market.dataset import Dataset, Entry, Moments
+from sbdash.market.dataset import Dataset, Entry, Moments, Request
 from sbdash.model.covariance import Covariance
 
 FORMAT = 1
-_KEY = re.compile(r"saved-[0-9a-f]{12}")
+_KEY = re.compile(r"(saved|file)-[0-9a-f]{12}")
 _SUFFIX = ".sbdash"
 _HEADER = "dataset.json"
 _DESCRIPTION = ("name", "source", "currency", "simulated", "notice")
@@ -45,6 +46,7 @@ def write(dataset: Dataset) -> None:
         "first": entry.first,
         "last": entry.last,
         "sectors": dict(dataset.sectors),
+        "request": dataset.request and asdict(dataset.request),
     }
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(_HEADER, json.dumps(header, indent=1))
@@ -70,7 +72,7 @@ def remove(key: str) -> None:
 def entries() -> list[Entry]:
     """By name. A file that cannot be read is logged, and does not hide the others."""
     found = []
-    for path in _folder().glob(f"*{_SUFFIX}"):
+    for path in _folder().glob(f"saved-*{_SUFFIX}"):
         try:
             with _opened(_path(path.stem)) as (_, header):
                 listed = ("name", "source", "assets", "first", "last", "simulated")
@@ -133,6 +135,7 @@ def _read(path: Path, version: tuple[int, ...]) -> Dataset:
         if "mu" in tables:
             mu = tables["mu"]["mu"]
             moments = Moments(mu, Covariance(mu.index, np.ascontiguousarray(tables["cov"])))
+        asked = header["request"]
         return Dataset(
             key=path.stem,
             prices=tables.get("prices"),
@@ -140,6 +143,7 @@ def _read(path: Path, version: tuple[int, ...]) -> Dataset:
             traded=tables.get("traded"),
             index=tables["index"].iloc[:, 0] if "index" in tables else None,
             sectors=header["sectors"],
+            request=asked and Request(**{**asked, "symbols": tuple(asked["symbols"])}),
             **{name: header[name] for name in _DESCRIPTION},
         )
 

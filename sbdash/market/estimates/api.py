@@ -40,14 +40,10 @@ def estimate_dataset(
     *,
     model: str = "shrunk",
     window: int = DEFAULT_WINDOW,
-    half_life: float | None = None,
 ) -> Estimates:
     """Where the dataset gives μ and Σ outright, only `tickers` applies."""
     if dataset.moments is None:
-        estimator = Estimator(
-            dataset.prices, tickers, model=model, window=window, half_life=half_life
-        )
-        return estimator.at(date)
+        return Estimator(dataset.prices, tickers, model=model, window=window).at(date)
     chosen = positions_of(tickers, dataset.tickers)
     mu = dataset.moments.mu.iloc[chosen]
     return Estimates(mu, Covariance(mu.index, dataset.moments.cov.matrix[np.ix_(chosen, chosen)]))

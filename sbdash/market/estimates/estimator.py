@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from numbers import Integral, Real
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -55,11 +55,10 @@ class Estimator:
         *,
         model: str = "shrunk",
         window: int = DEFAULT_WINDOW,
-        half_life: float | None = None,
     ) -> None:
-        _check_options(model, window, half_life)
+        _check_options(model, window)
         self._model, self._window = model, int(window)
-        self._half_life = half_life or max(window / _HALF_LIVES_IN_WINDOW, 1)
+        self._half_life = max(window / _HALF_LIVES_IN_WINDOW, 1)
         self._assets = positions_of(tickers, prices.columns)
         ceilings.ASSETS.check(len(self._assets), field="tickers")
         self.tickers = prices.columns[self._assets]
@@ -162,7 +161,7 @@ def _rows_with_a_price(values: np.ndarray, assets: np.ndarray) -> np.ndarray:
     return np.delete(np.arange(values.shape[1]), empty)
 
 
-def _check_options(model: str, window: object, half_life: object) -> None:
+def _check_options(model: str, window: object) -> None:
     if model not in MODELS:
         raise InputError(
             f"There is no model {model!r}. Choose one of {', '.join(MODELS)}.", field="model"
@@ -171,8 +170,4 @@ def _check_options(model: str, window: object, half_life: object) -> None:
         raise InputError(
             f"The window must be a whole number of rows from {LEAST_RETURNS} up, not {window!r}.",
             field="window",
-        )
-    if half_life is not None and not (isinstance(half_life, Real) and float(half_life) >= 1):
-        raise InputError(
-            f"The half-life must be at least 1 row, not {half_life!r}.", field="half_life"
         )

@@ -49,27 +49,25 @@ def read_window(
 ) -> Window:
     """`prices` is asset by row. With `needs_latest`, an asset must have a price on the last row."""
     _require_positive(prices, tickers, days)
-    returns = np.divide(prices[:, 1:], prices[:, :-1], order="C")
-    returns -= 1
-    mean = row_mean(returns, weights)
-    latest = returns[:, -1].copy()
-
-    gappy = np.flatnonzero(np.isnan(mean))
-    own_returns, spans = _own_returns(prices[gappy])
-    reasons = _reasons(~np.isnan(prices[gappy]), spans, days, needs_latest)
-    left_out = {tickers[gappy[i]]: reason for i, reason in reasons.items()}
-    dropped = gappy[list(reasons)]
-    gappy, own_returns, spans = (
-        np.delete(values, list(reasons), axis=0) for values in (gappy, own_returns, spans)
-    )
-    mean[gappy], deviations = _own_moments(own_returns, spans, weights)
-    latest[gappy] = own_returns[:, -1] / np.maximum(spans[:, -1], 1)
-    returns[gappy] = own_returns
-
+    priced = ~np.isnan(prices)
+    complete = priced.all(axis=1)
+    incomplete = np.flatnonzero(~complete)
+    reasons = _reasons(priced[incomplete], days, needs_latest)
+    dropped = incomplete[list(reasons)]
+    left_out = dict(zip(tickers[dropped].tolist(), reasons.values(), strict=True))
     kept = np.delete(np.arange(len(tickers)), dropped)
     if left_out:
-        returns, mean, latest = returns[kept], mean[kept], latest[kept]
-    return Window(kept, left_out, mean, latest, returns, kept.searchsorted(gappy), deviations)
+        prices = prices[kept]
+
+    returns = np.divide(prices[:, 1:], prices[:, :-1], order="C")
+    returns -= 1
+    mean, latest = row_mean(returns, weights), returns[:, -1].copy()
+    gappy = np.flatnonzero(~complete[kept])
+    own_returns, spans = _own_returns(prices[gappy])
+    returns[gappy] = own_returns
+    mean[gappy], deviations = _own_moments(own_returns, spans, weights)
+    latest[gappy] = own_returns[:, -1] / np.maximum(spans[:, -1], 1)
+    return Window(kept, left_out, mean, latest, returns, gappy, deviations)
 
 
 def row_mean(values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
@@ -110,29 +108,29 @@ def _own_moments(
     return mean, deviations * np.sqrt(bessel / row_mean(covers, weights))[:, None]
 
 
-def _reasons(
-    priced: np.ndarray, spans: np.ndarray, days: np.ndarray, needs_latest: bool
-) -> dict[int, str]:
+def _reasons(priced: np.ndarray, days: np.ndarray, needs_latest: bool) -> dict[int, str]:
     """Why each asset that cannot be estimated is left out, by its position."""
     rows = len(days)
-    count = priced.sum(axis=1)
+    count = np.count_nonzero(priced, axis=1)
     first, last = priced.argmax(axis=1), rows - 1 - priced[:, ::-1].argmax(axis=1)
-    covered = np.minimum(spans, LONGEST_BRIDGE).sum(axis=1) / (rows - 1)
     stale = days[-1] - days[last] > np.timedelta64(0 if needs_latest else STALE_DAYS, "D")
-    # Rows since a fresh last price are a holiday, not a gap.
-    short = covered + (rows - 1 - last) / (rows - 1) < LEAST_COVERED
-    sparse = (count < LEAST_PRICED * rows) | (count <= LEAST_RETURNS)
+    spare = (1 - LEAST_COVERED) * (rows - 1)
+    late = first > spare
+    unfit = stale | late | (count < LEAST_PRICED * rows) | (count <= LEAST_RETURNS)
+    for i in np.flatnonzero(~unfit & (rows - count > spare)):
+        unbridged = np.maximum(np.diff(np.flatnonzero(priced[i])) - LONGEST_BRIDGE, 0)
+        unfit[i] = first[i] + unbridged.sum() > spare
+
+    opening, closing = str(days[0]), str(days[-1])
 
     def reason(i: int) -> str:
         if not count[i]:
-            return f"no prices from {days[0]} to {days[-1]}"
+            return f"no prices from {opening} to {closing}"
         if stale[i]:
-            return f"no price since {days[last[i]]}"
-        if first[i] > (1 - LEAST_COVERED) * (rows - 1):
-            return (
-                f"too little history: its prices start on {days[first[i]]}, "
-                f"and the window on {days[0]}"
-            )
+            return f"no price since {days[last[i]]!s}"
+        if late[i]:
+            listing = str(days[first[i]])
+            return f"too little history: its prices start on {listing}, the window on {opening}"
         return f"too many gaps: prices on only {count[i]:,} of the window's {rows:,} rows"
 
-    return {i: reason(i) for i in np.flatnonzero(stale | short | sparse).tolist()}
+    return {i: reason(i) for i in np.flatnonzero(unfit).tolist()}

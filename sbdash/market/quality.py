@@ -1,0 +1,113 @@
+"""Signs that a table of prices is not what it seems."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from sbdash.market.estimates.window import STALE_DAYS
+
+SURVIVORSHIP = (
+    "A list of tickers chosen today flatters the past: it leaves out the companies that failed or "
+    "were bought on the way."
+)
+
+Kind = Literal["unit", "split", "jump", "gap", "stale", "ended"]
+KINDS: dict[Kind, str] = {  # the most harmful first
+    "unit": "Change of unit",
+    "split": "Possible split",
+    "jump": "Jump",
+    "gap": "Gap",
+    "stale": "Stale price",
+    "ended": "Prices end",
+}
+
+_SPLITS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 1.5])
+_SPLIT_TOLERANCE = 0.05  # the day's own move, on top of the split
+_GAP_WEEKDAYS = 3  # fewer are another exchange's holiday
+_STALE_ROWS = 5
+_MOST_OF_A_KIND = 3  # for one ticker; the last of them counts the rest
+
+
+@dataclass(frozen=True)
+class Finding:
+    ticker: str
+    date: str  # ISO
+    kind: Kind
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.ticker}, {self.date}: {self.detail}"
+
+
+def inspect(prices: pd.DataFrame) -> list[Finding]:
+    """Warnings by ticker and date, the most harmful kinds first."""
+    days = prices.index.to_numpy("datetime64[D]")
+    weekdays = np.cumsum(np.is_busday(days))
+    findings = []
+    for ticker, column in zip(prices.columns, prices.to_numpy(dtype=float).T, strict=True):
+        rows = np.flatnonzero(~np.isnan(column))
+        if not len(rows):
+            continue
+        own_days, closes = days[rows], column[rows]
+        by_kind: dict[Kind, list[tuple[np.datetime64, str]]] = {}
+        for kind, day, detail in (
+            *_jumps(own_days, closes),
+            *_gaps(days, weekdays, rows),
+            *_stale_runs(own_days, closes),
+        ):
+            by_kind.setdefault(kind, []).append((day, detail))
+        for kind, found in by_kind.items():
+            # The latest weigh most on today's estimates.
+            shown = found[::-1][:_MOST_OF_A_KIND]
+            if rest := len(found) - len(shown):
+                day, detail = shown[-1]
+                shown[-1] = day, f"{detail} There are {rest:,} more before this."
+            findings += [Finding(ticker, str(day), kind, detail) for day, detail in shown]
+    order = list(KINDS)
+    return sorted(findings, key=lambda finding: order.index(finding.kind))
+
+
+_Sign = tuple[Kind, np.datetime64, str]
+
+
+def _jumps(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:
+    ratios = closes[1:] / closes[:-1]
+    for at in np.flatnonzero((ratios < 0.69) | (ratios > 1.9)):
+        fell = ratios[at] < 1
+        factor = 1 / ratios[at] if fell else ratios[at]
+        move = f"The price {'falls' if fell else 'rises'} from {closes[at]:g} to {closes[at + 1]:g}"
+        # Over a week or more, a fall of a third is too common to be called a 3-for-2 split.
+        splits = _SPLITS if days[at + 1] - days[at] < np.timedelta64(5, "D") else _SPLITS[:-1]
+        misfit = np.abs(factor / splits - 1)
+        if 75 < factor < 130:
+            units = "pence to pounds" if fell else "pounds to pence"
+            yield "unit", days[at + 1], f"{move}, like a change from {units}. Use one unit."
+        elif misfit.min() < _SPLIT_TOLERANCE:
+            terms = [f"{n:g}" for n in float(splits[misfit.argmin()]).as_integer_ratio()]
+            split = "-for-".join(terms if fell else terms[::-1])
+            yield "split", days[at + 1], f"{move}, like a {split} split. Use adjusted closes."
+        elif factor > 1.8:
+            yield "jump", days[at + 1], f"{move}. Check that this really happened."
+
+
+def _gaps(days: np.ndarray, weekdays: np.ndarray, rows: np.ndarray) -> Iterator[_Sign]:
+    missing = np.diff(rows) - 1
+    long = np.diff(days[rows]) > np.timedelta64(STALE_DAYS, "D")
+    missing_weekdays = weekdays[rows[1:] - 1] - weekdays[rows[:-1]]
+    for at in np.flatnonzero((missing_weekdays >= _GAP_WEEKDAYS) | (long & (missing > 0))):
+        count = f"{missing[at]:,} row{'s' if missing[at] > 1 else ''}"
+        yield "gap", days[rows[at] + 1], f"No price for {count}, until {days[rows[at + 1]]}."
+    if days[-1] - days[rows[-1]] > np.timedelta64(STALE_DAYS, "D"):
+        yield "ended", days[rows[-1]], "This is its last price, so later portfolios leave it out."
+
+
+def _stale_runs(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:
+    starts = np.flatnonzero(np.diff(closes, prepend=np.nan) != 0)
+    lengths = np.diff(starts, append=len(closes))
+    long = lengths >= _STALE_ROWS
+    for start, length in zip(starts[long], lengths[long], strict=True):
+        detail = f"The price stays at {closes[start]:g} for {length:,} rows, which hides risk."
+        yield "stale", days[start], detail

@@ -1,0 +1,176 @@
+"""From a list of symbols to a dataset. Saving it is left to the catalogue."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from sbdash import ceilings
+from sbdash.errors import InputError
+from sbdash.market.dataset import Dataset, Request
+from sbdash.market.dates import DateLike, as_day
+from sbdash.market.tickers import listed
+from sbdash.market.yahoo.currencies import RATE_LIFE, converted, currency_of
+from sbdash.market.yahoo.failures import Failure, explain
+from sbdash.market.yahoo.fetcher import Fetcher, Outcome
+
+DEFAULT_YEARS = 15
+_EARLIEST = pd.Timestamp("1900-01-01")
+_NOTICE = "Prices from Yahoo Finance, whose terms of use apply."
+
+Progress = Callable[[float, str], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Download:
+    dataset: Dataset
+    failures: dict[str, Failure]
+    notes: tuple[str, ...]  # all that the analyst should be told, the failures first
+
+
+def download(
+    symbols: Iterable[str],
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    currency: str | None = None,
+    progress: Progress = lambda fraction, message: None,
+    *,
+    index: str | None = None,
+) -> Download:
+    """Daily closes in `currency` (default: the commonest among them), `end` included.
+
+    Symbols that fail are named in the result; it raises only if none arrives.
+    """
+    request = Request(_cleaned(symbols), *_span(start, end), index and index.strip().upper())
+    if currency:
+        currency = currency.strip().upper()
+        if not re.fullmatch("[A-Z]{3}", currency):
+            raise InputError(
+                f"{currency[:20]!r} is not a currency. Give a code such as USD.", field="currency"
+            )
+    return _download(request, currency, progress)
+
+
+def refresh(dataset: Dataset, progress: Progress = lambda fraction, message: None) -> Download:
+    """Fetch every history again in full. One that fails keeps its old history, unextended."""
+    new = _download(_request_of(dataset), dataset.currency, progress)
+    kept = [symbol for symbol in dataset.tickers if symbol in new.failures]
+    notes = (f"Kept the earlier prices of {listed(kept, 20)}.",) if kept else ()
+    return Download(_merged(dataset, new.dataset), new.failures, new.notes + notes)
+
+
+def add_symbols(
+    dataset: Dataset, symbols: Iterable[str], progress: Progress = lambda fraction, message: None
+) -> Download:
+    """A Yahoo dataset with more symbols, over the span that it already has."""
+    request, symbols = _request_of(dataset), _cleaned(symbols)
+    only_new = Request(symbols, request.start, f"{dataset.dates[-1]:%Y-%m-%d}")
+    new = _download(only_new, dataset.currency, progress)
+    worth_asking = [s for s in symbols if s not in new.failures or new.failures[s].passing]
+    request = replace(request, symbols=_cleaned([*request.symbols, *worth_asking]))
+    return replace(new, dataset=replace(_merged(dataset, new.dataset), request=request))
+
+
+def _download(request: Request, currency: str | None, progress: Progress) -> Download:
+    # A little earlier, so that the first close has an exchange rate even after a holiday.
+    fetcher = Fetcher(f"{pd.Timestamp(request.start) - RATE_LIFE:%Y-%m-%d}", progress)
+    outcomes = fetcher.fetch([*request.symbols, *([request.index] if request.index else [])])
+    quoted = _arrived({symbol: _within(request, outcome) for symbol, outcome in outcomes.items()})
+    outcomes |= {s: Failure.EMPTY for s in _arrived(outcomes) if s not in quoted}
+    currencies = Counter(currency_of(quoted[s])[0] for s in request.symbols if s in quoted)
+    base = currency or max(currencies, key=currencies.__getitem__, default="USD")
+    outcomes |= {symbol: converted(closes, base, fetcher) for symbol, closes in quoted.items()}
+    fetcher.finish()
+
+    failures = {s: outcome for s, outcome in outcomes.items() if isinstance(outcome, Failure)}
+    arrived = _arrived(outcomes)
+    assets = {symbol: arrived[symbol] for symbol in request.symbols if symbol in arrived}
+    if not assets:
+        raise InputError(" ".join(explain(failures)), field="tickers")
+    index = arrived.get(request.index or "")
+    dataset = Dataset(
+        name=f"Yahoo: {listed(assets, 3)}",
+        source="yahoo",
+        prices=_table({symbol: closes["adjusted"] for symbol, closes in assets.items()}),
+        traded=_table({symbol: closes["traded"] for symbol, closes in assets.items()}),
+        index=None if index is None else index["adjusted"].rename(request.index),
+        currency=base,
+        notice=_NOTICE,
+        request=request,
+    )
+    notes = (*explain(failures), *_conversion_notes(quoted, arrived, base))
+    return Download(dataset, failures, notes)
+
+
+def _within(request: Request, outcome: Outcome) -> Outcome:
+    return outcome if isinstance(outcome, Failure) else outcome.loc[request.start : request.end]
+
+
+def _arrived(outcomes: dict[str, Outcome]) -> dict[str, pd.DataFrame]:
+    return {s: o for s, o in outcomes.items() if not isinstance(o, Failure) and len(o)}
+
+
+def _table(columns: dict[str, pd.Series]) -> pd.DataFrame:
+    ceilings.CELLS.check(len(columns) * max(map(len, columns.values())), field="tickers")
+    return pd.concat(columns, axis=1, sort=True).dropna(how="all").rename_axis("Date").copy()
+
+
+def _merged(old: Dataset, new: Dataset) -> Dataset:
+    """Each ticker's history is wholly new or wholly old."""
+    tables = {
+        role: _table({**old.tables()[role], **new.tables()[role]}) for role in ("prices", "traded")
+    }
+    return replace(old, **tables, index=old.index if new.index is None else new.index)
+
+
+def _conversion_notes(
+    quoted: dict[str, pd.DataFrame], arrived: dict[str, pd.DataFrame], base: str
+) -> list[str]:
+    by_unit: dict[str, list[str]] = {}
+    for symbol in arrived:
+        by_unit.setdefault(quoted[symbol].attrs["currency"], []).append(symbol)
+    notes = []
+    for unit, symbols in by_unit.items():
+        if unit != base:
+            name = "pence" if unit in ("GBp", "GBX") else unit
+            notes.append(f"Converted {listed(symbols)} from {name} to {base}.")
+        lost = {s: quoted[s].index.difference(arrived[s].index) for s in symbols}
+        if short := [symbol for symbol, days in lost.items() if len(days)]:
+            days = pd.DatetimeIndex(sorted({day for s in short for day in lost[s]}))
+            notes.append(
+                f"Yahoo has no {unit} to {base} rate on {len(days):,} days from {days[0]:%Y-%m-%d} "
+                f"to {days[-1]:%Y-%m-%d}, so those prices of {listed(short)} are left empty."
+            )
+    return notes
+
+
+def _cleaned(symbols: Iterable[str]) -> tuple[str, ...]:
+    distinct = tuple(dict.fromkeys(s.strip().upper() for s in symbols if s.strip()))
+    if not distinct:
+        raise InputError("There are no symbols. Type some, such as AAPL, VOD.L.", field="tickers")
+    ceilings.ASSETS.check(len(distinct), field="tickers")
+    return distinct
+
+
+def _span(start: DateLike | None, end: DateLike | None) -> tuple[str, str | None]:
+    today = pd.Timestamp.now().normalize()
+    last = min(as_day(end, field="end"), today) if end else today
+    first = as_day(start, field="start") if start else last - pd.DateOffset(years=DEFAULT_YEARS)
+    first = max(first, _EARLIEST)
+    if first >= last:
+        raise InputError(
+            f"The span from {first.date()} to {last.date()} is empty. Choose an earlier start.",
+            field="start",
+        )
+    return str(first.date()), str(last.date()) if end else None
+
+
+def _request_of(dataset: Dataset) -> Request:
+    if dataset.request is None:
+        raise InputError(
+            f"{dataset.name} did not come from Yahoo. Download its tickers as a new dataset.",
+            field="dataset",
+        )
+    return dataset.request

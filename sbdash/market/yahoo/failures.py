@@ -1,0 +1,58 @@
+"""Why a symbol did not arrive, and what the analyst can do about it."""
+
+import re
+from collections.abc import Mapping
+from enum import Enum
+
+from sbdash.market.tickers import listed
+
+
+class Failure(Enum):
+    UNKNOWN = "Yahoo does not know {}: misspelt, renamed or delisted."
+    EMPTY = "Yahoo has no prices for {} in this span."
+    NO_CURRENCY = "Left out {}, for which Yahoo gives no currency."
+    NO_RATE = (
+        "Left out {}, for which Yahoo has no exchange rate in this span. Try another base currency."
+    )
+    RATE_LIMITED = (
+        "Yahoo's rate limit held back {}. Wait a few minutes and download again: it resumes."
+    )
+    OFFLINE = "Could not reach Yahoo for {}. Check the network and download again: it resumes."
+    BAD_REPLY = "Yahoo sent a reply that could not be read for {}. Download again later."
+
+    @property
+    def passing(self) -> bool:
+        """Whether the same request may work later."""
+        return self in (Failure.RATE_LIMITED, Failure.OFFLINE, Failure.BAD_REPLY)
+
+
+_RESPELLINGS = (
+    (r"^[A-Z]+:(.+)$", r"\1"),  # NASDAQ:AAPL
+    (r"^\$(.+)$", r"\1"),
+    (r"^(.+)\.(US|O|OQ|N)$", r"\1"),  # Stooq and Reuters
+    (r"^([A-Z]+)[./ ]([A-CU])(\.[A-Z]+)?$", r"\1-\2\3"),  # a class of shares: BRK.B, BT.A.L
+)
+
+
+def suggestion(symbol: str) -> str | None:
+    """Yahoo's spelling of a symbol that is written in another vendor's way."""
+    respelt = symbol
+    for pattern, spelling in _RESPELLINGS:
+        respelt = re.sub(pattern, spelling, respelt)
+    return respelt if respelt != symbol else None
+
+
+def explain(failures: Mapping[str, Failure]) -> list[str]:
+    """One message for each kind of failure, naming its symbols."""
+    messages = []
+    for kind in Failure:
+        symbols = [symbol for symbol, failure in failures.items() if failure is kind]
+        if not symbols:
+            continue
+        # The analyst has to mend a lasting failure symbol by symbol, so needs them all.
+        message = kind.value.format(listed(symbols, 20 if kind.passing else 200))
+        hints = [f"{better} for {s}" for s in symbols if (better := suggestion(s))]
+        if hints and not kind.passing:
+            message += f" Try {listed(hints, 20)}."
+        messages.append(message)
+    return messages

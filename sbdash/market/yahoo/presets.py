@@ -1,0 +1,33 @@
+"""Ready-made lists of symbols."""
+
+from dataclasses import dataclass
+
+from sbdash.market import samples
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    symbols: tuple[str, ...]
+    start: str | None = None
+    end: str | None = None
+    index: str | None = "^GSPC"
+
+
+def presets() -> dict[str, Preset]:
+    return {
+        "stocks": Preset("The 20 sample stocks, up to date", tuple(samples.stocks().tickers)),
+        "sectors": Preset(
+            "US sector funds", ("XLB", "XLE", "XLF", "XLI", "XLK", "XLP", "XLU", "XLV", "XLY")
+        ),
+        "asset-classes": Preset(
+            "Asset-class funds",
+            ("SPY", "IWM", "EFA", "EEM", "VNQ", "TLT", "IEF", "TIP", "LQD", "HYG", "GLD", "DBC"),
+        ),
+        "paper": Preset(
+            "The paper's 441 stocks, 2003 to 2021",
+            tuple(samples.paper_tickers()),
+            "2003-02-03",
+            "2021-03-01",
+        ),
+    }

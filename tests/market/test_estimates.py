@@ -1,0 +1,204 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.covariance import ledoit_wolf
+
+import sbdash
+from sbdash.market import samples
+from sbdash.market.estimates import MODELS, Estimator, estimate_dataset
+from sbdash.market.frequency import infer_frequency
+from sbdash.market.simulated import simulated_market
+
+
+def market(assets=6, days=400):
+    return simulated_market(assets, days, seed=1).prices.copy()
+
+
+def ragged(assets, days=400):
+    """With a late listing, a delisting, a suspension and another exchange's holidays."""
+    prices = market(assets, days)
+    prices.iloc[:60, 0] = prices.iloc[330:, 1] = prices.iloc[250:262, 2] = np.nan
+    prices.iloc[::17, 3] = np.nan
+    return prices
+
+
+def returns_of(prices, window):
+    return prices.pct_change().iloc[-window:]
+
+
+@pytest.mark.parametrize("assets", [6, 120])  # the larger takes the sliding path
+class TestAgainstOtherImplementations:
+    def test_sample(self, assets):
+        prices = market(assets)
+        mu, cov = sbdash.estimate(prices, prices.index[-9], model="sample", window=300)
+        returns = returns_of(prices.iloc[:-8], 300)
+        assert_allclose(mu, 252 * returns.mean(), rtol=1e-10)
+        assert_allclose(cov, 252 * returns.cov(), atol=1e-14)
+
+    def test_ledoit_wolf(self, assets):
+        prices = market(assets)
+        estimates = Estimator(prices, window=300).at()
+        cov, shrinkage = ledoit_wolf(returns_of(prices, 300))
+        assert estimates.shrinkage == pytest.approx(shrinkage, rel=1e-9)
+        assert_allclose(estimates.cov.matrix, 252 * cov, atol=1e-13)
+
+    def test_ewma(self, assets):
+        prices = market(assets)
+        mu, cov = sbdash.estimate(prices, model="ewma", window=300)
+        returns = returns_of(prices, 300)
+        weights = 0.5 ** (np.arange(299, -1, -1) / 75)
+        assert_allclose(mu, 252 * returns.ewm(halflife=75).mean().iloc[-1], rtol=1e-9)
+        assert_allclose(cov, 252 * np.cov(returns.T, aweights=weights), atol=1e-14)
+
+    def test_paper(self, assets):
+        prices = market(assets)
+        mu, cov = sbdash.estimate(prices, prices.index[350], model="paper", window=10)
+        returns = prices.pct_change().iloc[1:351]
+        assert_allclose(mu, returns.iloc[-1], rtol=1e-10)
+        assert_allclose(cov, returns.cov(), atol=1e-16)
+
+
+def test_shrunk_means_move_towards_the_average_but_cash_does_not():
+    prices = market()
+    prices["CASH"] = 1.0001 ** np.arange(len(prices))
+    raw, _ = sbdash.estimate(prices, model="sample")
+    shrunk, _ = sbdash.estimate(prices)
+    pull = ((shrunk - raw) / (raw.mean() - raw)).drop("CASH")
+    assert pull.between(0.1, 0.99).all()
+    assert shrunk["CASH"] == pytest.approx(0.0252)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_sliding_gives_a_lone_estimate_to_the_last_bit(model):
+    prices = ragged(120)
+    sliding = Estimator(prices, model=model, window=200)
+    for row in range(225, 400, 7):
+        # The lone table is cut at the date, and laid out differently in memory.
+        past = prices.iloc[: row + 1]
+        past = pd.DataFrame(np.ascontiguousarray(past), past.index, past.columns, copy=False)
+        lone, slid = Estimator(past, model=model, window=200).at(), sliding.at(past.index[-1])
+        assert lone.left_out == slid.left_out
+        assert_array_equal(lone.mu, slid.mu)
+        assert_array_equal(lone.cov.matrix, slid.cov.matrix)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_gaps_leave_a_singular_covariance_symmetric_and_semi_definite(model):
+    prices = ragged(260).iloc[120:]
+    _, cov = sbdash.estimate(prices, model=model, window=200)
+    assert_array_equal(cov, cov.T)
+    assert np.linalg.eigvalsh(cov)[0] > -1e-12 * np.trace(cov)
+
+
+@pytest.mark.parametrize("model", ["sample", "ewma"])
+def test_a_pair_with_gaps_is_estimated_alike_among_many_or_alone(model):
+    prices = ragged(120)
+    few = prices.columns[2:6]
+    _, among_many = sbdash.estimate(prices, model=model, window=200)
+    _, alone = sbdash.estimate(prices[few], model=model, window=200)
+    assert_allclose(among_many.loc[few, few], alone, atol=1e-14)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_nothing_after_the_date_counts(model):
+    prices = ragged(6).iloc[:300]
+    future = pd.DataFrame(-1.0, pd.date_range("2025", periods=900, freq="MS"), prices.columns)
+    future.iloc[:, 4] = np.nan
+    alone = sbdash.estimate(prices, model=model)
+    followed = sbdash.estimate(pd.concat([prices, future]), prices.index[-1], model=model)
+    for before, after in zip(alone, followed, strict=True):
+        assert before.equals(after)
+
+
+def test_who_is_left_out_and_why():
+    prices = market(7)
+    days = prices.index.strftime("%Y-%m-%d")
+    prices.columns = ["WHOLE", "HALFWAY", "DELISTED", "SUSPENDED", "WEEKLY", "NEVER", "HOLIDAY"]
+    prices.iloc[:200, 1] = prices.iloc[-20:, 2] = prices.iloc[100:200, 3] = np.nan
+    prices.iloc[np.arange(400) % 5 > 0, 4] = prices.iloc[:, 5] = prices.iloc[-2:, 6] = np.nan
+    mu, _ = sbdash.estimate(prices)
+    assert list(mu.index) == ["WHOLE", "HOLIDAY"]
+    why = mu.attrs["left_out"]
+    assert f"start on {days[200]}" in why["HALFWAY"]
+    assert why["DELISTED"] == f"no price since {days[-21]}"
+    assert "300 of the window's 400" in why["SUSPENDED"]
+    assert "gaps" in why["WEEKLY"]
+    assert "no prices" in why["NEVER"]
+
+
+def test_a_slightly_late_listing_is_estimated_from_its_own_days():
+    prices = market()
+    prices.iloc[:35, 0] = np.nan
+    mu, cov = sbdash.estimate(prices, model="sample")
+    own = prices.iloc[35:, 0].pct_change()
+    assert mu.iloc[0] == pytest.approx(252 * own.mean())
+    assert cov.iloc[0, 0] == pytest.approx(252 * own.var())
+
+
+def test_a_crash_during_a_gap_still_counts():
+    prices = market()
+    prices.iloc[200:203, 0] = np.nan
+    calm = sbdash.estimate(prices, model="sample")[1].iloc[0, 0]
+    prices.iloc[203:, 0] /= 2
+    assert sbdash.estimate(prices, model="sample")[1].iloc[0, 0] > calm + 0.1
+
+
+def test_weekend_rows_of_another_asset_do_not_change_a_stocks_risk():
+    stocks = market(2, 700)
+    mixed = stocks.asfreq("D").assign(COIN=1.0)
+    alone, beside = (sbdash.estimate(p, model="sample", window=2000)[1] for p in (stocks, mixed))
+    assert_allclose(beside.iloc[:2, :2], alone, rtol=0.05)
+    assert Estimator(mixed, list(stocks)).at().cov.frame().equals(sbdash.estimate(stocks)[1])
+
+
+@pytest.mark.parametrize(
+    ("spacing", "per_year"),
+    [("B", 252), ("D", 365), ("W-FRI", 52), ("BME", 12), ("MS", 12), ("QE", 4), ("YE", 1)],
+)
+@pytest.mark.parametrize("rows", [15, 60])
+def test_annualising(spacing, per_year, rows):
+    dates = pd.date_range("1950-01-01", periods=rows, freq=spacing)
+    mu, _ = sbdash.estimate(pd.DataFrame({"A": 1.01 ** np.arange(rows)}, dates))
+    assert mu["A"] == pytest.approx(0.01 * per_year)
+
+
+def test_irregular_rows_are_counted():
+    frequency = infer_frequency(pd.date_range("2020", periods=200, freq="3D"))
+    assert frequency.per_year == pytest.approx(365.25 / 3)
+
+
+def test_a_day_without_a_close_uses_the_one_before_and_says_so():
+    estimates = estimate_dataset(samples.stocks(), ["KO", "AAPL"], "2021-02-28")
+    assert estimates.date == pd.Timestamp("2021-02-26")
+    assert list(estimates.tickers) == ["AAPL", "KO"]
+    assert "2021-02-26" in estimates.notes[0]
+
+
+def test_row_order_time_zones_and_text_dates_change_nothing():
+    prices = market()
+    expected, _ = sbdash.estimate(prices, "2024-12-02")
+    closing = prices.shift(16, freq="h").tz_localize("Asia/Tokyo")
+    for variant in (prices[::-1], closing, prices.set_axis(prices.index.astype(str))):
+        assert sbdash.estimate(variant, "2024-12-02")[0].equals(expected)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "options", "message"),
+    [
+        (lambda p: p.to_numpy(), {}, "must be a DataFrame"),
+        (lambda p: p.reset_index(drop=True), {}, "labelled with its date"),
+        (lambda p: p.iloc[:, [0, 0]], {}, "repeats SIM1"),
+        (lambda p: p.iloc[[0, 1, 1, 2]], {}, "one of each date"),
+        (lambda p: p.assign(X="n/a"), {}, "numbers only"),
+        (lambda p: p.assign(X=-1), {}, "X has a price of -1 on 2023-06-21"),
+        (lambda p: p.iloc[:2], {}, "at least 3 dates"),
+        (lambda p: p, {"date": "1999-01-01"}, "Choose 2023-06-23 or later"),
+        (lambda p: p, {"date": "soon"}, "not a date"),
+        (lambda p: p, {"model": "magic"}, "no model 'magic'"),
+        (lambda p: p, {"window": 1}, "window must be"),
+    ],
+)
+def test_bad_input(spoil, options, message):
+    with pytest.raises(sbdash.InputError, match=message):
+        sbdash.estimate(spoil(market()), **options)

@@ -1,0 +1,51 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from sbdash.market.quality import inspect
+from sbdash.market.simulated import simulated_market
+
+
+def findings(closes, spacing="B"):
+    dates = pd.date_range("2021-03-01", periods=len(closes), freq=spacing)
+    return inspect(pd.DataFrame({"VOD.L": closes}, dates))
+
+
+def test_pence_turning_into_pounds():
+    (found,) = findings([612.2, 609.6, 5.854, 5.872])
+    assert (found.ticker, found.date, found.kind) == ("VOD.L", "2021-03-03", "unit")
+    assert "pence to pounds" in found.detail
+
+
+@pytest.mark.parametrize(
+    ("after", "words"),
+    [(25.4, "4-for-1 split"), (66.9, "3-for-2"), (985, "1-for-10"), (41, "really happened")],
+)
+def test_jumps(after, words):
+    (found,) = findings([101, 100, after, after + 1])
+    assert words in found.detail
+
+
+def test_gaps_stale_runs_and_an_early_end():
+    closes = np.linspace(100, 110, 60)
+    closes[3] = closes[10:15] = closes[45:] = np.nan  # the first is only a holiday
+    closes[20:27] = closes[20]
+    assert [(found.kind, found.date) for found in findings(closes)] == [
+        ("gap", "2021-03-15"),
+        ("stale", "2021-03-29"),
+        ("ended", "2021-04-30"),
+    ]
+
+
+def test_one_missing_month_is_a_gap():
+    assert [found.kind for found in findings([10, np.nan, 11, 12], "MS")] == ["gap"]
+
+
+def test_a_ticker_cannot_flood_the_list():
+    found = findings(np.repeat(np.linspace(100, 110, 20), 6))
+    assert len(found) == 3
+    assert "17 more" in found[-1].detail
+
+
+def test_ordinary_prices_raise_nothing():
+    assert inspect(simulated_market(20, 500).prices) == []
