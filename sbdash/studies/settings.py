@@ -33,6 +33,7 @@ SIZINGS: dict[str, str] = {
     "invested": "Fully invested",
     "shares": "Whole shares",
 }
+GAMMA_RANGE = (1e-9, 1e6)
 DEFAULT_CASH = 100_000.0  # where Whole shares is given neither cash nor holdings
 DEFAULT_PLAN_IMPACT = 0.2  # without a quadratic cost, a plan has no reason to spread its trades
 
@@ -41,11 +42,11 @@ _POSITIVE_SHARE = "a share above 0 and up to 100%, such as 0.1 or 10%"
 _DAY = "a date written as year-month-day, such as 2021-03-01"
 _RANGES = "a floor and a cap from 0 to 100%, such as 2%:10%"
 _COUNT = "a whole number from 1 up"
-_GAMMA = "a number above 0 and up to 1,000,000"
+_GAMMA = "a number from 10⁻⁹ to 1,000,000"
 _TICKERS = "a list of tickers, each of 1 to 200 characters"
 _SWITCH = "true or false"
 
-_Gamma = Annotated[Number, Field(gt=0, le=1e6)]
+_Gamma = Annotated[Number, Field(ge=GAMMA_RANGE[0], le=GAMMA_RANGE[1])]
 _Count = Annotated[Whole, Field(ge=1, le=10**9)]
 
 

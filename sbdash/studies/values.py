@@ -70,3 +70,7 @@ def is_blank(value: object) -> bool:
 def percent(share: float) -> str:
     """A share as a person would write it: 10%, 2.5%, 0.03%."""
     return f"{share * 100:.4g}%"
+
+
+def money(amount: float, currency: str | None) -> str:
+    return f"{amount:,.2f} {currency or ''}".rstrip()

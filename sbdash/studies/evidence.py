@@ -1,0 +1,77 @@
+"""Say how good an answer is, who found it, and what it cost to pay for: in plain words."""
+
+from collections.abc import Callable
+from math import ceil, floor, log10
+
+from sbdash.solver.results import Report, Solution
+from sbdash.studies.results import Progress, TradeList
+from sbdash.studies.settings import Settings
+from sbdash.studies.values import money
+
+_SAME = 1e-9  # utilities this close, relatively, are one answer
+_STAGES = {
+    "compile": (0.05, "Compiling the solver. This happens once, and takes up to a minute."),
+    "sb": (0.3, "Running the oscillators"),
+    "polish": (0.6, "Polishing"),
+    "proof": (0.8, "Proving"),
+}
+
+
+def stage_reporter(progress: Progress, start: float = 0, end: float = 1) -> Callable[[str], None]:
+    """A solver's checkpoint that reports each stage, as progress between `start` and `end`."""
+
+    def checkpoint(stage: str) -> None:
+        fraction, message = _STAGES[stage]
+        progress(start + fraction * (end - start), message)
+
+    return checkpoint
+
+
+def verdict(solution: Solution) -> str:
+    if solution.proven:
+        return "proven optimal"
+    if solution.bound is None:
+        return "not proven"
+    gap = max(solution.bound - solution.utility, 0.0)
+    if gap >= abs(solution.utility):
+        return f"within {_rounded_up(gap)} of the best utility"
+    return f"within {_rounded_up(100 * gap / abs(solution.utility))}% of optimal"
+
+
+def credit(report: Report) -> str:
+    """What the polish and the proof added to SB's own answer."""
+    solution = report.solution
+    steps = [
+        f"the {stage} raised it to {after:.7g}"
+        for stage, before, after in (
+            ("polish", solution.sb_utility, report.polished_utility),
+            ("proof", report.polished_utility, solution.utility),
+        )
+        if after - before > _SAME * abs(after)
+    ]
+    if not steps:
+        return "SB alone found this answer."
+    changed = int((report.sb_units != solution.units).to_numpy().sum())
+    return (
+        f"SB alone reached a utility of {solution.sb_utility:.7g}; {', and '.join(steps)}, "
+        f"changing {changed} position{'s' * (changed != 1)}."
+    )
+
+
+def funding_notes(settings: Settings, trades: TradeList, currency: str | None) -> list[str]:
+    if not trades.kept_aside:
+        return []
+    effect = (
+        "The search and its proof cover the budget that is left."
+        if settings.sizing == "shares"
+        else "The trades shrink every position in proportion."
+    )
+    return [f"{money(trades.kept_aside, currency)} is kept aside for the fees. {effect}"]
+
+
+def _rounded_up(gap: float) -> str:
+    """To two digits, and never below the truth."""
+    if gap == 0:
+        return "0"
+    places = max(1 - floor(log10(gap)), 0)
+    return f"{ceil(gap * 10**places) / 10**places:.{places}f}"
