@@ -23,7 +23,7 @@ _SECTORS = {
     "Communication Services": (0.04, 0.95, 0.09),
 }
 _YEAR = 252
-_MARKET_RETURN, _MARKET_VOLATILITY = 0.09, 0.17
+_MARKET_RETURN, _MARKET_VOLATILITY = 0.09, 0.2
 
 
 def simulated_market(assets: int = 500, days: int = DAYS, seed: int = 0) -> Dataset:
@@ -36,7 +36,7 @@ def simulated_market(assets: int = 500, days: int = DAYS, seed: int = 0) -> Data
     sector = rng.choice(len(_SECTORS), assets, p=share)
     beta = sector_beta[sector] * rng.lognormal(0, 0.2, assets)
     loading = rng.uniform(0.6, 1.4, assets)
-    own_volatility = 0.2 * np.sqrt(beta) * rng.lognormal(0, 0.3, assets)
+    own_volatility = 0.23 * np.sqrt(beta) * rng.lognormal(0, 0.3, assets)
     alpha = rng.normal(0.01, 0.03, assets) / _YEAR
     first_price = rng.lognormal(np.log(35), 0.6, assets)
 
@@ -75,10 +75,10 @@ def _market(rng: np.random.Generator, days: int) -> tuple[np.ndarray, np.ndarray
     shocks = _shocks(rng, days, freedom=8)
     variance = np.ones(days)  # relative to its long-run level
     for day, z in enumerate(shocks[:-1] * np.sqrt(_YEAR)):
-        reaction = 0.15 if z < 0 else 0.02  # falls stir the market more than rises
-        variance[day + 1] = 0.015 + (0.9 + reaction * z * z) * variance[day]
+        reaction = 0.2 if z < 0 else 0.01  # falls stir the market more than rises
+        variance[day + 1] = 0.015 + (0.88 + reaction * z * z) * variance[day]
     returns = _MARKET_VOLATILITY * np.sqrt(variance) * shocks
-    return returns - returns.mean() + _MARKET_RETURN / _YEAR, variance**0.25
+    return returns - returns.mean() + _MARKET_RETURN / _YEAR, variance**0.4
 
 
 def _shocks(rng: np.random.Generator, shape: int | tuple[int, int], freedom: int = 5) -> np.ndarray:
