@@ -1,0 +1,3 @@
+from sbdash.cli import main
+
+main()

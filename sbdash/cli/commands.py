@@ -1,0 +1,120 @@
+"""The commands. Each imports its work when it runs, so that `--help` answers at once."""
+
+import sys
+from importlib.metadata import version as installed_version
+from typing import Annotated, Any
+
+import typer
+
+from sbdash.cli import flags
+from sbdash.cli.flags import with_flags
+from sbdash.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+_SERVED: flags.Panel = ("Data to offer first", [flags.PRICES, flags.SECTORS])
+
+
+@app.callback(invoke_without_command=True)
+@with_flags(_SERVED, flags.READING)
+def serve(
+    context: typer.Context,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8050,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+    behind_proxy: Annotated[
+        bool, typer.Option("--behind-proxy", help="A proxy in front does the authentication.")
+    ] = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    **given: Any,
+) -> None:
+    """Proven whole-unit portfolios from Simulated Bifurcation.
+
+    With no command, serve the dashboard.
+    """
+    if version:
+        print(f"sbdash {installed_version('sbdash')}")
+        raise typer.Exit
+    if command := context.invoked_subcommand:
+        if any(given.values()):
+            raise InputError(f"Put the flags after the command: sbdash {command} --prices FILE")
+        return
+    if any(given.values()):
+        from sbdash.cli.data import dataset_from
+
+        dataset_from(given)
+    from sbdash.ui import server
+
+    server.serve(host=host, port=port, open_browser=not no_browser, behind_proxy=behind_proxy)
+
+
+@app.command()
+@with_flags(*flags.STUDY, flags.TRADE_LIST)
+def solve(**given: Any) -> None:
+    """Find the best portfolio on one date."""
+    _run("solve", given)
+
+
+@app.command()
+@with_flags(flags.REPLAY, *flags.STUDY)
+def replay(**given: Any) -> None:
+    """Walk through history, rebalancing on what was known at each date."""
+    _run("replay", given)
+
+
+@app.command()
+@with_flags(flags.PLAN, *flags.STUDY)
+def plan(**given: Any) -> None:
+    """Plan the trades of the next few periods in one problem."""
+    _run("plan", given)
+
+
+@app.command()
+@with_flags(flags.FRONTIER, *flags.STUDY)
+def frontier(**given: Any) -> None:
+    """Sweep the risk aversion γ under the same limits."""
+    _run("frontier", given)
+
+
+@app.command()
+@with_flags(("In place of files", flags.YAHOO), flags.READING)
+def prices(
+    files: Annotated[
+        list[str] | None, typer.Argument(metavar="FILE...", help="Price files, or folders of them.")
+    ] = None,
+    **given: Any,
+) -> None:
+    """Print prices as clean CSV: a row for each date and a column for each ticker."""
+    from sbdash.cli.data import dataset_from
+    from sbdash.export.csv import csv_text
+
+    if not (files or given["yahoo"]):
+        raise InputError("Name at least one price file: sbdash prices FILE...")
+    sys.stdout.write(csv_text(dataset_from({**given, "prices": files}).prices))
+
+
+@app.command()
+def datasets() -> None:
+    """List the samples and the saved datasets, with the keys that --dataset takes."""
+    from sbdash.market import catalogue
+
+    for entry in catalogue.entries():
+        span = f"{entry.first} to {entry.last}" if entry.first else "μ and Σ only"
+        print(f"{entry.key:<20}{entry.assets:>6,} assets  {span:<26}{entry.name}")
+
+
+@app.command()
+def worker() -> None:
+    """Run the dashboard's jobs, from the Redis named by SBDASH_REDIS_URL."""
+    from sbdash.ui import server
+
+    server.work()
+
+
+def _run(command: str, given: dict[str, Any]) -> None:
+    from sbdash.cli.studies import run_study
+
+    run_study(command, given)

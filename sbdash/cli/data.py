@@ -1,0 +1,88 @@
+"""The dataset that the flags name."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from sbdash.cli.console import progress_line, tell
+from sbdash.errors import InputError
+from sbdash.market import catalogue, files, quality
+from sbdash.market.dataset import Dataset, Moments
+from sbdash.model.checks import checked_covariance, moments
+from sbdash.model.covariance import Covariance
+
+SOURCES = ("prices", "yahoo", "moments", "dataset")
+_MOST_WARNINGS = 5
+
+
+def dataset_from(given: Mapping[str, Any], fallback: str | None = None) -> Dataset:
+    """Load it, and offer it in the catalogue. `fallback` is the key to use if no flag names one."""
+    named = [source for source in SOURCES if given.get(source) is not None]
+    if len(named) > 1:
+        raise InputError(f"--{named[0]} and --{named[1]} both name the data. Give only one.")
+    for flag in ("since", "currency"):
+        if given.get(flag) and named != ["yahoo"]:
+            raise InputError(f"--{flag} applies only to a download. Add --yahoo, or drop it.")
+    options = files.ReadOptions(**{f.name: given.get(f.name) for f in fields(files.ReadOptions)})
+    match named:
+        case ["prices"]:
+            dataset = _checked(_read(given["prices"], options))
+        case ["yahoo"]:
+            dataset = _checked(_download(given))
+        case ["moments"]:
+            dataset = _read_moments(given["moments"], options)
+        case _:
+            dataset = catalogue.load(given.get("dataset") or fallback or catalogue.default_key())
+    if given.get("sectors"):
+        source = files.Source.from_path(given["sectors"])
+        listed = files.read_sectors(source, known=dataset.tickers.tolist())
+        sectors = {ticker: listed[ticker] for ticker in dataset.tickers if ticker in listed}
+        if not sectors:
+            raise InputError(f"{source.name} lists none of the dataset's tickers.", field="sectors")
+        dataset = replace(dataset, key="", sectors={**dataset.sectors, **sectors})
+    return dataset if dataset.key else catalogue.register(dataset)
+
+
+def _read(paths: list[str], options: files.ReadOptions) -> Dataset:
+    reading = files.read_files(files.sources_at(*paths), options)
+    for note in reading.notes:
+        tell(note)
+    return Dataset(
+        name=_name(paths), prices=reading.prices, traded=reading.closes, sectors=reading.sectors
+    )
+
+
+def _read_moments(paths: list[str], options: files.ReadOptions) -> Dataset:
+    mu, cov = files.read_moments([files.Source.from_path(path) for path in paths], options)
+    tickers, _, matrix = moments(mu, checked_covariance(cov))
+    return Dataset(name=_name(paths), moments=Moments(mu, Covariance(tickers, matrix)))
+
+
+def _download(given: Mapping[str, Any]) -> Dataset:
+    from sbdash.market import yahoo  # importing yfinance takes most of a second
+
+    typed = yahoo.Preset("", tuple(files.parse_tickers(given["yahoo"])), index=None)
+    preset = yahoo.presets().get(given["yahoo"], typed)
+    start = given.get("since") or preset.start
+    with progress_line() as progress:
+        download = yahoo.download(
+            preset.symbols, start, preset.end, given.get("currency"), progress, index=preset.index
+        )
+    for note in download.notes:
+        tell(note)
+    return download.dataset
+
+
+def _checked(dataset: Dataset) -> Dataset:
+    findings = quality.inspect(dataset.prices)
+    for finding in findings[:_MOST_WARNINGS]:
+        tell(f"Warning: {finding}")
+    if len(findings) > _MOST_WARNINGS:
+        tell(f"The Data page lists {len(findings) - _MOST_WARNINGS:,} more warnings.")
+    return dataset
+
+
+def _name(paths: list[str]) -> str:
+    first = Path(paths[0]).resolve().name
+    return first if len(paths) == 1 else f"{first} and {len(paths) - 1} more"

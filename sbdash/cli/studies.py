@@ -1,0 +1,94 @@
+"""Run one study from its flags, then print the result and write the files asked for."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sbdash.cli import text
+from sbdash.cli.console import progress_line
+from sbdash.cli.inputs import read_inputs
+from sbdash.errors import InputError
+from sbdash.export import records, sheets
+from sbdash.export.csv import csv_bytes
+from sbdash.export.excel import workbook_bytes
+from sbdash.export.run_file import run_record
+from sbdash.market.dataset import Dataset
+from sbdash.studies.allocate import allocate
+from sbdash.studies.frontier import frontier
+from sbdash.studies.plan import plan_trades
+from sbdash.studies.results import Progress
+from sbdash.studies.settings import Settings
+from sbdash.studies.trades import has_account
+
+
+class _Study(NamedTuple):
+    run: Callable[[Dataset, Settings, Progress], Any]
+    text: Callable[[Any], Iterator[str]]
+    record: Callable[[Any], records.Record]
+    sheets: Callable[[Any], sheets.Sheets]
+
+
+_STUDIES = {
+    "solve": _Study(
+        allocate, text.allocation_text, records.allocation_record, sheets.allocation_sheets
+    ),
+    "plan": _Study(plan_trades, text.plan_text, records.plan_record, sheets.plan_sheets),
+    "frontier": _Study(
+        frontier, text.frontier_text, records.frontier_record, sheets.frontier_sheets
+    ),
+}
+
+
+def run_study(command: str, given: Mapping[str, Any]) -> None:
+    study = _STUDIES[command]
+    outputs = [
+        _target(path, "out", (".csv", ".xlsx", ".json"), given) for path in given["out"] or ()
+    ]
+    trade_list = given.get("trades") and _target(given["trades"], "trades", (".csv",), given)
+    dataset, settings, warnings = read_inputs(given)
+    if trade_list and not has_account(settings):
+        raise InputError("A trade list needs --cash or --holdings. Give either.", field="trades")
+    with progress_line() as progress:
+        result = study.run(dataset, settings, progress)
+
+    def as_json() -> str:
+        record = study.record(result)
+        record["notes"] = [*warnings, *record["notes"]]
+        return records.json_text(record | run_record(settings, dataset))
+
+    writers = {
+        ".csv": lambda: csv_bytes(next(iter(study.sheets(result).values()))),
+        ".xlsx": lambda: workbook_bytes(study.sheets(result), settings, dataset),
+        ".json": lambda: as_json().encode(),
+    }
+    for path in outputs:
+        _write(path, writers[path.suffix.lower()]())
+    if trade_list:
+        _write(trade_list, csv_bytes(result.trades.orders))
+    if given["json"]:
+        sys.stdout.write(as_json())
+    else:
+        print(dataset.name, "\n\n".join(filter(None, study.text(result))), sep="\n")
+
+
+def _target(name: str, flag: str, suffixes: tuple[str, ...], given: Mapping[str, Any]) -> Path:
+    """Checked before the study runs, so that a long run is not lost to a misspelt folder."""
+    path = Path(name)
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{name} must end in {' or '.join(suffixes)}.", field=flag)
+    if not os.path.isdir(path.parent):  # noqa: PTH112, as Path.is_dir raises on an overlong name
+        raise InputError(f"There is no folder {path.parent}. Make it first.", field=flag)
+    inputs = [given["holdings"], given["views"], given["sectors"]]
+    inputs += [*(given["prices"] or ()), *(given["moments"] or ())]
+    if os.path.realpath(name) in map(os.path.realpath, filter(None, inputs)):
+        raise InputError(f"{name} is one of the inputs. Choose another name.", field=flag)
+    return path
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None

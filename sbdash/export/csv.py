@@ -1,0 +1,26 @@
+"""Tables as CSV, in which no text can run as a spreadsheet's formula."""
+
+from typing import Any
+
+import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """Numbers keep every digit. The index is the first column."""
+    safe = table.rename(index=_as_text, columns=_as_text).rename_axis(_as_text(table.index.name))
+    for position, dtype in enumerate(safe.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            safe.isetitem(position, safe.iloc[:, position].map(_as_text))
+    return safe.to_csv(lineterminator="\n")
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    text = csv_text(table)
+    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _as_text(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
