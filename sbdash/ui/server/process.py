@@ -12,13 +12,17 @@ if TYPE_CHECKING:
 def start_app() -> "Dash":
     """The dashboard, with its kernels loading in the background."""
     # Imported late, so that a mistake in the command is reported at once.
+    from sbdash.market import catalogue
     from sbdash.solver.warmup import start_warm_up
     from sbdash.ui.app import create_app
+    from sbdash.ui.jobs.callbacks import REDIS_VARIABLE
 
     # A solve gives up the GIL hundreds of times. Beside a replay, at the default 5 ms, it would
     # wait that long each time to get it back.
     sys.setswitchinterval(0.0005)
     app = create_app()
+    if os.environ.get(REDIS_VARIABLE):
+        catalogue.share_registered()  # so that workers can read a --prices file
     start_warm_up()
     return app
 
