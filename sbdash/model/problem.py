@@ -1,5 +1,6 @@
 """One period's portfolio problem."""
 
+import copy
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
@@ -148,6 +149,21 @@ class Problem:
             limits = checks.interval((low, high), "groups", f"The limit on {label}")
             checked[label] = Group(positions, *limits)
         return checked
+
+
+def reordered(problem: Problem, tickers: pd.Index) -> Problem:
+    """The same problem, with its tickers in this order."""
+    order = problem.tickers.get_indexer(tickers)
+    result = copy.copy(problem)
+    result.tickers, result.cov = tickers, problem.cov[np.ix_(order, order)]
+    for name in ("mu", "unit", "current", "max_units", "min_units", "min_held"):
+        setattr(result, name, getattr(problem, name)[order])
+    new_position = order.argsort()
+    result.groups = {
+        label: group._replace(members=np.sort(new_position[group.members]))
+        for label, group in problem.groups.items()
+    }
+    return result
 
 
 def _checked_bits(bits: Any) -> int:

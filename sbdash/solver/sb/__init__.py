@@ -1,0 +1,1 @@
+"""Simulated Bifurcation: the paper's single run, and the ladder of one-bit rounds."""
