@@ -65,11 +65,11 @@ def _named(values: Mapping[str, Any], dataset: Dataset) -> dict[str, Any]:
             named[name] = _pairs(name, values[name], labels)
     if "index" in values:
         named["index"] = _spelling(known).get(values["index"].casefold(), values["index"])
-    if _is_list(views := values.get("views")):
+    if _is_list(views := values.get("views", "")):
         named["views"] = _pairs("views", views.split(","), known)
     elif views:
         named["views"] = files.read_views(files.Source.from_path(views), known=known)
-    if _is_list(holdings := values.get("holdings")):
+    if _is_list(holdings := values.get("holdings", "")):
         named["holdings"] = _pairs("holdings", holdings.split(","), known)
     elif holdings:
         account = files.read_holdings(files.Source.from_path(holdings), known=known)
@@ -79,9 +79,9 @@ def _named(values: Mapping[str, Any], dataset: Dataset) -> dict[str, Any]:
     return named
 
 
-def _is_list(text: Any) -> bool:
+def _is_list(text: str) -> bool:
     # Unlike Path.exists, this does not raise on a list too long to be a file's name.
-    return text is not None and "=" in text and not os.path.exists(text)  # noqa: PTH110
+    return "=" in text and not os.path.exists(text)  # noqa: PTH110
 
 
 def _pairs(name: str, entries: Iterable[str], labels: Iterable[str]) -> dict[str, str]:

@@ -18,6 +18,7 @@ from sbdash.market.dataset import Dataset
 from sbdash.studies.allocate import allocate
 from sbdash.studies.frontier import frontier
 from sbdash.studies.plan import plan_trades
+from sbdash.studies.replay import replay_study
 from sbdash.studies.results import Progress
 from sbdash.studies.settings import Settings
 from sbdash.studies.trades import has_account
@@ -34,6 +35,7 @@ _STUDIES = {
     "solve": _Study(
         allocate, text.allocation_text, records.allocation_record, sheets.allocation_sheets
     ),
+    "replay": _Study(replay_study, text.replay_text, records.replay_record, sheets.replay_sheets),
     "plan": _Study(plan_trades, text.plan_text, records.plan_record, sheets.plan_sheets),
     "frontier": _Study(
         frontier, text.frontier_text, records.frontier_record, sheets.frontier_sheets

@@ -7,17 +7,21 @@ import pandas as pd
 
 from sbdash.export.sheets import cash_table
 from sbdash.model.checks import some
+from sbdash.studies.evidence import left_out_note
 from sbdash.studies.frontier import Frontier
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, Plan
+from sbdash.studies.replay import Replay
 from sbdash.studies.results import Allocation
 
 _PERCENT, _MONEY = "{:.2%}", "{:,.2f}"
+_MOST_REASONS = 5
 _STYLES = {
     **dict.fromkeys(
         ("weight", "expected_return", "volatility", "risk_share", "invested"), _PERCENT
     ),
     **dict.fromkeys(("price", "amount", "fee", "fees", "sold", "bought"), _MONEY),
     **dict.fromkeys(("cash_before", "cash_left"), _MONEY),
+    **dict.fromkeys(("cagr", "max_drawdown", "turnover", "costs"), _PERCENT),
     "sharpe": "{:.2f}",
     "utility": "{:.6f}",
     "gap": "{:.4%}",
@@ -47,9 +51,23 @@ def allocation_text(result: Allocation) -> Iterator[str]:
     yield _remarks([result.credit, *binding, *result.notes], result.left_out)
 
 
+def replay_text(result: Replay) -> Iterator[str]:
+    first, last = result.value.index[[0, -1]]
+    rebalances = result.rebalances
+    yield f"{first:%Y-%m-%d} to {last:%Y-%m-%d} · {len(rebalances):,} rebalances · {result.summary}"
+    yield _table(result.stats.rename(columns=result.labels).T)
+    yield _table(result.yearly.rename(columns=result.labels), "Returns by year", _PERCENT)
+    odd = rebalances.loc[rebalances["note"] != "", "note"]
+    dated = [
+        f"{some(dates.strftime('%Y-%m-%d'), 3)}: {note}"
+        for note, dates in list(odd.groupby(odd, sort=False).groups.items())[:_MOST_REASONS]
+    ]
+    yield _remarks([*dated, *result.notes], result.left_out["reason"].to_dict())
+
+
 def plan_text(result: Plan) -> Iterator[str]:
     settings = result.settings
-    yield _headline(result.date, f"{settings.periods} × one {settings.every}", result.verdict)
+    yield _headline(result.date, f"{settings.periods} × one {settings.period}", result.verdict)
     if result.weights.size:
         weights = result.weights.T.rename_axis(index="ticker", columns=None)
         yield _table(weights.rename(columns={0: "now"}), "Weights by period", _PERCENT)
@@ -63,7 +81,7 @@ def plan_text(result: Plan) -> Iterator[str]:
 
 def frontier_text(result: Frontier) -> Iterator[str]:
     yield _headline(result.date, f"{len(result.portfolios)} values of γ")
-    yield _table(result.portfolios)
+    yield _table(result.portfolios.drop(columns="proven"))
     if len(result.bits):
         yield _table(result.bits, f"What more bits buy, at γ = {result.settings.gamma:g}")
     picks = []
@@ -102,5 +120,4 @@ def _padded(cells: list[str], side: str) -> list[str]:
 
 
 def _remarks(lines: list[str], left_out: dict[str, str]) -> str:
-    reasons = [f"{ticker} ({reason})" for ticker, reason in left_out.items()]
-    return "\n".join([*lines, f"Left out: {some(reasons, 5)}."] if reasons else lines)
+    return "\n".join(filter(None, [*lines, left_out_note(left_out)]))

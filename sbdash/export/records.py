@@ -12,6 +12,7 @@ import pandas as pd
 from sbdash.solver.results import Report
 from sbdash.studies.frontier import Frontier
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, Plan
+from sbdash.studies.replay import Replay
 from sbdash.studies.results import Allocation, TradeList
 
 Record = dict[str, Any]
@@ -32,6 +33,22 @@ def allocation_record(result: Allocation) -> Record:
         "binding": result.binding,
         "left_out": result.left_out,
         "notes": [*filter(None, [result.why_empty]), *result.notes],
+    }
+
+
+def replay_record(result: Replay) -> Record:
+    weights = (_held(row) for _, row in result.weights.iterrows())
+    return {
+        "rebalances": [
+            {**row, "weights": held}
+            for row, held in zip(_listed(result.rebalances), weights, strict=True)
+        ],
+        "value": {"dates": result.value.index.tolist(), **result.value.to_dict("list")},
+        "stats": result.stats["portfolio"],
+        "benchmark_stats": result.stats.drop(columns="portfolio").to_dict(),
+        "yearly": result.yearly.to_dict(),
+        "left_out": result.left_out["reason"],
+        "notes": result.notes,
     }
 
 

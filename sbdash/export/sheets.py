@@ -7,13 +7,15 @@ import pandas as pd
 from sbdash.export.excel import MONEY, PERCENT, formatted
 from sbdash.studies.frontier import Frontier
 from sbdash.studies.plan import Plan
+from sbdash.studies.replay import Replay
 from sbdash.studies.results import Allocation, TradeList
 
 Sheets = dict[str, pd.DataFrame]
 
 _FORMATS = {
     **dict.fromkeys(("weight", "expected_return", "volatility", "risk_share"), PERCENT),
-    **dict.fromkeys(("invested", "gap"), PERCENT),
+    **dict.fromkeys(("invested", "gap", "cagr", "max_drawdown", "cost", "costs"), PERCENT),
+    **dict.fromkeys(("turnover", "equal_weight_turnover"), PERCENT),
     **dict.fromkeys(("amount", "fee", "cash_before", "sold", "bought", "fees", "cash_left"), MONEY),
     "sharpe": "0.00",
 }
@@ -39,6 +41,17 @@ def allocation_sheets(result: Allocation) -> Sheets:
         *(("Binding limit", limit) for limit in result.binding),
     ]
     return sheets | _notes(facts, result.notes, result.left_out)
+
+
+def replay_sheets(result: Replay) -> Sheets:
+    stats = result.stats.rename(columns=result.labels).T.rename_axis("strategy")
+    return {
+        "Value": formatted(result.value, others="0.0000"),
+        "Weights": formatted(result.weights, others=PERCENT),
+        **_with_formats({"Statistics": stats, "Rebalances": result.rebalances}),
+        "Returns by year": formatted(result.yearly, others=PERCENT),
+        **_notes([("Outcome", result.summary)], result.notes, result.left_out["reason"].to_dict()),
+    }
 
 
 def plan_sheets(result: Plan) -> Sheets:
@@ -90,10 +103,10 @@ def _with_formats(sheets: Sheets) -> Sheets:
 
 
 def _notes(facts: list, notes: tuple[str, ...], left_out: dict[str, str]) -> Sheets:
-    rows = [
-        *facts,
-        *(("Note", note) for note in notes),
-        *(("Left out", f"{ticker}: {reason}") for ticker, reason in left_out.items()),
-    ]
+    rows = [*facts, *(("Note", note) for note in notes)]
     table = pd.DataFrame(rows, columns=["about", "detail"], dtype=object)
-    return {"Notes": table.dropna().set_index("about")}
+    reasons = pd.Series(left_out, name="reason").rename_axis("ticker")
+    return {
+        **({"Left out": reasons.to_frame()} if left_out else {}),
+        "Notes": table.dropna().set_index("about"),
+    }

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from math import ceil, floor, log10
 
+from sbdash.model.checks import some
 from sbdash.solver.results import Report, Solution
 from sbdash.studies.results import Progress, TradeList
 from sbdash.studies.settings import Settings
@@ -67,6 +68,11 @@ def funding_notes(settings: Settings, trades: TradeList, currency: str | None) -
         else "The trades shrink every position in proportion."
     )
     return [f"{money(trades.kept_aside, currency)} is kept aside for the fees. {effect}"]
+
+
+def left_out_note(left_out: dict[str, str]) -> str:
+    reasons = [f"{ticker} ({reason})" for ticker, reason in left_out.items()]
+    return f"Left out: {some(reasons, 5)}." if reasons else ""
 
 
 def _rounded_up(gap: float) -> str:

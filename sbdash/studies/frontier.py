@@ -29,7 +29,7 @@ class Frontier:
     settings: Settings
     date: pd.Timestamp | None
     annualised: bool
-    portfolios: pd.DataFrame  # in whole units; also names, invested and verdict
+    portfolios: pd.DataFrame  # in whole units; also names, invested, proven and verdict
     weights: pd.DataFrame  # by γ, and every ticker that is ever held
     continuous: pd.DataFrame  # in fractional units
     assets: pd.DataFrame  # sector, expected_return and volatility
@@ -69,6 +69,7 @@ def frontier(dataset: Dataset, settings: Settings, progress: Progress = no_progr
         rows[gamma] = asdict(now.figures(answer.sized, solution.units.to_numpy())) | {
             "names": np.count_nonzero(solution.units),
             "invested": weights[gamma].sum(),
+            "proven": solution.proven,
             "verdict": verdict(solution),
         }
         continuous[gamma] = asdict(_continuous(now, answer.sized))

@@ -43,7 +43,8 @@ class Margins:
             (self._gain(1.0, costs=False) > 0, "Would not repay the cost of trading"),
             (problem.mu <= 0, "Not expected to beat cash"),
         ]
-        return np.select(*zip(*cases, strict=True), "Adds more risk than return")
+        conditions, reasons = zip(*cases, strict=True)
+        return np.select(conditions, reasons, "Adds more risk than return")
 
     def binding(self, settings: Settings) -> tuple[str, ...]:
         """Caps that stop a gain, and floors that the portfolio rests on."""

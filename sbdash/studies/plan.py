@@ -29,9 +29,8 @@ class Plan:
     weights: pd.DataFrame  # shares of today's capital, by period and every ticker ever held
     trades: list[TradeList]  # by period
     # The utility so far, by period and PLAN, AT_ONCE (the best that trades only in the first
-    # period) and NO_TRADES; `costs` is what trading has taken out of it by the end.
+    # period) and NO_TRADES.
     utility: pd.DataFrame
-    costs: pd.Series
     report: Report[pd.DataFrame]
     verdict: str
     credit: str
@@ -67,7 +66,7 @@ def plan_trades(dataset: Dataset, settings: Settings, progress: Progress = no_pr
     ceilings.PLAN_POSITIONS.check(len(estimates.tickers) * settings.periods, field="periods")
 
     # A period earns this share of μ and bears this share of Σ, which γ carries.
-    length = 1 / PERIODS_PER_YEAR[settings.every] / estimates.years
+    length = 1 / PERIODS_PER_YEAR[settings.period] / estimates.years
     fading = 0.5 ** (np.arange(settings.periods) / (settings.half_life or np.inf))
     options = settings.solver_options()
 
@@ -94,7 +93,7 @@ def plan_trades(dataset: Dataset, settings: Settings, progress: Progress = no_pr
         AT_ONCE: np.tile(rival.report.solution.units.to_numpy(), (len(fading), 1)),
         NO_TRADES: np.tile(start.current, (len(fading), 1)),
     }
-    utility, costs = _scores(problems(), paths)
+    utility = _utility_so_far(problems(), paths)
     weights = pd.DataFrame(
         answer.sized.weights(np.vstack([start.current, paths[PLAN]])), utility.index, start.tickers
     )
@@ -110,7 +109,6 @@ def plan_trades(dataset: Dataset, settings: Settings, progress: Progress = no_pr
         weights=weights.loc[:, weights.any()].rename_axis(columns=None),
         trades=trades,
         utility=utility,
-        costs=costs,
         report=answer.report,
         verdict=verdict(answer.report.solution),
         credit=credit(answer.report),
@@ -119,13 +117,10 @@ def plan_trades(dataset: Dataset, settings: Settings, progress: Progress = no_pr
     )
 
 
-def _scores(
-    problems: list[Problem], paths: dict[str, np.ndarray]
-) -> tuple[pd.DataFrame, pd.Series]:
-    utility, costs = {}, {}
-    for name, path in paths.items():
-        steps = list(zip(problems, path, [problems[0].current, *path[:-1]], strict=True))
-        net = [problem.utility(units, before) for problem, units, before in steps]
-        gross = [problem.utility(units, units) for problem, units, _ in steps]
-        utility[name], costs[name] = np.cumsum([0.0, *net]), sum(gross) - sum(net)
-    return pd.DataFrame(utility).rename_axis("period"), pd.Series(costs)
+def _utility_so_far(problems: list[Problem], paths: dict[str, np.ndarray]) -> pd.DataFrame:
+    def earned(path: np.ndarray) -> list[float]:
+        steps = zip(problems, path, [problems[0].current, *path[:-1]], strict=True)
+        return [problem.utility(units, before) for problem, units, before in steps]
+
+    so_far = {name: np.cumsum([0.0, *earned(path)]) for name, path in paths.items()}
+    return pd.DataFrame(so_far).rename_axis("period")

@@ -1,0 +1,122 @@
+"""The Frontier page's charts. A point whose `customdata` is a number can be clicked to adopt γ."""
+
+from typing import Any
+
+import pandas as pd
+
+from sbdash.studies.frontier import Frontier
+from sbdash.studies.values import percent
+from sbdash.ui.figures.stack import stacked_weights
+from sbdash.ui.figures.style import ACCENT, FAINT, GREY, TEAL, Figure, axis, empty, escape, figure
+
+_MOST_LABELS = 30
+_ASSETS_IN_VIEW = 0.97  # of many, so that a few wild ones do not squeeze the frontier
+_SMALLEST_GAP = 1e-6  # a log axis has no zero
+_FIGURES = "Return %{y:.3~%} · volatility %{x:.3~%}"
+
+
+def frontier_figure(result: Frontier) -> Figure:
+    portfolios, assets, equal = result.portfolios, result.assets, result.equal_weight
+    few = len(assets) <= _MOST_LABELS
+    details = [
+        f"<b>γ = {row.Index:g}</b> · {row.names} held · {row.invested:.0%} invested · {row.verdict}"
+        for row in portfolios.itertuples()
+    ]
+    traces = [
+        _points(
+            "Single assets",
+            assets,
+            mode="markers+text" if few else "markers",
+            text=[escape(ticker) for ticker in assets.index],
+            textposition="top center",
+            textfont={"size": 10, "color": GREY},
+            marker={"color": FAINT, "size": 7 if few else 5},
+            hovertemplate=f"<b>%{{text}}</b><br>{_FIGURES}<extra></extra>",
+        ),
+        _points(
+            "Continuous frontier",
+            result.continuous,
+            mode="lines",
+            line={"color": TEAL, "width": 2},
+            hoverinfo="skip",
+        ),
+        _points(
+            "Equal weight",
+            pd.DataFrame([vars(equal)]),
+            marker={"color": GREY, "size": 13, "symbol": "diamond"},
+            hovertemplate=f"<b>Equal weight</b><br>{_FIGURES}<extra></extra>",
+        ),
+        _points(
+            "Whole-unit portfolios",
+            portfolios,
+            customdata=portfolios.index.tolist(),
+            text=details,
+            marker={"color": ACCENT, "size": 9},
+            hovertemplate=f"%{{text}}<br>{_FIGURES}<br><i>Click to adopt this γ</i><extra></extra>",
+        ),
+    ]
+    marks = {
+        f"Chosen, γ = {result.settings.gamma:g}": (result.settings.gamma, "circle-open"),
+        "Best Sharpe": (result.best_sharpe, "square-open"),
+    }
+    traces += [
+        _points(
+            name,
+            portfolios.loc[[gamma]],
+            marker={"color": ACCENT, "size": 19, "symbol": symbol, "line": {"width": 2}},
+            hoverinfo="skip",
+        )
+        for name, (gamma, symbol) in marks.items()
+        if gamma in portfolios.index
+    ]
+    per, digits = ("a year", ".0%") if result.annualised else ("per row", ".2~%")
+    return figure(
+        traces,
+        xaxis=axis(f"Estimated volatility, {per}", digits, range=_span(result, "volatility")),
+        yaxis=axis(f"Estimated return, {per}", digits, range=_span(result, "expected_return")),
+    )
+
+
+def weights_figure(result: Frontier) -> Figure:
+    gammas = result.weights.index.tolist()
+    labels = [f"{gamma:g}" for gamma in gammas]
+    return stacked_weights(result.weights, labels, "Risk aversion γ", customdata=gammas)
+
+
+def bits_figure(result: Frontier) -> Figure:
+    bits = result.bits
+    if bits.empty:
+        return empty("At no α does a Capped portfolio meet these limits.")
+    gaps = bits["gap"].clip(lower=_SMALLEST_GAP)
+    trace = {
+        "type": "scatter",
+        "mode": "lines+markers+text",
+        "x": bits.index.tolist(),
+        "y": gaps.tolist(),
+        "text": ["≈ 0" if gap == _SMALLEST_GAP else percent(float(f"{gap:.2g}")) for gap in gaps],
+        "hovertext": ["proven optimal" if proven else "not proven" for proven in bits["proven"]],
+        "textposition": "top right",
+        "cliponaxis": False,
+        "line": {"color": ACCENT, "width": 2},
+        "marker": {"size": [13 if alpha == result.settings.bits else 7 for alpha in bits.index]},
+        "hovertemplate": "<b>α = %{x}</b> · %{hovertext}<br>%{text} short<extra></extra>",
+    }
+    return figure(
+        [trace],
+        xaxis=axis("Bits per asset, α", dtick=1, fixedrange=True, showgrid=False, zeroline=False),
+        yaxis=axis("Utility given up (log scale)", ".1~p", type="log", dtick=1, fixedrange=True),
+    )
+
+
+def _points(name: str, table: pd.DataFrame, **style: Any) -> dict[str, Any]:
+    x, y = (table[column].round(7).tolist() for column in ("volatility", "expected_return"))
+    return {"type": "scatter", "mode": "markers", "name": name, "x": x, "y": y, **style}
+
+
+def _span(result: Frontier, column: str) -> list[float]:
+    assets = result.assets[column]
+    if len(assets) > _MOST_LABELS:
+        assets = assets.quantile([1 - _ASSETS_IN_VIEW, _ASSETS_IN_VIEW])
+    shown = pd.concat([assets, result.portfolios[column], result.continuous[column]])
+    margin = 0.05 * (shown.max() - shown.min()) or 0.01
+    return [shown.min() - margin, shown.max() + 1.5 * margin]
