@@ -1,18 +1,12 @@
-"""Finding tickers in a dataset, and naming them in messages."""
+"""Finding tickers in a dataset."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
-
-
-def listed(names: Iterable[object], most: int = 8) -> str:
-    """The first few names, and a count of the rest."""
-    names = list(names)
-    shown = ", ".join(map(str, names[:most]))
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+from sbdash.model.checks import some
 
 
 def positions_of(tickers: Sequence[str] | None, known: pd.Index) -> np.ndarray:
@@ -25,8 +19,8 @@ def positions_of(tickers: Sequence[str] | None, known: pd.Index) -> np.ndarray:
     if (positions < 0).any():
         unknown = [ticker for ticker, at in zip(tickers, positions, strict=True) if at < 0]
         raise InputError(
-            f"The dataset has no {listed(unknown)}. Check the spelling, or choose from "
-            f"{listed(known)}.",
+            f"The dataset has no {some(unknown)}. Check the spelling, or choose from "
+            f"{some(known)}.",
             field="tickers",
         )
     return np.unique(positions)

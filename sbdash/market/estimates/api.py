@@ -9,7 +9,8 @@ from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.market.dates import DateLike
 from sbdash.market.estimates.estimator import DEFAULT_WINDOW, Estimates, Estimator
-from sbdash.market.tickers import listed, positions_of
+from sbdash.market.tickers import positions_of
+from sbdash.model.checks import some
 from sbdash.model.covariance import Covariance
 
 
@@ -67,7 +68,7 @@ def checked_prices(prices: object) -> pd.DataFrame:
         if labels.has_duplicates:
             repeated = labels[labels.duplicated()].unique().astype(str)
             raise InputError(
-                f"prices repeats {listed(repeated)}. Keep one of each {what}.", field="prices"
+                f"prices repeats {some(repeated)}. Keep one of each {what}.", field="prices"
             )
     try:
         table = prices.astype(np.float64).set_axis(dates)

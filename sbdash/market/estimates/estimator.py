@@ -14,7 +14,8 @@ from sbdash.market.estimates.scatter import SlidingScatter
 from sbdash.market.estimates.shrinkage import ledoit_wolf_intensity, shrunk_means
 from sbdash.market.estimates.window import LEAST_RETURNS, Window, read_window
 from sbdash.market.frequency import Frequency, infer_frequency
-from sbdash.market.tickers import listed, positions_of
+from sbdash.market.tickers import positions_of
+from sbdash.model.checks import some
 from sbdash.model.covariance import Covariance
 
 MODELS = ("shrunk", "sample", "ewma", "paper")
@@ -85,7 +86,7 @@ class Estimator:
         if not len(window.kept):
             examples = [f"{ticker} ({why})" for ticker, why in window.left_out.items()]
             raise InputError(
-                f"No asset can be estimated on {days[-1]}: {listed(examples, 3)}. "
+                f"No asset can be estimated on {days[-1]}: {some(examples, 3)}. "
                 "Choose another date or a shorter window.",
                 field="date",
             )

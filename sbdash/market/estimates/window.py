@@ -48,7 +48,7 @@ def read_window(
     needs_latest: bool,
 ) -> Window:
     """`prices` is asset by row. With `needs_latest`, an asset must have a price on the last row."""
-    _require_positive(prices, tickers, days)
+    require_positive(prices, tickers, days)
     priced = ~np.isnan(prices)
     complete = priced.all(axis=1)
     incomplete = np.flatnonzero(~complete)
@@ -76,7 +76,7 @@ def row_mean(values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
     return np.einsum("it,t->i", values, weights) / weights.sum()
 
 
-def _require_positive(prices: np.ndarray, tickers: pd.Index, days: np.ndarray) -> None:
+def require_positive(prices: np.ndarray, tickers: pd.Index, days: np.ndarray) -> None:
     if np.fmin.reduce(prices, axis=None) > 0 and np.fmax.reduce(prices, axis=None) < np.inf:
         return
     asset, row = np.argwhere((prices <= 0) | np.isinf(prices))[0]

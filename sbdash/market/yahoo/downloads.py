@@ -11,10 +11,10 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset, Request
 from sbdash.market.dates import DateLike, as_day
-from sbdash.market.tickers import listed
 from sbdash.market.yahoo.currencies import RATE_LIFE, converted, currency_of
 from sbdash.market.yahoo.failures import Failure, explain
 from sbdash.market.yahoo.fetcher import Fetcher, Outcome
+from sbdash.model.checks import some
 
 DEFAULT_YEARS = 15
 _EARLIEST = pd.Timestamp("1900-01-01")
@@ -57,7 +57,7 @@ def refresh(dataset: Dataset, progress: Progress = lambda fraction, message: Non
     """Fetch every history again in full. One that fails keeps its old history, unextended."""
     new = _download(_request_of(dataset), dataset.currency, progress)
     kept = [symbol for symbol in dataset.tickers if symbol in new.failures]
-    notes = (f"Kept the earlier prices of {listed(kept, 20)}.",) if kept else ()
+    notes = (f"Kept the earlier prices of {some(kept, 20)}.",) if kept else ()
     return Download(_merged(dataset, new.dataset), new.failures, new.notes + notes)
 
 
@@ -91,7 +91,7 @@ def _download(request: Request, currency: str | None, progress: Progress) -> Dow
         raise InputError(" ".join(explain(failures)), field="tickers")
     index = arrived.get(request.index or "")
     dataset = Dataset(
-        name=f"Yahoo: {listed(assets, 3)}",
+        name=f"Yahoo: {some(assets, 3)}",
         source="yahoo",
         prices=_table({symbol: closes["adjusted"] for symbol, closes in assets.items()}),
         traded=_table({symbol: closes["traded"] for symbol, closes in assets.items()}),
@@ -135,13 +135,13 @@ def _conversion_notes(
     for unit, symbols in by_unit.items():
         if unit != base:
             name = "pence" if unit in ("GBp", "GBX") else unit
-            notes.append(f"Converted {listed(symbols)} from {name} to {base}.")
+            notes.append(f"Converted {some(symbols)} from {name} to {base}.")
         lost = {s: quoted[s].index.difference(arrived[s].index) for s in symbols}
         if short := [symbol for symbol, days in lost.items() if len(days)]:
             days = pd.DatetimeIndex(sorted({day for s in short for day in lost[s]}))
             notes.append(
                 f"Yahoo has no {unit} to {base} rate on {len(days):,} days from {days[0]:%Y-%m-%d} "
-                f"to {days[-1]:%Y-%m-%d}, so those prices of {listed(short)} are left empty."
+                f"to {days[-1]:%Y-%m-%d}, so those prices of {some(short)} are left empty."
             )
     return notes
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from enum import Enum
 
-from sbdash.market.tickers import listed
+from sbdash.model.checks import some
 
 
 class Failure(Enum):
@@ -50,9 +50,9 @@ def explain(failures: Mapping[str, Failure]) -> list[str]:
         if not symbols:
             continue
         # The analyst has to mend a lasting failure symbol by symbol, so needs them all.
-        message = kind.value.format(listed(symbols, 20 if kind.passing else 200))
+        message = kind.value.format(some(symbols, 20 if kind.passing else 200))
         hints = [f"{better} for {s}" for s in symbols if (better := suggestion(s))]
         if hints and not kind.passing:
-            message += f" Try {listed(hints, 20)}."
+            message += f" Try {some(hints, 20)}."
         messages.append(message)
     return messages
