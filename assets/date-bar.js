@@ -1,0 +1,103 @@
+// A slider over dates, with steps, Play and a box to type in.
+(function (sbdash) {
+  const h = (...element) => React.createElement(...element);
+  const DAY_MS = 86_400_000;
+  const YEARS_BETWEEN_MARKS = [1, 2, 5, 10, 20, 50, 100];
+  const iso = (day) => new Date(day * DAY_MS).toISOString().slice(0, 10);
+
+  // The position of the last of `dates` that is not after `date`.
+  function locate(dates, date) {
+    return date ? Math.max(dates.findLastIndex((other) => other <= date), 0) : dates.length - 1;
+  }
+
+  function yearMarks(dates, width) {
+    const year = (at) => Number(dates[at].slice(0, 4));
+    const span = year(dates.length - 1) - year(0);
+    const every = YEARS_BETWEEN_MARKS.find((years) => (span / years) * 56 <= width) ?? 100;
+    return dates.flatMap((_, at) =>
+      at && year(at) !== year(at - 1) && year(at) % every === 0 ? [{ value: at, label: year(at) }] : [],
+    );
+  }
+
+  function monthsFrom(dates, at, months) {
+    const target = new Date(dates[at]);
+    target.setUTCMonth(target.getUTCMonth() + months);
+    const found = locate(dates, target.toISOString().slice(0, 10));
+    return found === at ? at + months : found;
+  }
+
+  // `dates` are ISO, rising; `value` is one of them, any date between, or null for the last.
+  // With `follow`, the value moves during a drag. With `monthly`, a step is a month, not a row.
+  sbdash.DateBar = function ({ id, dates, value, follow, monthly, playMs = 400, waitFor, setProps }) {
+    const { Slider, ActionIcon, TextInput } = MantineCore;
+    const [dragged, dragging] = sbdash.useDrag((index) => goTo(index));
+    const [typed, setTyped] = React.useState(null);
+    const [playing, setPlaying] = React.useState(false);
+    const { ref, width } = MantineHooks.useElementSize();
+    const last = (dates?.length ?? 0) - 1;
+    const marks = React.useMemo(() => (last > 0 ? yearMarks(dates, width) : []), [dates, width]);
+    const at = last < 0 ? 0 : locate(dates, value);
+
+    const goTo = (index) => setProps({ value: dates[Math.min(Math.max(index, 0), last)] });
+    const step = (way) => goTo(monthly ? monthsFrom(dates, at, way) : at + way);
+    React.useEffect(() => {
+      if (!playing) return undefined;
+      if (at >= last) return setPlaying(false);
+      const timer = setInterval(() => {
+        if (!ref.current?.offsetParent) setPlaying(false);
+        else if (!waitFor?.()) step(1);
+      }, playMs);
+      return () => clearInterval(timer);
+    }, [playing, at, dates]);
+
+    const unit = monthly ? "month" : "date";
+    const button = (name, label, onClick, icon = name) =>
+      h(ActionIcon, { id: `${id}-${name}`, "aria-label": label, title: label, variant: "default",
+        size: 30, onClick }, h("span", { className: `icon ${icon}` }));
+    const play = () => {
+      if (!playing && at >= last) goTo(monthly ? Math.floor(last / 2) : 0);
+      setPlaying(!playing);
+    };
+    const takeTyped = () => {
+      if (typed !== null) setProps({ value: typed.trim() || null });
+      setTyped(null);
+    };
+    const onKeyDown = (event) => {
+      const way = { PageUp: 1, PageDown: -1 }[event.key];
+      if (!way) return;
+      event.preventDefault();
+      goTo(monthsFrom(dates, at, way));
+    };
+
+    return h("div", { id, className: "date-bar", hidden: last < 0 },
+      h("div", { ref, className: "date-track", onKeyDown },
+        last > 0 && h(Slider, {
+          min: 0, max: last, value: dragged ?? at, marks, size: 4, thumbSize: 16,
+          label: (index) => dates[index],
+          thumbLabel: "Date",
+          thumbProps: { "aria-valuetext": dates[dragged ?? at] },
+          onPointerDown: dragging.onPointerDown,
+          onChange: (index) => {
+            setPlaying(false);
+            (follow ? goTo : dragging.onChange)(index);
+          },
+        })),
+      h(ActionIcon.Group, null,
+        button("back", `Back a ${unit}`, () => step(-1)),
+        button("play", playing ? "Pause" : "Play", play, playing ? "pause" : "play"),
+        button("forward", `Forward a ${unit}`, () => step(1))),
+      h(TextInput, {
+        id: `${id}-box`, "aria-label": "Date, as year-month-day", placeholder: "YYYY-MM-DD", w: 104,
+        value: typed ?? (dragged === null ? (value ?? dates?.[last]) : dates[dragged]) ?? "",
+        onChange: (event) => setTyped(event.target.value),
+        onBlur: takeTyped,
+        onKeyDown: (event) => event.key === "Enter" && takeTyped(),
+      }));
+  };
+
+  sbdash.DatasetDateBar = function ({ dataset, ...props }) {
+    const dates = React.useMemo(() => dataset?.days.map(iso), [dataset]);
+    const waitFor = () => sbdash.studies[sbdash.page]?.busy;
+    return h(sbdash.DateBar, { ...props, dates, monthly: true, waitFor });
+  };
+})((window.sbdash ??= {}));

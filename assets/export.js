@@ -1,0 +1,90 @@
+// The export menu and the cards' buttons. Charts are saved here, and other files by the server.
+(function (sbdash) {
+  const TOAST_MS = 2500;
+  const TITLE_HEIGHT = 36;
+  const PADDING = 12;
+
+  // Plotly reads markup in a title, but titles are ours, not the user's.
+  function snapshot(plot, format, { titled = true } = {}) {
+    const card = plot.closest(".card");
+    const simulated = sbdash.studies[sbdash.page]?.shown?.simulated ? " (simulated prices)" : "";
+    const text = card.querySelector("h2").textContent + simulated;
+    const own = { ...plot.layout.template?.layout.margin, ...plot.layout.margin };
+    const extra = titled ? TITLE_HEIGHT : 0;
+    const layout = {
+      ...plot.layout,
+      paper_bgcolor: "#fff",
+      margin: { ...own, t: own.t + extra, r: own.r + PADDING },
+      ...(titled && { title: { text, x: 0.02, y: 1, yanchor: "top", pad: { t: PADDING } } }),
+    };
+    const size = { width: Math.max(plot.clientWidth, 560), height: plot.clientHeight + extra };
+    const scale = format === "png" ? 2 : 1;
+    return Plotly.toImage({ data: plot.data, layout }, { format, scale, ...size });
+  }
+
+  function plotsIn(container) {
+    const plots = [...container.querySelectorAll(".js-plotly-plot")];
+    return plots.filter((plot) => plot.clientWidth && plot.data?.length);
+  }
+
+  const idOf = (plot) => plot.closest(".chart").id;
+
+  async function saveCharts(container, format) {
+    for (const plot of plotsIn(container)) {
+      const image = await (await fetch(await snapshot(plot, format))).blob();
+      const href = URL.createObjectURL(image);
+      const download = `sbdash-${idOf(plot)}.${format}`;
+      Object.assign(document.createElement("a"), { href, download }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    }
+  }
+
+  async function askServer(page, kind, sheet) {
+    const shown = sbdash.studies[sbdash.page]?.shown;
+    if (!shown) return toast("There is no result to export yet.");
+    const charts = {};
+    for (const plot of kind === "html" ? plotsIn(page) : []) {
+      charts[idOf(plot)] = await snapshot(plot, "svg", { titled: false });
+    }
+    const data = { ...shown, kind, sheet, charts, asked: Date.now() };
+    sbdash.setProps(`${sbdash.page}-export-request`, { data });
+  }
+
+  function loadRunFile() {
+    const input = document.getElementById("run-file") ?? document.createElement("input");
+    Object.assign(input, { id: "run-file", type: "file", accept: ".json", hidden: true, value: "" });
+    input.onchange = async () => {
+      const data = { file: await input.files[0].text(), asked: Date.now() };
+      sbdash.setProps("settings-source", { data });
+    };
+    document.body.appendChild(input).click();
+  }
+
+  async function copyLink() {
+    try {
+      await navigator.clipboard.writeText(location.href);
+      toast("Link copied");
+    } catch {
+      toast("The browser refused. Copy the link from the address bar.");
+    }
+  }
+
+  let toastTimer;
+  function toast(message) {
+    const box = document.getElementById("toast");
+    box.textContent = message;
+    clearTimeout(toastTimer);
+    toastTimer = setTimeout(() => (box.textContent = ""), TOAST_MS);
+  }
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-export]");
+    if (!button) return;
+    const { export: kind, chart, sheet } = button.dataset;
+    const page = document.getElementById(`${sbdash.page}-page`);
+    if (kind === "link") copyLink();
+    else if (kind === "load") loadRunFile();
+    else if (kind === "png" || kind === "svg") saveCharts(chart ? button.closest(".card") : page, kind);
+    else askServer(page, kind, sheet);
+  });
+})((window.sbdash ??= {}));

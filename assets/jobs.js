@@ -1,0 +1,102 @@
+// Starting a page's study, and showing how jobs go: progress, staleness and errors.
+(function (sbdash) {
+  // By page: whether it is live, the last request, and the request whose result is on screen.
+  const studies = (sbdash.studies = {});
+  const failures = new Map(); // by job
+  let requests = 0;
+
+  sbdash.run = (name) => {
+    const study = studies[name];
+    if (!study || !sbdash.settings) return;
+    study.request = { settings: sbdash.settings, number: ++requests };
+    study.busy = true;
+    sbdash.setProps(`${name}-request`, { data: study.request });
+    mark(name);
+  };
+
+  sbdash.studyMounted = ({ name, live }) => {
+    studies[name] = { live };
+    sbdash.refreshPage();
+    return false; // enables Run
+  };
+
+  sbdash.resultShown = (name, shown) => {
+    const study = studies[name];
+    study.shown = shown;
+    study.busy = shown.number !== study.request.number;
+    mark(name);
+  };
+
+  // A page runs on its first visit, so that none is an empty frame.
+  sbdash.refreshPage = ({ force = false } = {}) => {
+    const name = sbdash.page;
+    const study = studies[name];
+    if (!study) return;
+    if (!study.request || (study.live && (force || differs(name, study.request)))) sbdash.run(name);
+    mark(name);
+  };
+
+  function differs(name, { settings }) {
+    const names = sbdash.setup.pages[name].settings;
+    return names.some((setting) => !sbdash.same(settings[setting], sbdash.settings[setting]));
+  }
+
+  function dataChanged(name, { settings, fingerprint }) {
+    const { dataset, setup } = sbdash;
+    const matters = setup.pages[name].settings.includes("dataset");
+    return matters && dataset?.key === settings.dataset && dataset.fingerprint !== fingerprint;
+  }
+
+  function mark(name) {
+    const { shown, busy } = studies[name];
+    const stale = shown && (busy || differs(name, shown) || dataChanged(name, shown));
+    const page = document.getElementById(`${name}-page`);
+    page.dataset.state = shown ? (stale ? "stale" : "fresh") : "empty";
+    page.ariaBusy = String(Boolean(busy));
+  }
+
+  sbdash.showProgress = (job, progress) => {
+    const bar = document.getElementById(`${job}-job`);
+    bar.querySelector(".job-message").textContent = progress?.message ?? "";
+    bar.querySelector("progress").value = progress?.fraction ?? 0;
+    // Before the first result there is nothing else to look at.
+    const page = document.getElementById(`${job}-page`);
+    if (page) page.querySelector(".headline").dataset.waiting = progress?.message ?? "";
+  };
+
+  sbdash.showFailure = (job, failure) => {
+    const cancelled = failure?.kind === "cancelled";
+    sbdash.showAlert(`${job}-alert`, failure?.message, cancelled ? "plain" : "bad");
+    sbdash.markField(job, failure);
+    if (failure && studies[job]) {
+      studies[job].busy = false;
+      mark(job);
+    }
+  };
+
+  sbdash.showAlert = (id, message, tone) => {
+    const alert = document.getElementById(id);
+    alert.textContent = message ?? "";
+    alert.dataset.tone = tone;
+  };
+
+  sbdash.markField = (job, failure) => {
+    if (!failure?.field && !failures.has(job)) return;
+    if (failure?.field) failures.set(job, failure);
+    else failures.delete(job);
+    sbdash.showFieldErrors();
+    const slot = document.getElementById(`${failure?.field}-field-error`);
+    if (!slot || !slot.textContent) return;
+    slot.closest("details")?.setAttribute("open", "");
+    slot.scrollIntoView({ block: "nearest" });
+  };
+
+  // Another page's failure says nothing about this page's controls.
+  sbdash.showFieldErrors = () => {
+    const here = [...failures].filter(([job]) => job === sbdash.page || !(job in studies));
+    for (const slot of document.querySelectorAll(".field-error")) {
+      const found = here.find(([, { field }]) => slot.id === `${field}-field-error`);
+      slot.textContent = found?.[1].message ?? "";
+    }
+  };
+})((window.sbdash ??= {}));

@@ -1,0 +1,67 @@
+// Pages are mounted on their first visit, and afterwards only shown or hidden.
+(function (sbdash) {
+  const mounted = new Set();
+  const visibility = document.head.appendChild(document.createElement("style"));
+
+  sbdash.pageInAddress = () => {
+    const name = location.pathname.split("/").at(-1);
+    return Object.hasOwn(sbdash.setup.pages, name) ? name : Object.keys(sbdash.setup.pages)[0];
+  };
+
+  sbdash.openPage = (name) => {
+    sbdash.page = name;
+    document.title = `${sbdash.setup.pages[name].title} · sbdash`;
+    for (const link of document.querySelectorAll("nav [data-page]")) {
+      link.ariaCurrent = link.dataset.page === name ? "page" : null;
+    }
+    sbdash.applyVisibility();
+    sbdash.showFieldErrors();
+    if (!mounted.has(name)) sbdash.setProps(`${name}-visited`, { data: true });
+    mounted.add(name);
+  };
+
+  // A callback's output, since only then does Dash start the callbacks inside it.
+  sbdash.bodyOf = (name) => sbdash.setup.pages[name].body;
+
+  sbdash.visit = (name, { run = true } = {}) => {
+    if (name !== sbdash.page) history.pushState(null, "", `./${name}${location.search}`);
+    sbdash.openPage(name);
+    scrollTo(0, 0);
+    if (run) sbdash.refreshPage();
+  };
+
+  // A style sheet also reaches what is mounted later, and costs no render.
+  sbdash.applyVisibility = () => {
+    const state = { ...sbdash.settings, page: sbdash.page };
+    const unmet = ([name, value]) =>
+      `[data-when~="${name}"]:not([data-when~="${name}:${CSS.escape(value)}"])`;
+    const conditions = new Set(
+      [...document.querySelectorAll("[data-when]")].flatMap((node) => node.dataset.when.split(" ")),
+    );
+    const hidden = [
+      ...Object.entries(state).filter(([name]) => conditions.has(name)).map(unmet),
+      ...sbdash.setup.pages[sbdash.page].hides.map((name) => `[data-field="${name}"]`),
+    ];
+    const rule = `${hidden.join(",")} { display: none !important }`;
+    if (visibility.textContent !== rule) visibility.textContent = rule;
+  };
+
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("a[data-page]");
+    if (link && (event.ctrlKey || event.metaKey || event.shiftKey)) link.search = location.search;
+    else if (link) {
+      event.preventDefault();
+      sbdash.visit(link.dataset.page);
+    }
+    const change = event.target.closest("[data-change]");
+    if (change) sbdash.change(JSON.parse(change.dataset.change));
+    const toggle = event.target.closest(".sidebar-toggle");
+    if (toggle) toggle.ariaExpanded = String(toggle.ariaExpanded !== "true");
+  });
+
+  addEventListener("popstate", () => {
+    if (!sbdash.setup || sbdash.pageInAddress() === sbdash.page) return;
+    sbdash.openPage(sbdash.pageInAddress());
+    sbdash.change({}); // the settings carry over, so the link must be written again
+  });
+})((window.sbdash ??= {}));

@@ -1,0 +1,1 @@
+"""The dashboard: its shell, controls, pages, figures, background jobs and server."""

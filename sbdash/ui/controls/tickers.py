@@ -1,0 +1,74 @@
+"""The ticker picker. Pasted tickers are matched here, and unknown ones can come from Yahoo."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import Dash, Input, Output, State, html
+from dash.development.base_component import Component
+
+from sbdash.errors import InputError
+from sbdash.market import catalogue, yahoo
+from sbdash.market.files import parse_tickers
+from sbdash.studies.results import Progress
+from sbdash.studies.settings import Settings
+from sbdash.ui.browser import Widget
+from sbdash.ui.controls.fields import PREFIX, field
+from sbdash.ui.parts.job import job, job_alert, job_bar
+from sbdash.ui.state import CHANGE, chosen_dataset
+
+_PICKER = PREFIX + "tickers"
+_JOB = "picker-yahoo"
+
+
+def layout() -> Component:
+    picker = Widget(
+        "TickerPicker", id=_PICKER, value=None, dataset=None, typed=None, matched=None, fetch=None
+    )
+    told = html.Div(id=f"{_JOB}-notes", className="alert", role="status")
+    return field("tickers", picker, job_bar(_JOB), job_alert(_JOB), told)
+
+
+def register(app: Dash) -> None:
+    settings = State("settings", "data")
+    app.callback(
+        Output(_PICKER, "matched"), Input(_PICKER, "typed"), settings, prevent_initial_call=True
+    )(match)
+    job(
+        app,
+        _JOB,
+        output=[CHANGE, Output(f"{_JOB}-notes", "children")],
+        inputs=[Input(_PICKER, "fetch"), settings],
+        long=True,
+    )(fetch)
+
+
+def match(typed: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
+    try:
+        tickers = chosen_dataset(settings).tickers
+        names = parse_tickers(str(typed["text"]), tickers.tolist())
+    except InputError as error:
+        return {"known": [], "unknown": [], "problem": str(error)}
+    return {
+        "known": [name for name in names if name in tickers],
+        "unknown": [name for name in names if name not in tickers],
+    }
+
+
+def fetch(progress: Progress, request: dict[str, Any], settings: dict[str, Any]) -> list[Any]:
+    """Extend a Yahoo dataset. Any other is left alone, since sources are never mixed."""
+    symbols = Settings(tickers=request["symbols"]).tickers or ()
+    old = chosen_dataset(settings)
+    try:
+        if old.source == "yahoo":
+            fetched = yahoo.add_symbols(old, [s for s in symbols if s not in old.tickers], progress)
+            new, saved = catalogue.overwrite(old.key, fetched.dataset), []
+        else:
+            fetched = yahoo.download(symbols, progress=progress)
+            sectors = {t: old.sectors[t] for t in fetched.dataset.tickers if t in old.sectors}
+            new = catalogue.save(replace(fetched.dataset, sectors=sectors))
+            saved = [f"Saved as the dataset “{new.name}”."]
+    except InputError as error:  # The job's alert is beside the picker already.
+        raise InputError(str(error)) from None
+    chosen = [symbol for symbol in symbols if symbol in new.tickers]
+    change = {"dataset": new.key, "tickers": None if len(chosen) == len(new.tickers) else chosen}
+    return [change, "\n".join([*saved, *fetched.notes])]

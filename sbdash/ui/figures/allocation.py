@@ -1,0 +1,255 @@
+"""An allocation's assets, its weights, and how it compares with equal weight.
+
+Margins are fixed here, because a chart that works out its own is drawn twice. Points carry their
+tickers as `ids`, by which assets/allocate.js makes one stand out.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sbdash.studies.results import Allocation
+from sbdash.ui.figures.style import ACCENT, FAINT, GREY, Figure, axis, escape, figure, note
+from sbdash.ui.parts.summary import formatted
+
+_MOST_SECTORS = 14
+_MOST_LABELLED_POINTS = 24
+_MOST_LABELLED_BARS = 30
+_LONGEST_LABEL = 22
+_SIDES = (("portfolio", "Our portfolio", ACCENT), ("equal_weight", "Equal weight", GREY))
+
+
+def per(result: Allocation) -> str:
+    """The span of time that the estimates are for."""
+    return "a year" if result.annualised else "per row"
+
+
+def selection(result: Allocation) -> Figure:
+    """Every candidate by its expected return: against its sector, or else against its risk."""
+    assets = result.assets
+    held = assets["units"].to_numpy() > 0
+    if 1 < assets["sector"].nunique() <= _MOST_SECTORS:
+        across, yaxis, left = _sector_rows(assets, held)
+    else:
+        across = assets["volatility"].to_numpy()
+        yaxis, left = axis(f"Estimated volatility, {per(result)}", ".2~%", automargin=False), 64
+    size = float(np.interp(len(assets), [20, 500, 5000], [11, 6, 3.5]))
+    facts = assets[["weight", "volatility"]].to_numpy().round(6)
+    names = np.array([escape(ticker) for ticker in assets.index.tolist()], dtype=object)
+    returns = assets["expected_return"].to_numpy().round(7)
+
+    def points(rows: np.ndarray, name: str, colour: str, labelled: bool) -> dict[str, Any]:
+        return {
+            "type": "scatter",
+            "mode": "markers+text" if labelled else "markers",
+            "name": f"{name} ({rows.sum():,})",
+            "ids": assets.index[rows].tolist(),
+            "text": names[rows].tolist(),
+            "x": returns[rows].tolist(),
+            "y": across[rows].round(6).tolist(),
+            "customdata": facts[rows].tolist(),
+            "marker": {"color": colour, "size": size},
+            "textposition": "middle right",
+            "textfont": {"size": 10},
+            "cliponaxis": False,
+            "hovertemplate": "<b>%{text}</b><br>Weight %{customdata[0]:.2%}<br>"
+            "Expected return %{x:.2%}<br>Volatility %{customdata[1]:.2%}<extra></extra>",
+        }
+
+    few = _MOST_LABELLED_POINTS
+    return figure(
+        [
+            points(~held, "Not held", FAINT, len(assets) <= few),
+            points(held, "Held", ACCENT, held.sum() <= few and len(assets) <= 3 * few),
+        ],
+        xaxis=axis(f"Expected return, {per(result)}", ".2~%", automargin=False),
+        yaxis=yaxis,
+        legend=_legend(traceorder="reversed", itemsizing="constant"),
+        margin=_margin(left=left),
+    )
+
+
+def _sector_rows(assets: pd.DataFrame, held: np.ndarray) -> tuple[np.ndarray, dict[str, Any], int]:
+    rows, sectors = pd.factorize(assets["sector"], sort=True)
+    sizes, picked = np.bincount(rows), np.bincount(rows, weights=held)
+    # Neighbours in return go to different heights of their row, so that they do not overlap.
+    rank = assets["expected_return"].groupby(rows).rank(method="first").to_numpy()
+    offset = np.where(sizes[rows] > 12, (rank * 0.618) % 1, rank % 2) - 0.5
+    spread = np.select([sizes[rows] > 12, sizes[rows] > 1], [0.6, 0.36], 0.0)
+    labels = [
+        f"{_short(name)}  {count:.0f}/{size}"
+        for name, count, size in zip(sectors, picked, sizes, strict=True)
+    ]
+    yaxis = {
+        "tickvals": list(range(len(sectors))),
+        "ticktext": [escape(label) for label in labels],
+        "tickfont": {"size": 11},
+        "range": [len(sectors) - 0.5, -0.5],
+        "zeroline": False,
+        "fixedrange": True,
+        "automargin": False,
+    }
+    return rows + offset * spread, yaxis, _room(labels, 5.8)
+
+
+def weights(result: Allocation) -> Figure:
+    """A bar for each holding, under a strip that splits the capital into invested and cash."""
+    held = result.held
+    tickers = held.index.tolist()
+    ticks = list(range(len(held))) if len(held) <= _MOST_LABELLED_BARS else []
+    labels = [_short(tickers[at]) for at in ticks]
+    upright = sum(map(len, labels)) > 32
+    bars = {
+        "type": "bar",
+        "ids": tickers,
+        "x": list(range(len(held))),
+        "y": held["weight"].round(8).tolist(),
+        "hovertext": [escape(ticker) for ticker in tickers],
+        "customdata": held["units"].tolist(),
+        "marker": {"color": ACCENT, "line": {"width": 0}},
+        "hovertemplate": "<b>%{hovertext}</b><br>%{y:.2%} of the capital<br>"
+        "Units: %{customdata:,}<extra></extra>",
+    }
+    shares = [1 - result.cash, result.cash]
+    strip = {
+        "type": "bar",
+        "orientation": "h",
+        "xaxis": "x2",
+        "yaxis": "y2",
+        "x": shares,
+        "base": [0, shares[0]],
+        "y": [0, 0],
+        "hovertext": ["Invested", "Cash"],
+        "marker": {"color": [ACCENT, FAINT], "line": {"width": 0}},
+        "hovertemplate": "%{hovertext}<extra></extra>",
+    }
+    hidden = {"visible": False, "fixedrange": True}
+    pad = max(6 - len(held), 0) / 2  # a few bars should not be as wide as the chart
+    return figure(
+        [bars, strip],
+        barmode="overlay",
+        bargap=0.25 if len(held) < 100 else 0.1,
+        showlegend=False,
+        xaxis=axis(
+            f"{len(held):,} holdings, largest first" if len(held) and not ticks else "",
+            tickvals=ticks,
+            ticktext=[escape(label) for label in labels],
+            tickangle=-45 if upright else 0,
+            tickfont={"size": 11},
+            range=[-0.6 - pad, len(held) - 0.4 + pad],
+            automargin=False,
+            showgrid=False,
+            zeroline=False,
+        ),
+        yaxis=axis(
+            "Share of the capital",
+            ".2~%",
+            domain=[0, 0.87],
+            range=[0, 1.05 * held["weight"].max() if len(held) else 0.1],
+            automargin=False,
+            fixedrange=True,
+        ),
+        xaxis2={**hidden, "range": [0, 1], "anchor": "y2"},
+        yaxis2={**hidden, "domain": [0.94, 1], "anchor": "x2"},
+        annotations=[
+            note(f"Invested <b>{shares[0]:.1%}</b>", 0, 1, xanchor="left", yanchor="bottom"),
+            note(f"Cash <b>{shares[1]:.1%}</b>", 1, 1, xanchor="right", yanchor="bottom"),
+        ],
+        margin=_margin(left=64, bottom=max(44, _room(labels, 4.6)) if upright else 44),
+    )
+
+
+def comparison(result: Allocation) -> Figure:
+    """The estimates as pairs of bars, and below them what both portfolios went on to earn."""
+    measures = (
+        ("expected_return", "Est. return", ".1%" if result.annualised else ".2%"),
+        ("volatility", "Est. risk", ".1%" if result.annualised else ".2%"),
+        ("utility", "Est. utility", ".3g"),
+    )
+    later = result.afterwards
+    floor = 0.66 if later else 0.2
+    traces, layout, notes = [], {}, []
+    for at, (name, label, spec) in enumerate(measures):
+        values = [getattr(getattr(result, side), name) for side, _, _ in _SIDES]
+        low, high = min(0, *values), max(0, *values)
+        room = (high - low or 1) * (0.45 if later else 0.15)
+        number, middle = at + 2, (at + 0.5) / 3
+        traces.append(
+            {
+                "type": "bar",
+                "xaxis": f"x{number}",
+                "yaxis": f"y{number}",
+                "x": [side for _, side, _ in _SIDES],
+                "y": values,
+                "text": [formatted(value, spec) for value in values],
+                "textposition": "outside",
+                "constraintext": "none",
+                "cliponaxis": False,
+                "marker": {"color": [ACCENT, GREY], "line": {"width": 0}},
+                "showlegend": False,
+                "hovertemplate": f"%{{x}}<br>{label} %{{text}}<extra></extra>",
+            }
+        )
+        hidden = {"visible": False, "fixedrange": True}
+        span = [middle - 0.12, middle + 0.12]
+        layout[f"xaxis{number}"] = {**hidden, "domain": span, "anchor": f"y{number}"}
+        layout[f"yaxis{number}"] = {
+            **hidden,
+            "domain": [floor, 0.98],
+            "range": [low - room * (low < 0), high + room],
+            "anchor": f"x{number}",
+        }
+        notes.append(note(label, middle, floor, xanchor="center", yanchor="top"))
+
+    if later is None:
+        reason = "No prices follow this date. Move it back to see what each earned."
+        if result.date is not None:
+            notes.append(note(reason.replace(". ", ".<br>"), 0.5, 0, yanchor="top", yshift=8))
+        axes: dict[str, Any] = {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
+    else:
+        axes = {
+            "xaxis": {"type": "date", "automargin": False, "showgrid": False, "nticks": 7},
+            "yaxis": axis("Really earned", "+.1~%", domain=[0, 0.52], automargin=False),
+        }
+    return figure(
+        [*_earned(result), *traces],
+        legend=_legend(),
+        annotations=notes,
+        margin=_margin(left=64 if later else 12, bottom=28),
+        **axes,
+        **layout,
+    )
+
+
+def _earned(result: Allocation) -> list[dict[str, Any]]:
+    growth = result.afterwards.growth if result.afterwards else None
+    days = [None] if growth is None else growth.index.to_numpy("datetime64[D]").astype(str).tolist()
+    return [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": label,
+            "x": days,
+            "y": [None] if growth is None else (growth[side] - 1).round(6).tolist(),
+            "line": {"color": colour, "width": 2},
+            "hovertemplate": f"{label}<br>%{{y:+.2%}} by %{{x|%Y-%m-%d}}<extra></extra>",
+        }
+        for side, label, colour in _SIDES
+    ]
+
+
+def _legend(**options: Any) -> dict[str, Any]:
+    return {"x": 1, "xanchor": "right", **options}
+
+
+def _margin(left: int, bottom: int = 44) -> dict[str, Any]:
+    return {"l": left, "b": bottom, "autoexpand": False}
+
+
+def _short(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
+
+
+def _room(labels: list[str], pixels_per_letter: float) -> int:
+    return round(14 + pixels_per_letter * max(map(len, labels)))

@@ -1,0 +1,229 @@
+"""The Allocate page: the best portfolio on one date, and the evidence for it."""
+
+from typing import Any
+
+import pandas as pd
+from dash import Dash, Input, Output, dcc, html
+
+from sbdash import ceilings
+from sbdash.export.sheets import allocation_sheets
+from sbdash.studies.allocate import allocate
+from sbdash.studies.results import Allocation
+from sbdash.studies.settings import Settings
+from sbdash.ui.browser import Widget, in_browser
+from sbdash.ui.figures.allocation import comparison, per, selection, weights
+from sbdash.ui.figures.trajectories import trajectories
+from sbdash.ui.parts.cards import Chart, Text
+from sbdash.ui.parts.grid import Column, Table
+from sbdash.ui.parts.study import StudyPage
+from sbdash.ui.parts.summary import badge, callout, change_button, formatted, notes, stat, stats
+
+_LONGER = 10  # how much more effort "Search longer" asks for
+
+
+def headline(result: Allocation) -> list[Any]:
+    solution, effort = result.report.solution, result.settings.effort
+    seconds = sum(result.report.seconds.values())
+    took = f"{max(seconds * 1000, 1):.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
+    when = "" if result.date is None else f" on {result.date:%Y-%m-%d}"
+    line = [
+        html.Span(
+            [
+                html.Strong(f"{len(result.held):,} of {len(result.assets):,} held"),
+                f"{when} · {1 - result.cash:.1%} invested · solved in {took}",
+            ]
+        ),
+        badge(result.verdict, "good" if solution.proven else "warn"),
+    ]
+    if solution.bound is not None and not solution.proven and effort < ceilings.EFFORT.most:
+        longer = min(effort * _LONGER, ceilings.EFFORT.most)
+        line.append(change_button("Search longer", effort=longer))
+    return line
+
+
+def summary(result: Allocation) -> list[Any]:
+    ours, equal = result.portfolio, result.equal_weight
+    share = ".1%" if result.annualised else ".2%"
+
+    def pair(label: str, first: float | None, second: float | None, spec: str) -> Any:
+        return stat(label, formatted(first, spec), f"Equal weight {formatted(second, spec)}")
+
+    tiles = [
+        pair(f"Est. return {per(result)}", ours.expected_return, equal.expected_return, share),
+        pair(f"Est. risk {per(result)}", ours.volatility, equal.volatility, share),
+        pair("Est. Sharpe ratio", ours.sharpe, equal.sharpe, ".2f"),
+        pair("Utility", ours.utility, equal.utility, ",.6f"),
+    ]
+    if result.afterwards is not None:
+        earned = result.afterwards.returns
+        for horizon, row in earned.iloc[sorted({0, len(earned) - 1})].iterrows():
+            label = f"Earned: {str(horizon).lower()}"
+            tiles.append(pair(label, row["portfolio"], row["equal_weight"], "+.1%"))
+    binding = [html.Span("Limits that bind:"), *map(badge, result.binding)]
+    left_out = len(result.left_out)
+    return [
+        callout(result.why_empty, tone="warn") if result.why_empty else None,
+        stats(*tiles),
+        html.Div(binding, className="line", id="allocate-binding") if result.binding else None,
+        notes(
+            [
+                result.credit,
+                *result.notes,
+                left_out and f"{left_out:,} left out at this date: see the last table for why.",
+            ]
+        ),
+    ]
+
+
+def account(result: Allocation) -> Any:
+    if (trades := result.trades) is None:
+        return None
+    amounts = trades.orders["amount"].groupby(trades.orders["action"])
+    sold, bought = (
+        stat(
+            label, f"{amounts.sum().get(side, 0):,.2f}", f"Orders: {amounts.size().get(side, 0):,}"
+        )
+        for label, side in (("Sell", "Sell"), ("Buy", "Buy"))
+    )
+    return stats(
+        stat("Cash before", f"{trades.cash_before:,.2f}", f"Capital {trades.capital:,.2f}"),
+        sold,
+        bought,
+        stat("Fees", f"{trades.fees:,.2f}", f"At {result.settings.cost_bps:g} bp"),
+        stat("Cash left", f"{trades.cash_left:,.2f}"),
+    )
+
+
+def _holdings(result: Allocation) -> pd.DataFrame:
+    return result.assets.sort_values(["weight", "add_unit"], ascending=False)
+
+
+def _left_out(result: Allocation) -> pd.DataFrame | None:
+    return pd.Series(result.left_out).to_frame("reason") if result.left_out else None
+
+
+_TICKER = Column("ticker", "Ticker", width=90)
+_PARTS = [
+    Text("allocate-summary", summary),
+    Chart(
+        "allocate-selection",
+        selection,
+        "Selected assets",
+        "Click an asset to follow it across the charts.",
+        height=300,
+        scripted=True,
+    ),
+    Chart(
+        "allocate-weights",
+        weights,
+        "Weights",
+        "What is not invested stays in cash.",
+        height=300,
+        scripted=True,
+    ),
+    Chart(
+        "allocate-trajectories",
+        trajectories,
+        "Spin trajectories",
+        "The run that gave SB's answer. Each oscillator forks as the pump rises.",
+        height=272,
+        footer=[Widget("RoundStepper", id="allocate-round", value=0, rounds=[])],
+        scripted=True,
+    ),
+    Chart(
+        "allocate-comparison",
+        comparison,
+        "Against equal weight",
+        "As estimated on the date, and as it really turned out if left alone.",
+        height=304,
+    ),
+    Text("allocate-account", account),
+    Table(
+        "allocate-trades",
+        lambda result: result.trades and result.trades.orders,
+        "Trades",
+        [
+            _TICKER,
+            Column("action", "Action", width=80),
+            Column("shares", "Shares", ",.4f"),
+            Column("price", "Price", ",.2f"),
+            Column("amount", "Amount", ",.2f"),
+            Column("fee", "Fee", ",.2f"),
+            Column("shares_before", "Shares before", ",.4f"),
+            Column("shares_after", "Shares after", ",.4f"),
+        ],
+        "Sales come first, and pay for the purchases.",
+        sheet="Trades",
+    ),
+    Table(
+        "allocate-holdings",
+        _holdings,
+        "Holdings",
+        [
+            _TICKER,
+            Column("sector", "Sector", width=150),
+            Column("units", "Units", ",d", width=70),
+            Column("weight", "Weight", ".2%", width=80),
+            Column("expected_return", "Est. return", ".2%", width=95),
+            Column("volatility", "Est. risk", ".2%", width=85),
+            Column("risk_share", "Share of risk", ".1%", hint="Of the portfolio's variance"),
+            Column("add_unit", "Add a unit", "+.6f", hint="The change in utility", width=95),
+            Column("drop_unit", "Drop a unit", "+.6f", hint="The change in utility", width=95),
+            Column("reason", "Why", width=240),
+        ],
+        "Every candidate, with what one unit more or less would do to the utility.",
+        rows=12,
+        sheet="Weights",
+        row_id="ticker",
+    ),
+    Table(
+        "allocate-left-out",
+        _left_out,
+        "Left out",
+        [_TICKER, Column("reason", "Why", width=600)],
+        "These have too little history at the date to be estimated.",
+        rows=6,
+        sheet="Left out",
+    ),
+    dcc.Store("allocate-focus"),
+]
+
+
+def _callbacks(app: Dash) -> None:
+    focus = Input("allocate-focus", "data")
+    later = {"prevent_initial_call": True}
+    for chart in ("allocate-selection", "allocate-weights"):
+        data = Input(f"{chart}-data", "data")
+        in_browser(app, "withFocus", Output(chart, "figure"), data, focus, **later)
+    in_browser(
+        app,
+        "drawRound",
+        Output("allocate-trajectories", "figure"),
+        Input("allocate-trajectories-data", "data"),
+        Input("allocate-round", "value"),
+        focus,
+        **later,
+    )
+    in_browser(
+        app,
+        "pickTicker",
+        *(Input(f"allocate-{n}", "clickData") for n in ("selection", "weights", "trajectories")),
+        **later,
+    )
+
+
+def _is_long(settings: Settings) -> bool:
+    return settings.effort > 1 or settings.engine == "adiabatic"
+
+
+PAGE = StudyPage(
+    name="allocate",
+    title="Allocate",
+    study=allocate,
+    parts=_PARTS,
+    sheets=allocation_sheets,
+    headline=headline,
+    live=True,
+    long=_is_long,
+    callbacks=_callbacks,
+).page()

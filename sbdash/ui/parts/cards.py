@@ -1,0 +1,104 @@
+"""The pieces of a study's page. Each has a layout, and a function that fills it from a result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from dash import Output, dcc, html
+from dash.development.base_component import Component
+
+from sbdash.ui.controls.fields import attributes
+from sbdash.ui.figures.style import empty
+
+_GRAPH_CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "showTips": False}
+
+
+@dataclass(frozen=True)
+class Part:
+    """The base of all parts. By itself it is unseen data, for the page's own scripts."""
+
+    id: str
+    build: Callable[[Any], Any]
+
+    def layout(self) -> Component:
+        return dcc.Store(self.id)
+
+    def outputs(self) -> list[Output]:
+        return [Output(self.id, "data")]
+
+    def values(self, result: Any) -> list[Any]:
+        return [self.build(result)]
+
+
+@dataclass(frozen=True)
+class Text(Part):
+    """Components from `summary`, or any other of `dash.html`, across the page."""
+
+    def layout(self) -> Component:
+        return html.Div(id=self.id, className="wide text result")
+
+    def outputs(self) -> list[Output]:
+        return [Output(self.id, "children")]
+
+
+@dataclass(frozen=True)
+class Chart(Part):
+    """A figure in a card. `id` is that of its `dcc.Graph`."""
+
+    title: str
+    hint: str = ""
+    _: KW_ONLY
+    wide: bool = False
+    height: int = 320
+    footer: Sequence[Any] = ()
+    scripted: bool = False  # `build` fills the store `<id>-data`, and a script draws from that
+
+    def layout(self) -> Component:
+        graph = chart_card(self.id, self.title, self.hint, self.wide, self.height, self.footer)
+        store = [dcc.Store(f"{self.id}-data")] if self.scripted else []
+        return html.Div([graph, *store], className="contents")
+
+    def outputs(self) -> list[Output]:
+        return [Output(f"{self.id}-data", "data") if self.scripted else Output(self.id, "figure")]
+
+
+def chart_card(
+    graph_id: str,
+    title: str,
+    hint: str = "",
+    wide: bool = False,
+    height: int = 320,
+    footer: Sequence[Any] = (),
+) -> Component:
+    graph = dcc.Graph(
+        id=graph_id,
+        figure=empty(),
+        config=_GRAPH_CONFIG,
+        responsive=True,
+        style={"height": height},
+        className="chart",
+    )
+    tools = [export_button(kind, title, data_chart=graph_id) for kind in ("png", "svg")]
+    return card(title, graph, *footer, hint=hint, wide=wide, tools=tools, id=f"{graph_id}-card")
+
+
+def card(
+    title: str,
+    *children: Any,
+    hint: str = "",
+    wide: bool = False,
+    tools: Sequence[Any] = (),
+    **props: Any,
+) -> Component:
+    heading = html.Div([html.H2(title), *([html.P(hint, className="hint")] if hint else [])])
+    return html.Section(
+        [html.Header([heading, html.Div(list(tools), className="card-tools")]), *children],
+        className="card result wide" if wide else "card result",
+        **props,
+    )
+
+
+def export_button(kind: str, title: str, **target: str) -> Component:
+    label = f"Save “{title}” as {kind.upper()}"
+    extra = attributes(data_export=kind, aria_label=label, **target)
+    return html.Button(kind.upper(), className="tool", title=label, **extra)

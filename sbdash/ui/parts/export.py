@@ -1,0 +1,107 @@
+"""The export menu of a study's page. Files describe the result on screen, even a stale one."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import Dash, Input, Output, dcc, html
+from dash.development.base_component import Component
+
+from sbdash.errors import InputError
+from sbdash.export.csv import csv_bytes
+from sbdash.export.excel import workbook_bytes
+from sbdash.export.run_file import write_run
+from sbdash.market import catalogue
+from sbdash.market.dataset import Dataset
+from sbdash.studies.results import Progress
+from sbdash.studies.settings import Settings
+from sbdash.ui.controls.fields import attributes
+from sbdash.ui.parts.cards import Part
+from sbdash.ui.parts.job import job, job_alert, job_bar
+from sbdash.ui.parts.recent import Recent
+from sbdash.ui.parts.report import report_html
+
+_MENU = {
+    "This result": {
+        "html": ("Report", "HTML"),
+        "xlsx": ("All tables and settings", "Excel"),
+        "csv": ("Main table", "CSV"),
+        "png": ("Every chart", "PNG"),
+        "svg": ("Every chart", "SVG"),
+    },
+    "To run it again": {
+        "link": ("Copy the link", ""),
+        "json": ("Save the run file", "JSON"),
+        "load": ("Load a run file…", ""),
+    },
+}
+
+
+def menu(name: str) -> Component:
+    items: list[Component] = []
+    for heading, entries in _MENU.items():
+        items.append(dmc.MenuLabel(heading))
+        items += [
+            dmc.MenuItem(
+                label,
+                id=f"{name}-export-{kind}",
+                rightSection=html.Small(suffix),
+                **attributes(data_export=kind),
+            )
+            for kind, (label, suffix) in entries.items()
+        ]
+    button = dmc.Button("Export", id=f"{name}-export-menu", variant="default", className="opens")
+    return dmc.Menu(
+        [dmc.MenuTarget(button), dmc.MenuDropdown(items)],
+        position="bottom-end",
+        shadow="md",
+        width=250,
+        withinPortal=False,
+    )
+
+
+def layout(name: str) -> list[Component]:
+    return [
+        job_bar(f"{name}-export"),
+        job_alert(f"{name}-export"),
+        dcc.Store(f"{name}-export-request"),
+        dcc.Download(f"{name}-download"),
+    ]
+
+
+def register(
+    app: Dash,
+    name: str,
+    title: str,
+    parts: Sequence[Part],
+    headline: Callable[[Dataset, Any], Any],
+    sheets: Callable[[Any], dict[str, pd.DataFrame]],
+    recent: Recent,
+) -> None:
+    @job(
+        app,
+        f"{name}-export",
+        output=Output(f"{name}-download", "data"),
+        inputs=[Input(f"{name}-export-request", "data")],
+    )
+    def export(progress: Progress, request: dict[str, Any]) -> dict[str, Any]:
+        settings = Settings(**request["settings"])
+        dataset = catalogue.load(settings.dataset)
+        if dataset.fingerprint != request["fingerprint"]:
+            raise InputError("The dataset has changed since this result. Run it again first.")
+        if request["kind"] == "json":
+            return dcc.send_bytes(write_run(settings, dataset), f"sbdash-{name}-run.json")
+        result = recent.recall(dataset, settings, progress)
+        if request["kind"] == "html":
+            head = headline(dataset, result)
+            page = report_html(title, head, parts, result, request["charts"], settings, dataset)
+            return dcc.send_bytes(page.encode(), f"sbdash-{name}-report.html")
+        tables = sheets(result)
+        if request["kind"] == "xlsx":
+            return dcc.send_bytes(workbook_bytes(tables, settings, dataset), f"sbdash-{name}.xlsx")
+        sheet = request.get("sheet") or next(iter(tables))
+        if sheet not in tables:
+            raise InputError(f"This result has no table called “{sheet}”.")
+        slug = "-".join(sheet.lower().split())
+        return dcc.send_bytes(csv_bytes(tables[sheet]), f"sbdash-{name}-{slug}.csv")

@@ -1,0 +1,114 @@
+"""Tables that sort and filter."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import dash_ag_grid as dag
+import pandas as pd
+from dash import Output
+from dash.development.base_component import Component
+
+from sbdash.ui.parts.cards import Part, card, export_button
+
+_ROW_HEIGHT, _HEADER_HEIGHT, _FRAME = 32, 36, 18
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str  # in the frame; the frame's index counts as its first column
+    title: str
+    spec: str = ""  # a format that Python and d3 share, such as ".1%" or ",.2f"; none for text
+    _: KW_ONLY
+    hint: str = ""
+    width: int = 110  # the least; columns share what is left in this proportion
+
+    def definition(self) -> dict[str, Any]:
+        shared = {
+            "field": self.name,
+            "headerName": self.title,
+            "headerTooltip": self.hint,
+            "minWidth": self.width,
+            "flex": self.width,
+        }
+        if not self.spec:
+            return {**shared, "filter": "agTextColumnFilter", "tooltipField": self.name}
+        formatter = {"function": f"formatted(params.value, '{self.spec}', d3)"}
+        return {**shared, "type": "numericColumn", "valueFormatter": formatter}
+
+
+@dataclass(frozen=True)
+class Table(Part):
+    """A frame in a card. The card is hidden while `build` returns None."""
+
+    title: str
+    columns: Sequence[Column]
+    hint: str = ""
+    _: KW_ONLY
+    wide: bool = True
+    rows: int = 10  # the most in view at once
+    sheet: str | None = None  # the exported sheet that the card's CSV button saves
+    row_id: str | None = None  # a column whose values tell the rows apart
+
+    def layout(self) -> Component:
+        tools = [export_button("csv", self.title, data_sheet=self.sheet)] if self.sheet else []
+        row_id = {"getRowId": f"params.data.{self.row_id}"} if self.row_id else {}
+        table = grid(self.id, self.columns, **row_id)
+        options = {"hint": self.hint, "wide": self.wide, "tools": tools, "hidden": True}
+        return card(self.title, table, id=f"{self.id}-card", **options)  # type: ignore[arg-type]
+
+    def outputs(self) -> list[Output]:
+        return [Output(self.id, "rowData"), Output(f"{self.id}-card", "style")]
+
+    def values(self, result: Any) -> list[Any]:
+        rows = self.records(result)
+        height = grid_height(min(len(rows or ()), self.rows))
+        return [rows or [], {} if rows is None else {"display": "block", "--grid-height": height}]
+
+    def records(self, result: Any) -> list[dict[str, Any]] | None:
+        frame = self.build(result)
+        return None if frame is None else records(frame, self.columns)
+
+
+def grid(grid_id: str, columns: Sequence[Column], *, rows: int = 10, **props: Any) -> Component:
+    options = {
+        "rowHeight": _ROW_HEIGHT,
+        "headerHeight": _HEADER_HEIGHT,
+        "animateRows": False,
+        "rowBuffer": 2,
+        "enableCellTextSelection": True,
+        "suppressFieldDotNotation": True,
+        "tooltipShowDelay": 400,
+        "tooltipShowMode": "standard",
+        # Tab leaves the grid, which may have thousands of cells; the arrow keys move within it.
+        "tabToNextCell": {"function": "false"},
+        "tabToNextHeader": {"function": "false"},
+        "localeText": {"noRowsToShow": "Nothing to list"},
+        **props.pop("dashGridOptions", {}),
+    }
+    return dag.AgGrid(
+        id=grid_id,
+        columnDefs=[column.definition() for column in columns],
+        defaultColDef={"cellDataType": False, "suppressMovable": True},
+        dashGridOptions=options,
+        className="grid",
+        style={"height": f"var(--grid-height, {grid_height(rows)})"},
+        **{"rowData": [], **props},
+    )
+
+
+def grid_height(rows: int) -> str:
+    return f"{_HEADER_HEIGHT + max(rows, 2) * _ROW_HEIGHT + _FRAME}px"
+
+
+def records(frame: pd.DataFrame, columns: Sequence[Column]) -> list[dict[str, Any]]:
+    """Rows for a grid. A column that the frame lacks is taken from its index."""
+    cells = [_cells(frame[c.name] if c.name in frame else frame.index.to_series()) for c in columns]
+    names = [column.name for column in columns]
+    return [dict(zip(names, row, strict=True)) for row in zip(*cells, strict=True)]
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    if pd.api.types.is_datetime64_any_dtype(column):
+        column = column.dt.strftime("%Y-%m-%d")
+    return column.to_numpy(dtype=object, na_value=None).tolist()

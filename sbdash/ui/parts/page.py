@@ -1,0 +1,22 @@
+"""What the shell needs to know of a page."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dash import Dash
+
+SIDEBAR = ("universe", "portfolio", "limits", "account", "estimates", "solver")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """A page is mounted on its first visit, and then kept, so its results outlast a detour."""
+
+    name: str  # its path, and the prefix of its ids
+    title: str
+    body: Sequence[Any]
+    register: Callable[[Dash], None]  # adds its callbacks
+    controls: Sequence[Any] = ()  # its own, in the sidebar below the tickers
+    footer: Sequence[Any] = ()  # stays in view at the foot of the sidebar
+    hides: Sequence[str] = ()  # settings, groups of `SIDEBAR`, "date", or "sidebar" for all of it

@@ -1,0 +1,29 @@
+"""The last few results of a study, so that an export seldom has to work one out again."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from sbdash.market.dataset import Dataset
+from sbdash.studies.results import Progress
+from sbdash.studies.settings import Settings
+
+_KEPT = 4
+
+
+class Recent:
+    def __init__(self, study: Callable[[Dataset, Settings, Progress], Any]) -> None:
+        self._study = study
+        self._results: deque[tuple[tuple[str, Settings], Any]] = deque(maxlen=_KEPT)
+
+    def run(self, dataset: Dataset, settings: Settings, progress: Progress) -> Any:
+        result = self._study(dataset, settings, progress)
+        self._results.appendleft(((dataset.fingerprint, settings), result))
+        return result
+
+    def recall(self, dataset: Dataset, settings: Settings, progress: Progress) -> Any:
+        # A copy, because other threads add results meanwhile.
+        for key, result in self._results.copy():
+            if key == (dataset.fingerprint, settings):
+                return result
+        return self.run(dataset, settings, progress)

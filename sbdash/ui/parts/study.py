@@ -1,0 +1,109 @@
+"""A page that runs one study in the background, and shows and exports its result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import Dash, Input, Output, dcc, html
+
+from sbdash.market import catalogue
+from sbdash.market.dataset import Dataset
+from sbdash.studies.results import Progress
+from sbdash.studies.settings import Settings
+from sbdash.ui.browser import in_browser
+from sbdash.ui.parts import export
+from sbdash.ui.parts.cards import Part
+from sbdash.ui.parts.job import job, job_alert, job_bar
+from sbdash.ui.parts.page import Page
+from sbdash.ui.parts.recent import Recent
+from sbdash.ui.parts.summary import badge
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyPage:
+    name: str
+    title: str
+    study: Callable[[Dataset, Settings, Progress], Any]
+    parts: Sequence[Any]  # `Part`s, and plain components between them, in two columns
+    sheets: Callable[[Any], dict[str, pd.DataFrame]]  # the result's tables, for CSV and Excel
+    headline: Callable[[Any], Any] = lambda _: None  # beside the title
+    controls: Sequence[Any] = ()
+    hides: Sequence[str] = ()
+    live: bool = False  # runs again whenever one of its settings changes
+    long: bool | Callable[[Settings], bool] = True  # keeps out of the way of single solves
+    callbacks: Callable[[Dash], None] = lambda _: None  # any more that the page needs
+
+    def page(self) -> Page:
+        run = dmc.Button(
+            "Run", id=f"{self.name}-run", size="sm", className="job-run", disabled=True
+        )
+        return Page(
+            name=self.name,
+            title=self.title,
+            body=self._body(),
+            register=self._register,
+            controls=self.controls,
+            footer=[job_bar(self.name, run)],
+            hides=self.hides,
+        )
+
+    @property
+    def _parts(self) -> list[Part]:
+        return [part for part in self.parts if isinstance(part, Part)]
+
+    def _body(self) -> list[Any]:
+        name = self.name
+        head = [
+            html.H1(self.title),
+            html.Div(id=f"{name}-headline", className="headline result", role="status"),
+            html.Span("Out of date", className="badge warn stale-mark"),
+            export.menu(name),
+        ]
+        cards = [part.layout() if isinstance(part, Part) else part for part in self.parts]
+        return [
+            html.Div(head, className="page-head"),
+            job_alert(name),
+            *export.layout(name),
+            html.Div(cards, className="cards"),
+            dcc.Store(f"{name}-study", data={"name": name, "live": self.live}),
+            dcc.Store(f"{name}-request"),
+            dcc.Store(f"{name}-shown"),
+        ]
+
+    def _register(self, app: Dash) -> None:
+        name, recent = self.name, Recent(self.study)
+        shown = Output(f"{name}-shown", "data")
+        outputs = [output for part in self._parts for output in part.outputs()]
+
+        @job(
+            app,
+            name,
+            output=[*outputs, Output(f"{name}-headline", "children"), shown],
+            inputs=[Input(f"{name}-request", "data")],
+            long=self._is_long,
+        )
+        def run(progress: Progress, request: dict[str, Any]) -> list[Any]:
+            settings = Settings(**request["settings"])
+            dataset = catalogue.load(settings.dataset)
+            result = recent.run(dataset, settings, progress)
+            values = [value for part in self._parts for value in part.values(result)]
+            receipt = request | {"fingerprint": dataset.fingerprint, "simulated": dataset.simulated}
+            return [*values, self._headline(dataset, result), receipt]
+
+        later = {"first": name, "prevent_initial_call": True}
+        in_browser(app, "run", Input(f"{name}-run", "n_clicks"), **later)
+        idle = Output(f"{name}-run", "disabled")
+        in_browser(app, "studyMounted", idle, Input(f"{name}-study", "data"))
+        in_browser(app, "resultShown", Input(f"{name}-shown", "data"), **later)
+        export.register(app, name, self.title, self._parts, self._headline, self.sheets, recent)
+        self.callbacks(app)
+
+    def _headline(self, dataset: Dataset, result: Any) -> list[Any]:
+        line = self.headline(result)
+        simulated = [badge("Simulated prices", "warn")] if dataset.simulated else []
+        return [*(line if isinstance(line, list) else [line]), *simulated]
+
+    def _is_long(self, request: dict[str, Any]) -> bool:
+        return self.long(Settings(**request["settings"])) if callable(self.long) else self.long

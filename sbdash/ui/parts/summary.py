@@ -1,0 +1,49 @@
+"""Figures and sentences about a result. They look the same on the page and in the report."""
+
+import json
+import math
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from dash import html
+from dash.development.base_component import Component
+
+from sbdash.ui.controls.fields import attributes
+
+Tone = Literal["plain", "good", "warn"]
+
+
+def formatted(value: Any, spec: str = "") -> str:
+    """`format`, with a true minus sign, and a dash for what is missing."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    return value if isinstance(value, str) else format(value, spec).replace("-", "−")
+
+
+def stat(label: str, value: str, detail: str = "") -> Component:
+    return html.Div(
+        [html.Div(label, className="stat-label"), html.Strong(value), html.Small(detail)],
+        className="stat",
+    )
+
+
+def stats(*tiles: Component) -> Component:
+    return html.Div(list(tiles), className="stats")
+
+
+def badge(text: str, tone: Tone = "plain") -> Component:
+    return html.Span(text, className=f"badge {tone}")
+
+
+def callout(*children: Any, tone: Tone = "plain") -> Component:
+    return html.Div(list(children), className=f"callout {tone}")
+
+
+def notes(sentences: Iterable[Any]) -> Component | None:
+    items = [html.Li(sentence) for sentence in sentences if sentence]
+    return html.Ul(items, className="notes") if items else None
+
+
+def change_button(label: str, **changes: Any) -> Component:
+    """A click changes these settings. With `page=`, it also opens that page."""
+    return html.Button(label, className="chip", **attributes(data_change=json.dumps(changes)))

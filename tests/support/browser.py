@@ -1,0 +1,110 @@
+"""Drives the dashboard in a browser, as a user would."""
+
+from pathlib import Path
+
+from dash.testing.wait import until
+from selenium.webdriver.common.keys import Keys
+
+from sbdash.ui.app import create_app
+
+PATIENCE = 120  # seconds; the very first solve compiles the kernels
+
+
+class Dashboard:
+    def __init__(self, browser):
+        self.browser = browser
+        self.driver = browser.driver
+        self.url = None
+
+    def open(self, address="", *, wait=True):
+        """Open a page such as "allocate?gamma=5", and wait for its result."""
+        if self.url is None:
+            self.browser.server(create_app())
+            self.url = self.browser.server.url
+        self.driver.get(f"{self.url}/{address}")
+        self.wait_until("window.sbdash?.dataset")
+        return self.wait_fresh() if wait else self
+
+    def evaluate(self, expression, *arguments):
+        return self.driver.execute_script(f"return {expression}", *arguments)
+
+    def wait_until(self, expression, *arguments):
+        until(lambda: self.evaluate(f"Boolean({expression})", *arguments), PATIENCE, poll=0.05)
+
+    def wait_fresh(self, **settings):
+        """Wait until the page shows the result of its settings, which must include these."""
+        self.wait_until(
+            "Object.entries(arguments[0]).every(([k, v]) => sbdash.same(sbdash.settings[k], v))"
+            " && document.querySelector(`#${sbdash.page}-page[data-state=fresh]`)"
+            " && !document.querySelector('.dash-graph--pending')"
+            " && [...document.querySelectorAll('.chart')].every(c => c.querySelector('svg'))",
+            settings,
+        )
+        self.driver.execute_async_script("requestIdleCallback(arguments[0], {timeout: 2000})")
+        return self
+
+    def find(self, selector):
+        return self.browser.wait_for_element(selector, timeout=PATIENCE)
+
+    def text(self, selector):
+        """The element's text, once it has any."""
+        self.wait_until("document.querySelector(arguments[0])?.innerText", selector)
+        return self.find(selector).text
+
+    def reveal(self, selector):
+        element = self.find(selector)
+        self.driver.execute_script(
+            "arguments[0].closest('details')?.setAttribute('open', '');"
+            "arguments[0].scrollIntoView({block: 'center'})",
+            element,
+        )
+        until(element.is_displayed, PATIENCE, poll=0.05)
+        return element
+
+    def click(self, selector):
+        self.reveal(selector).click()
+
+    def type(self, control, value):
+        box = self.reveal(f"#{control}")
+        self.evaluate("arguments[0].select()", box)
+        box.send_keys(Keys.DELETE, str(value), Keys.ENTER)
+
+    def choose(self, control, label):
+        self.click(f"#{control}")
+        option = (
+            "[...document.querySelectorAll('[role=option]')]"
+            ".find(o => o.offsetParent && o.textContent === arguments[0])"
+        )
+        self.wait_until(option, label)
+        self.evaluate(option, label).click()
+
+    def figure(self, chart):
+        """The traces that the chart has drawn."""
+        plot = f"document.querySelector('#{chart} .js-plotly-plot')"
+        self.wait_until(f"{plot}?.data?.length")
+        return self.evaluate(f"JSON.parse(JSON.stringify({plot}.data))")
+
+    def rows(self, grid):
+        return self.driver.execute_async_script(
+            "dash_ag_grid.getApiAsync(arguments[0])"
+            ".then(api => arguments[1](api.getGridOption('rowData')))",
+            grid,
+        )
+
+    def export(self, kind, files=1):
+        """Choose an item of the export menu. Returns the saved file, or a list of several."""
+        page = self.evaluate("sbdash.page")
+        self.click(f"#{page}-export-menu")
+        return self.download(f"#{page}-export-{kind}", files)
+
+    def download(self, selector, files=1):
+        folder = Path(self.browser.download_path)
+        before = set(folder.glob("sbdash-*"))
+
+        def arrived():
+            new = set(folder.glob("sbdash-*")) - before
+            return sorted(path for path in new if path.suffix != ".crdownload")
+
+        self.click(selector)
+        until(lambda: len(arrived()) == files, PATIENCE, poll=0.05)
+        return arrived()[0] if files == 1 else arrived()
