@@ -137,7 +137,7 @@ class Settings(BaseModel):
     )
 
     # Frontier
-    points: Whole = _setting(24, "Points on the frontier", "a whole number from 2 up", ge=2)
+    points: _Count = _setting(24, "Points on the frontier", "a whole number from 2 up", ge=2)
     gamma_low: _Gamma | None = _setting(None, "Lowest γ", _GAMMA)  # None: fitted to the data
     gamma_high: _Gamma | None = _setting(None, "Highest γ", _GAMMA)
     target_volatility: Rate | None = _setting(

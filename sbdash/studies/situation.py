@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sbdash.market.dataset import Dataset
-from sbdash.market.estimates import estimate_dataset
+from sbdash.market.estimates import Estimates, estimate_dataset
 from sbdash.market.estimates.window import STALE_DAYS
 from sbdash.model.checks import some
 from sbdash.solver.api import solve_with_report
@@ -56,11 +56,16 @@ class Situation:
         )
 
     def solve(
-        self, settings: Settings, checkpoint: Checkpoint, *, trace: bool = False
+        self,
+        settings: Settings,
+        checkpoint: Checkpoint,
+        *,
+        trace: bool = False,
+        parallel: bool = True,
     ) -> tuple[Answer, TradeList | None]:
         def within(budget: float) -> Answer:
             sized = self.size(settings, budget)
-            options = settings.solver_options(trace=trace)
+            options = settings.solver_options(trace=trace, parallel=parallel)
             return Answer(sized, solve_with_report(sized.problem, options, checkpoint))
 
         answer, trades = self.funded(settings, within)
@@ -112,6 +117,13 @@ def situation(dataset: Dataset, settings: Settings, *, trading: bool = False) ->
     estimates = estimate_dataset(
         dataset, settings.tickers, settings.date, model=settings.model, window=settings.window
     )
+    return situation_from(dataset, settings, estimates, trading=trading)
+
+
+def situation_from(
+    dataset: Dataset, settings: Settings, estimates: Estimates, *, trading: bool = False
+) -> Situation:
+    """The same, for a caller that has checked the names and made the estimates."""
     account, notes = None, [*estimates.notes, *_estimate_notes(dataset, settings, estimates.mu)]
     if trading or has_account(settings):
         prices, adjusted = _prices(dataset, estimates.date)
