@@ -38,3 +38,5 @@ ACCURACY_RUNS = Ceiling(1_000, "runs per cell of an accuracy study", "Ask for fe
 SETTINGS_BYTES = Ceiling(20_000_000, "bytes in a link or run file", "Check that it is one.")
 WAITING_JOBS = Ceiling(32, "jobs waiting in one queue", "Try again in a moment.")
 NAME_LENGTH = Ceiling(200, "characters in a name", "Shorten it.")
+FILES = Ceiling(20_000, "files or tables read at once", "Use fewer.")
+COLUMNS = Ceiling(100_000, "columns in a table", "Use fewer tickers or fields.")

@@ -1,9 +1,29 @@
-"""Read the files that analysts bring: prices as vendors export them, and small tables."""
+"""Read the files that analysts bring: prices as vendors export them, and small tables.
 
-from sbdash.market.files.options import ReadOptions
+A price file passes through `formats` (bytes to a grid of cells), `layout` (which cells are whose
+prices), `quotes` and `checks` (dates and numbers), and `merge` (one row per day).
+"""
+
+from sbdash.market.files.moments import read_moments
+from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.prices import read_files, read_prices
 from sbdash.market.files.reading import Reading
-from sbdash.market.files.source import Source
+from sbdash.market.files.small_tables import Holdings, read_holdings, read_sectors, read_views
+from sbdash.market.files.source import Source, sources_at
 from sbdash.market.files.tickers import parse_tickers
 
-__all__ = ["ReadOptions", "Reading", "Source", "parse_tickers", "read_files", "read_prices"]
+__all__ = [
+    "ChoiceError",
+    "Holdings",
+    "ReadOptions",
+    "Reading",
+    "Source",
+    "parse_tickers",
+    "read_files",
+    "read_holdings",
+    "read_moments",
+    "read_prices",
+    "read_sectors",
+    "read_views",
+    "sources_at",
+]

@@ -1,14 +1,16 @@
 """The choices that settle what a file leaves ambiguous."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 from sbdash.errors import InputError
+from sbdash.market.files.wording import listed
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 DecimalMark = Literal["point", "comma"]
 Duplicates = Literal["first", "last"]
-Values = Literal["prices", "returns", "percent-returns"]
+Values = Literal["prices", "returns", "percent-returns", "log-returns", "gross-returns"]
 BadCells = Literal["skip"]
 
 CHOICES: dict[str, tuple[str, ...]] = {
@@ -47,6 +49,17 @@ class ReadOptions:
                 raise InputError(f"The {name} must be given by its name.", field=name)
 
 
-def flags(option: str) -> str:
-    """Every way to set an option, for a message: `--decimal point or --decimal comma`."""
-    return " or ".join(f"--{option.replace('_', '-')} {choice}" for choice in CHOICES[option])
+class ChoiceError(InputError):
+    """The file offers several sheets or columns, and the option named by `field` must pick one."""
+
+    def __init__(self, message: str, field: str, choices: Iterable[str]) -> None:
+        self.choices = tuple(choices)
+        super().__init__(
+            f"{message} Choose one with --{field} NAME: {listed(self.choices, 12)}.", field=field
+        )
+
+
+def flags(option: str, choices: Iterable[str] | None = None) -> str:
+    """The ways to set an option, for a message: `--decimal point or --decimal comma`."""
+    flag = option.replace("_", "-")
+    return " or ".join(f"--{flag} {choice}" for choice in choices or CHOICES[option])

@@ -1,0 +1,165 @@
+"""A column of dates: one order for all its cells, and the trading day of each stamp."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from sbdash.errors import InputError
+from sbdash.market.files.cells.stamps import DAY, ORDERS, Stamp
+from sbdash.market.files.options import DateOrder, flags
+from sbdash.market.files.wording import quoted
+
+_MONDAY, _FRIDAY, _SATURDAY, _SUNDAY = 0, 4, 5, 6
+_HOUR = 3600
+# Midnight in London and in New York, in winter and in summer, on a UTC clock.
+_WESTERN_MIDNIGHTS = (0, 4 * _HOUR, 5 * _HOUR)
+
+
+@dataclass(frozen=True)
+class DateColumn:
+    """A column's distinct dates, in the order in which they first appear."""
+
+    file: str
+    texts: Sequence[str]
+    stamps: Sequence[Stamp]
+    locate: Callable[[int], str]
+
+    def example(self, position: int) -> str:
+        return f"{quoted(self.texts[position])} ({self.locate(position)})"
+
+    def read_as(self, order: str) -> np.ndarray:
+        ordinals = np.array([stamp.days[order].toordinal() for stamp in self.stamps])
+        return (ordinals - date(1970, 1, 1).toordinal()).astype("datetime64[D]")
+
+
+def resolve_dates(
+    column: DateColumn, declared: DateOrder | None, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each stamp's trading day, and its instant in seconds, which orders a day's quotes."""
+    order = _order(column, declared)
+    days = column.read_as(order)
+    if any(stamp.ordered for stamp in column.stamps):
+        notes.append(f"Dates are written {order.replace('-', ' ')}.")
+        days = _unswapped(column, days, notes)
+    clocks = np.array([stamp.clock for stamp in column.stamps], float)
+    offsets = np.array([stamp.offset for stamp in column.stamps], float)
+    instants = days.astype(np.int64) * DAY + clocks - np.nan_to_num(offsets)
+    shifts = _zone_shifts(days, clocks, offsets)
+    if shifts.any():
+        notes.append("Times written in another zone were moved to the exchange's own trading day.")
+    return days + shifts, instants
+
+
+def _order(column: DateColumn, declared: DateOrder | None) -> str:
+    against = {
+        order: next((n for n, stamp in enumerate(column.stamps) if order not in stamp.days), None)
+        for order in ORDERS
+    }
+    if declared:
+        if (position := against[declared]) is not None:
+            raise InputError(
+                f"{column.file} has the date {column.example(position)}, which cannot be read "
+                f"{declared.replace('-', ' ')}. Fix the cell, or change --dates.",
+                field="dates",
+            )
+        return declared
+    readings = {order: column.read_as(order) for order in ORDERS if against[order] is None}
+    if not readings:
+        raise InputError(
+            f"{column.file} mixes day-first and month-first dates: "
+            f"{column.example(against['month-first'] or 0)} and "
+            f"{column.example(against['day-first'] or 0)}. Write them all one way.",
+            field="file",
+        )
+    # Nearly any 28/02/25 is also a day of 2028, so the rare year-first order must earn its place.
+    if len(readings) > 1 and "year-first" in readings and not _is_daily(readings["year-first"]):
+        del readings["year-first"]
+    first, *others = readings
+    if all((readings[first] == readings[other]).all() for other in others):
+        return first
+    even = [order for order, days in readings.items() if _is_even(days)]
+    if len(even) == 1:
+        return even[0]
+    # No country writes the month first between points.
+    dotted = all(re.match(r"\d+\. ?\d+\. ?\d{4}", text) for text in column.texts)
+    if dotted and first == "day-first":
+        return first
+    raise _ambiguous(column, readings)
+
+
+def _ambiguous(column: DateColumn, readings: dict[str, np.ndarray]) -> InputError:
+    table = np.array(list(readings.values()))
+    position = int(np.argmax((table != table[0]).any(axis=0)))
+    meanings = dict.fromkeys(f"{day.day} {day:%B %Y}" for day in table[:, position].tolist())
+    return InputError(
+        f"{column.file} does not show whether the day or the month comes first: "
+        f"{column.example(position)} may be {' or '.join(meanings)}. "
+        f"Say which, with {flags('dates', readings)}.",
+        field="dates",
+    )
+
+
+def _gaps(days: np.ndarray) -> np.ndarray:
+    return np.diff(np.unique(days)).astype(int)
+
+
+def _is_daily(days: np.ndarray) -> bool:
+    gaps = _gaps(days)
+    return len(gaps) > 0 and np.median(gaps) <= 7 and days.min() >= np.datetime64("1970")
+
+
+def _is_even(days: np.ndarray) -> bool:
+    """Over more than a year of monthly rows, the wrong order leaves most of each year empty."""
+    gaps = _gaps(days)
+    return len(gaps) > 12 and gaps.max() <= max(10, 2.5 * np.median(gaps))
+
+
+def _unswapped(column: DateColumn, days: np.ndarray, notes: list[str]) -> np.ndarray:
+    """Undo a spreadsheet that took 02/01 for February, and left 13/01 as text."""
+    converted = np.array([not stamp.ordered for stamp in column.stamps])
+    parts = days[converted].tolist()
+    if not parts or max(day.day for day in parts) > 12 or _runs_one_way(days):
+        return days
+    mended = days.copy()
+    mended[converted] = [date(day.year, day.day, day.month) for day in parts]
+    if not _runs_one_way(mended):
+        return days
+    notes.append("A spreadsheet had swapped the day and month of some dates. That was undone.")
+    return mended
+
+
+def _runs_one_way(days: np.ndarray) -> bool:
+    steps = np.diff(days).astype(int)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _zone_shifts(days: np.ndarray, clocks: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Days to add where a stamp is not in its exchange's zone.
+
+    Tokyo's Monday is Sunday 15:00 in UTC. The stamps at one time of day belong to one exchange,
+    and a week that runs from Sunday to Thursday, or from Tuesday to Saturday, gives them away.
+    """
+    shifts = np.zeros(len(days), int)
+    times = np.unique(clocks)
+    if len(times) > 48:  # Intraday quotes carry their real times.
+        return shifts
+    in_utc = (clocks - offsets) % DAY
+    has_midnights = np.isin(in_utc, _WESTERN_MIDNIGHTS).any() or (clocks == 0).any()
+    for clock in times[times > 0]:
+        group = clocks == clock
+        weekdays = set((days[group].astype(np.int64) + 3) % 7)
+        utc = in_utc[group][0]
+        following = days[group] + 1
+        if np.isnan(utc) and clock < 21 * _HOUR:
+            continue
+        if clock >= 10 * _HOUR and _FRIDAY not in weekdays:
+            eastern_midnight = utc >= 22 * _HOUR or utc == 0 or (has_midnights and len(times) <= 8)
+            shifts[group] = _SUNDAY in weekdays or (eastern_midnight and not np.isnan(utc))
+        elif clock >= 10 * _HOUR and has_midnights and group.sum() > 2:
+            shifts[group] = (following == following.astype("datetime64[M]")).all()
+        elif _SATURDAY in weekdays and not weekdays & {_MONDAY, _SUNDAY} and len(weekdays) > 2:
+            shifts[group] = -1
+    return shifts

@@ -1,0 +1,133 @@
+"""The words that vendors put in headers, in the languages of the main markets."""
+
+import re
+import unicodedata
+from enum import Enum, auto
+from functools import lru_cache
+
+CURRENCY_CODES = frozenset(
+    "USD EUR GBP GBX JPY CHF CAD AUD NZD HKD SGD CNY CNH RMB INR KRW TWD SEK NOK DKK PLN CZK HUF "  # noqa: SIM905
+    "RUB TRY BRL MXN ZAR ZAC ILS AED SAR THB IDR MYR PHP VND CLP COP ARS RON ISK".split()
+)
+CURRENCY_SIGNS = "$€£¥₹₩₽₺₪₫฿₱₴¢"
+
+
+class Field(Enum):
+    ADJUSTED = auto()
+    CLOSE = auto()
+    RETURN = auto()
+    OTHER = auto()
+
+
+@lru_cache(maxsize=4096)
+def key(text: str) -> str:
+    """A header without its case, accents, punctuation, numbering and unit: `4. Close (USD)`."""
+    text = unicodedata.normalize("NFKD", text[:80].replace("%", " pct ").replace("ı", "i"))
+    words = re.findall(r"[^\W_]+", "".join(c for c in text if not unicodedata.combining(c)))
+    named = [word for word in words if word.upper() not in CURRENCY_CODES and not word.isdigit()]
+    if len(named) > 1 and named[-1].lower() == "in":
+        named.pop()
+    return "".join(named or words).casefold()
+
+
+def ranked(words: str) -> dict[str, int]:
+    """Each word's key, and its place in the order of preference."""
+    keys = dict.fromkeys(key(word) for word in words.split())
+    return {word: rank for rank, word in enumerate(keys)}
+
+
+DATE_WORDS = ranked("""
+    date dates tradedate tradingdate tradingday pricedate datadate navdate valuationdate asof
+    asofdate effectivedate observationdate caldt dlycaldt mthcaldt yyyymmdd dtyyyymmdd yyyymm
+    datetime timestamp datum data fecha dato päivämäärä tarih tanggal ngày дата 日期 交易日期 日付
+    年月日 날짜 일자 opentime time unix epoch day tag jour period month week year dt ds ts t
+""")
+TICKER_WORDS = ranked("""
+    ticker tickers symbol symbols tickersymbol stocksymbol stockticker tic sym ric tscode
+    stockcode secid symbole símbolo kürzel тикер 代码 股票代码 证券代码 代號 コード 銘柄コード 종목코드
+    code instrument security securityid asset assetid stock isin cusip sedol wkn permno identifier
+    id fund name names securityname companyname company fundname series wertpapier aktie titre
+    nom nombre nome 名称 銘柄 종목명 variable
+""")
+SECTOR_WORDS = ranked("""
+    sector sectors gicssector gicssectorname sectorname sektor secteur settore setor сектор 行业
+    業種 industry industrygroup branche assetclass group category
+""")
+CURRENCY_WORDS = ranked("currency ccy crncy curr währung devise moneda valuta")
+SUMMARY_WORDS = ranked("""
+    total totals subtotal grandtotal accounttotal sum summe gesamt average avg mean median min max
+    minimum maximum highest lowest count stdev std 合计 合計 итого
+""")
+
+_FIELD_WORDS = {
+    Field.ADJUSTED: """
+        adjclose adjustedclose adjusted closeadj closeadjusted adjcloseprice adjustedcloseprice
+        adjustedclosingprice adjprice adjustedprice priceadjusted adjprc adjustednav adjnav
+        totalreturnindex totreturnind totreturnindexgrossdvds totreturnindexnetdvds
+        bereinigterschlusskurs adjschluss clôtureajustée coursdeclôtureajusté cierreajustado
+        chiusuraaggiustata fechamentoajustado 调整后收盘价 复权收盘价 調整後終値 修正後終値 수정종가 adj
+    """,
+    Field.CLOSE: """
+        close closelast closeprice closingprice closing priceclose trpriceclose officialclose
+        unadjustedclose closeunadj pxlast pxclose prccd prccm dlyprc mthprc prc schlusskurs schluss
+        clôture coursdeclôture cierre preciodecierre chiusura fechamento slot slotkoers slutkurs
+        stängningskurs sluttkurs lukkekurs päätöskurssi zamknięcie kapanış закрытие ценазакрытия
+        收盘 收盘价 收盤 收盤價 終値 종가 settle settlement settlementprice pxsettle lastprice
+        lasttrade lasttradedprice trdprc price prices shareprice stockprice unitprice priceindex
+        netassetvalue navpershare fundnetassetval 单位净值 基準価額 zuletzt letzter dernier último
+        ostatnio şimdi terakhir цена kurs cours precio prezzo preço koers indexlevel indexvalue
+        last ltp nav midprice pxmid mid level value values obsvalue rate index c
+    """,
+    Field.RETURN: """
+        totalreturn return returns dailyreturn monthlyreturn dailyreturns monthlyreturns logreturn
+        logreturns returnpct pctreturn rendite rendement dlyret mthret ret changepct pctchange
+    """,
+    Field.OTHER: """
+        open high low volume vol bid ask o h l v openprice highprice lowprice openingprice
+        priceopen pricehigh pricelow bidprice askprice adjopen adjhigh adjlow adjvolume
+        adjustedopen adjustedhigh adjustedlow adjustedvolume prevclose previousclose preclose
+        pxopen pxhigh pxlow pxvolume pxbid pxask change chg netchange pricechange turnover vwap
+        averageprice dividend dividends dividendamount exdividend divcash stocksplits splits split
+        splitratio splitfactor splitcoefficient capitalgains openint openinterest marketcap
+        volumes trades totalvolume sharestraded erster eröffnung hoch tief volumen umsatz stücke
+        ouverture ouv plushaut plusbas apertura máximo mínimo abertura máxima mínima massimo
+        otwarcie najwyższy najniższy wolumen открытие откр максимум макс минимум мин объём
+        开盘 开盘价 最高 最高价 最低 最低价 成交量 成交额 開盤價 最高價 最低價 始値 高値 安値 出来高
+        시가 고가 저가 거래량
+    """,
+}
+_FIELDS = {word: field for field, words in _FIELD_WORDS.items() for word in ranked(words)}
+_FIELD_RANKS = ranked(" ".join(_FIELD_WORDS.values()))
+# These also name assets: LOW is Lowe's, NAV was Navistar, and Value is a factor.
+_ALSO_NAMES = ranked("""
+    adj prc slot last ltp nav mid level value values rate index ret open high low vol bid ask chg
+    split dividend dividends ouv c o h l v
+""")
+
+
+def field_of(text: str) -> Field | None:
+    return _FIELDS.get(key(text))
+
+
+def field_rank(text: str) -> int:
+    """Lower is the better price: adjusted close, then close, then last and the like."""
+    return _FIELD_RANKS.get(key(text), len(_FIELD_RANKS))
+
+
+def is_only_a_field(text: str) -> bool:
+    """Whether this word names a field and could not be an asset."""
+    return key(text) in _FIELDS and key(text) not in _ALSO_NAMES
+
+
+def is_header_word(text: str) -> bool:
+    return any(key(text) in words for words in (_FIELDS, DATE_WORDS, TICKER_WORDS, SECTOR_WORDS))
+
+
+def is_date_word(text: str) -> bool:
+    return key(text) in DATE_WORDS or bool(re.search(r"(?i)(\b|_)(date|datum|time)(\b|_)", text))
+
+
+def best_labelled(labels: list[str], words: dict[str, int]) -> int | None:
+    """The position of the label that `words` prefers, if it has any of them."""
+    ranks = {n: words[key(label)] for n, label in enumerate(labels) if key(label) in words}
+    return min(ranks, key=ranks.__getitem__, default=None)

@@ -1,0 +1,18 @@
+"""Tell a file's format by its content, since names are often wrong."""
+
+from sbdash.market.files.formats.decoding import to_utf8
+from sbdash.market.files.formats.delimited import delimited_grid
+from sbdash.market.files.formats.parquet import PARQUET_MARK, parquet_grid
+from sbdash.market.files.formats.workbook import WORKBOOK_MARKS, workbook_grids
+from sbdash.market.files.grid import Grid
+from sbdash.market.files.options import ReadOptions
+from sbdash.market.files.source import Source
+
+
+def grids_of(source: Source, options: ReadOptions, notes: list[str]) -> list[Grid]:
+    """One grid for each sheet, and at least one."""
+    if source.data.startswith(PARQUET_MARK):
+        return [parquet_grid(source)]
+    if source.data.startswith(WORKBOOK_MARKS):
+        return workbook_grids(source, options.sheet)
+    return [delimited_grid(source.name, to_utf8(source, options.encoding, notes))]

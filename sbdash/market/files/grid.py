@@ -1,0 +1,93 @@
+"""The cells of one sheet or text file, before any meaning is given to them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sbdash import ceilings
+
+Positions = Sequence[int] | np.ndarray
+
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+# How spreadsheets are told to keep a cell as text: ="0700" and '0700.
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@\d].*)""")
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    """The file, and the sheet if there are several, as messages name it."""
+    pool: pa.Array
+    """Every text. The first is empty, and stands for a cell that the file does not have."""
+    places: np.ndarray
+    """Each cell's position in the pool."""
+    typed: np.ndarray | None = None
+    """The cells that the format stores as numbers, and NaN elsewhere."""
+    separator: str | None = None
+    sheet: str | None = None
+    first_row: int = 1
+    transposed: bool = False
+
+    @property
+    def height(self) -> int:
+        return self.places.shape[0]
+
+    @property
+    def width(self) -> int:
+        return self.places.shape[1]
+
+    def transpose(self) -> "Grid":
+        typed = None if self.typed is None else self.typed.T
+        return replace(self, places=self.places.T, typed=typed, transposed=not self.transposed)
+
+    def locate(self, row: int, column: int) -> str:
+        """A cell's row, as the user's editor or spreadsheet numbers it."""
+        return f"row {(column if self.transposed else row) + self.first_row}"
+
+    def stored_text(self, rows: Positions, columns: Positions) -> pa.Array:
+        """A block's texts, row after row. Cells stored as numbers are empty."""
+        return pc.utf8_trim_whitespace(self.pool.take(self.places[np.ix_(rows, columns)].ravel()))
+
+    def text(self, rows: Positions, columns: Positions) -> pa.Array:
+        """A block's texts, row after row, with stored numbers written out."""
+        text = self.stored_text(rows, columns)
+        if self.typed is None:
+            return text
+        numbers = self.typed[np.ix_(rows, columns)].ravel()
+        whole = (numbers == np.round(numbers)) & (np.abs(numbers) < 2.0**63)
+        integers = pa.array(np.where(whole, numbers, 0).astype(np.int64))
+        written = pc.if_else(whole, integers.cast(text.type), pa.array(numbers).cast(text.type))
+        return pc.if_else(np.isnan(numbers), text, written)
+
+    def line(self, row: int) -> list[str]:
+        return [clean(text) for text in self.text([row], np.arange(self.width)).to_pylist()]
+
+    def cell(self, row: int, column: int) -> str:
+        return clean(self.text([row], [column])[0].as_py())
+
+    def distinct(self, rows: Positions, column: int) -> tuple[list[str], np.ndarray]:
+        """A column's distinct texts, and each row's position among them."""
+        encoded = self.text(rows, [column]).dictionary_encode()
+        ceilings.ROWS.check(len(encoded.dictionary), field="file")
+        return [clean(text) for text in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+
+
+def check_size(height: int, width: int) -> None:
+    ceilings.COLUMNS.check(width, field="file")
+    ceilings.CELLS.check(height * width, field="file")
+
+
+def text_pool(*texts: pa.Array) -> pa.Array:
+    return pa.concat_arrays([part.cast(pa.large_string()) for part in (pa.array([""]), *texts)])
+
+
+def clean(text: str) -> str:
+    """Text as it looks: one form for each letter, single spaces, nothing invisible."""
+    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).split())
+    kept = _KEPT_AS_TEXT.fullmatch(text)
+    return (kept[1] or kept[2] or "") if kept else text

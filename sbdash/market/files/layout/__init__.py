@@ -1,0 +1,1 @@
+"""Where the prices are in a grid, and whose they are."""

@@ -1,0 +1,168 @@
+"""Tables with a row for each asset and date."""
+
+import numpy as np
+
+from sbdash import ceilings
+from sbdash.errors import InputError
+from sbdash.market.files.cells.kinds import sample
+from sbdash.market.files.cells.vocabulary import (
+    CURRENCY_WORDS,
+    SECTOR_WORDS,
+    TICKER_WORDS,
+    best_labelled,
+    field_of,
+    is_date_word,
+    key,
+)
+from sbdash.market.files.layout.fields import choose_field, names_fields
+from sbdash.market.files.layout.selection import Selection
+from sbdash.market.files.layout.tables import Table
+from sbdash.market.files.options import ReadOptions, flags
+from sbdash.market.files.wording import counted, note_currencies
+
+
+def select_long(table: Table, options: ReadOptions, notes: list[str]) -> Selection | None:
+    """None if the table has no column of tickers."""
+    labels = _labels(table)
+    field_column = _field_column(table)
+    ticker_column = _ticker_column(table, labels, field_column)
+    if ticker_column is None:
+        return None
+    grid = table.grid
+    rows, dated_by = _with_merged_dates(table, ticker_column, options, notes)
+    tickers, owners = grid.distinct(rows, ticker_column)
+    ceilings.ASSETS.check(len(tickers), field="file")
+    owners, keep = _with_merged_tickers(table, rows, ticker_column, tickers, owners, options, notes)
+
+    columns = [c for c in table.number_columns if c != ticker_column and labels[c]]
+    if not columns:
+        return None
+    offered = [labels[column] for column in columns]
+    if field_column is None:
+        best, close = choose_field(grid.name, offered, options)
+        column = columns[best]
+    else:
+        column, close = columns[choose_field(grid.name, offered, ReadOptions())[0]], None
+        offered, codes = grid.distinct(rows, field_column)
+        best, _ = choose_field(grid.name, offered, options)
+        keep &= codes == best
+    rows, dated_by, owners = rows[keep], dated_by[keep], owners[keep]
+
+    def by_ticker(words: dict[str, int]) -> dict[str, str]:
+        found = best_labelled([labels[column] for column in table.text_columns], words)
+        if found is None:
+            return {}
+        texts, codes = grid.distinct(rows, table.text_columns[found])
+        filled = np.array([bool(text) for text in texts])[codes]
+        latest = np.full(len(tickers), -1)
+        latest[owners[filled]] = codes[filled]
+        return {name: texts[code] for name, code in zip(tickers, latest, strict=True) if code >= 0}
+
+    note_currencies(by_ticker(CURRENCY_WORDS).values(), notes)
+    return Selection(
+        rows=rows,
+        dated_by=dated_by,
+        columns=[column],
+        close_columns=None if close is None else [columns[close]],
+        tickers=tickers,
+        owners=owners[:, None],
+        used=[offered[best]],
+        offered=offered,
+        sectors=by_ticker(SECTOR_WORDS),
+    )
+
+
+def _labels(table: Table) -> list[str]:
+    """The row that names the columns, or their numbers if there is none."""
+    numbers = [str(column + 1) for column in range(table.grid.width)]
+
+    def merit(line: list[str]) -> tuple[bool, int]:
+        return names_fields([line[c] for c in table.number_columns]), len(set(line) - {""})
+
+    best = max(reversed(table.header), key=merit, default=numbers)
+    if len(set(best) - {""}) < 2 and not merit(best)[0]:
+        return numbers
+    # pandas writes the names of a stacked index on a row of their own.
+    return [label or table.header[-1][c] for c, label in enumerate(best)] if table.header else best
+
+
+def _field_column(table: Table) -> int | None:
+    """A column that says which field each row holds, as in date, ticker, field, value."""
+    for column in table.text_columns:
+        texts, _ = table.grid.distinct(sample(table.body), column)
+        if all(map(field_of, texts)) and names_fields(texts) and len(table.number_columns) == 1:
+            return column
+    return None
+
+
+def _ticker_column(table: Table, labels: list[str], field_column: int | None) -> int | None:
+    dates = table.dates.codes[table.body]
+    repeated = len(np.unique(dates)) <= 0.75 * (len(dates) + len(table.undated))
+    columns = [c for c in table.columns.tolist() if c != field_column]
+    texts = [column for column in table.text_columns if column != field_column]
+    has_fields = names_fields([labels[column] for column in table.number_columns])
+    labelled = [column for column in columns if key(labels[column]) in TICKER_WORDS]
+    for column in sorted(labelled, key=lambda column: TICKER_WORDS[key(labels[column])]):
+        names, _ = table.grid.distinct(sample(table.body), column)
+        # Codes such as 0700 are tickers, but the prices of an asset called RIC are not.
+        codes = not any("." in name and name.replace(".", "").isdigit() for name in names)
+        row_numbers = len(names) == len(sample(table.body)) > 2 and column not in texts
+        if column in texts and any(names):
+            if repeated or has_fields or len(table.number_columns) == 1:
+                return column
+        elif any(names) and codes and (repeated or has_fields):
+            if not row_numbers or (repeated and key(labels[column]) != "id"):
+                return column
+    for column in texts if repeated else []:
+        names, codes_of_rows = table.grid.distinct(table.body[:100_000], column)
+        if is_date_word(labels[column]) or any(
+            name.count(":") and name[0].isdigit() for name in names
+        ):
+            continue
+        pairs = dates[:100_000].astype(np.int64) * len(names) + codes_of_rows
+        if len(names) > 1 and (len(np.unique(pairs)) >= 0.9 * len(pairs) or field_column):
+            return column
+    return None
+
+
+def _with_merged_dates(
+    table: Table, ticker_column: int, options: ReadOptions, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows to read, and the row that dates each: a date may be written once for its group."""
+    undated = table.undated
+    names, codes = table.grid.distinct(undated, ticker_column)
+    blank = np.array([not text for text in table.dates.texts])[table.dates.codes[undated]]
+    named = np.array([bool(name) and key(name) != "total" for name in names], bool)[codes]
+    once_each = len(np.unique(table.dates.codes[table.body])) == len(table.body)
+    merged = blank & named & (undated > table.body[0]) & once_each
+    table.check_undated(undated[~merged], options, notes)
+    if not merged.any():
+        return table.body, table.body
+    rows = np.union1d(table.body, undated[merged])
+    return rows, table.body[np.searchsorted(table.body, rows, side="right") - 1]
+
+
+def _with_merged_tickers(
+    table: Table,
+    rows: np.ndarray,
+    column: int,
+    tickers: list[str],
+    owners: np.ndarray,
+    options: ReadOptions,
+    notes: list[str],
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's ticker, and which rows have one: a ticker may be written once for its group."""
+    named = np.array([bool(ticker) for ticker in tickers])[owners]
+    if named.all():
+        return owners, named
+    if named[0] and len(np.unique(owners[named])) == named.sum():
+        return owners[named][np.cumsum(named) - 1], np.ones(len(rows), bool)
+    if not options.bad_cells:
+        row = rows[np.argmin(named)]
+        raise InputError(
+            f"{table.grid.name} has no ticker in {table.grid.locate(row, column)}. "
+            f"Fill it in, or leave such rows out with {flags('bad_cells')}.",
+            field="bad_cells",
+        )
+    notes.append(f"Left out {counted(int((~named).sum()), 'row')} with no ticker.")
+    return owners, named

@@ -1,0 +1,174 @@
+"""Cut a dated block into tables, each with its header rows and its body."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sbdash import ceilings
+from sbdash.errors import InputError
+from sbdash.market.files.cells.dates import DateColumn
+from sbdash.market.files.cells.kinds import Kind, kinds_of, sample
+from sbdash.market.files.cells.stamps import Stamp, parse_stamp
+from sbdash.market.files.cells.vocabulary import SUMMARY_WORDS, is_date_word, key
+from sbdash.market.files.grid import Grid
+from sbdash.market.files.layout.date_axis import Block, find_blocks
+from sbdash.market.files.options import ReadOptions, flags
+from sbdash.market.files.wording import counted, listed, quoted
+
+_HEADER_ROWS = 30
+_DATE_SHAPE = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+.*|[A-Za-z]+\.? \d+,? \d+|\d{5,}")
+
+
+@dataclass(frozen=True)
+class Dates:
+    """A block's date column, with each distinct text parsed once."""
+
+    texts: list[str]
+    stamps: list[Stamp | None]
+    codes: np.ndarray
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    date_column: int
+    columns: np.ndarray
+    header: list[list[str]]
+    """The rows above the body, as wide as the grid. Titles are among them."""
+    header_length: int
+    """How many cells the longest of them has in the file."""
+    body: np.ndarray
+    undated: np.ndarray
+    """Rows that have numbers but no date."""
+    dates: Dates
+    later: bool
+    """Whether another table stands above this one."""
+
+    @cached_property
+    def _kinds(self) -> np.ndarray:
+        return kinds_of(self.grid, sample(self.body), self.columns)
+
+    @cached_property
+    def text_columns(self) -> list[int]:
+        texts = np.isin(self._kinds, (Kind.TEXT, Kind.DATE)).sum(axis=0)
+        return self.columns[texts > 4 * (self._kinds == Kind.NUMBER).sum(axis=0)].tolist()
+
+    @cached_property
+    def number_columns(self) -> list[int]:
+        """Those that hold numbers, and the empty ones that have a header."""
+        filled = (self._kinds == Kind.NUMBER).any(axis=0)
+        texts = set(self.text_columns)
+        return [
+            column
+            for column, has_numbers in zip(self.columns.tolist(), filled, strict=True)
+            if column not in texts and (has_numbers or any(row[column] for row in self.header))
+        ]
+
+    def date_column_of(self, rows: np.ndarray) -> tuple[DateColumn, np.ndarray]:
+        """The distinct dates of these dated rows, and each row's position among them."""
+        used, first, positions = np.unique(
+            self.dates.codes[rows], return_index=True, return_inverse=True
+        )
+        column = DateColumn(
+            self.grid.name,
+            [self.dates.texts[code] for code in used],
+            [stamp for code in used if (stamp := self.dates.stamps[code])],
+            lambda n: self.grid.locate(rows[first[n]], self.date_column),
+        )
+        return column, positions
+
+    def check_undated(self, rows: np.ndarray, options: ReadOptions, notes: list[str]) -> None:
+        """Totals are left out. A row that has lost its date is an error."""
+        if not len(rows):
+            return
+        labels = [self.dates.texts[code] for code in self.dates.codes[rows]]
+        for row, label in zip(rows, labels, strict=True):
+            among_dates = row < self.body[-1] and key(label) not in SUMMARY_WORDS
+            if not options.bad_cells and (among_dates or _DATE_SHAPE.fullmatch(label)):
+                what = f"{quoted(label)}, which is not a date," if label else "prices but no date"
+                raise InputError(
+                    f"{self.grid.name} has {what} in {self.grid.locate(row, self.date_column)}. "
+                    f"Fix it, or leave such rows out with {flags('bad_cells')}.",
+                    field="bad_cells",
+                )
+        names = listed(label or "unnamed" for label in labels)
+        notes.append(f"Left out {counted(len(rows), 'row')} with no date: {names}.")
+
+
+def find_tables(grid: Grid) -> list[Table]:
+    tables: list[Table] = []
+    for block in find_blocks(grid):
+        tables += _tables(block)
+        ceilings.FILES.check(len(tables), field="file")
+    return tables
+
+
+def _tables(block: Block) -> list[Table]:
+    grid, columns = block.grid, block.columns
+    texts, codes = grid.distinct(np.arange(grid.height), block.date_column)
+    dates = Dates(texts, [parse_stamp(text) for text in texts], codes)
+    dated = np.array([stamp is not None for stamp in dates.stamps])[codes]
+    body, others = np.flatnonzero(dated), np.flatnonzero(~dated)
+    sampled = kinds_of(grid, sample(body), columns) == Kind.NUMBER
+    if not sampled.any():
+        return []
+    # A date in a title does not start the table.
+    leading = sampled[:50].any(axis=1)
+    body = body[int(np.argmax(leading)) :]
+
+    kinds = kinds_of(grid, others, columns)
+    labelled = np.array([bool(text) for text in texts])[codes[others]]
+    filled = (kinds != Kind.BLANK).any(axis=1) | labelled
+    others, kinds = others[filled], kinds[filled][:, sampled.any(axis=0)]
+    named_date = np.array([len(text) < 30 and is_date_word(text) for text in texts])[codes[others]]
+    numbered = (kinds == Kind.NUMBER).any(axis=1)
+    worded = (kinds == Kind.TEXT).mean(axis=1) > 0.5
+    heading = (worded & ~numbered) | (named_date & (kinds != Kind.BLANK).any(axis=1))
+    shaped = np.array([bool(_DATE_SHAPE.fullmatch(text)) for text in texts])[codes[others]]
+    stray = numbered & ~heading & ((others > body[0]) | shaped)
+
+    starts, headers = _sections(grid, body, others[~stray], heading[~stray])
+    tables = []
+    for start, end, header in zip(starts, [*starts[1:], len(body)], headers, strict=True):
+        top = body[start] if start else -1
+        bottom = body[end] if end < len(body) else grid.height
+        undated = others[stray & (others > top) & (others < bottom)]
+        length = int((grid.places[header] > 0).sum(axis=1).max(initial=0))
+        lines = [grid.line(row) for row in header]
+        table = Table(
+            grid,
+            block.date_column,
+            columns,
+            lines,
+            length,
+            body[start:end],
+            undated,
+            dates,
+            start > 0,
+        )
+        tables.append(table)
+    return tables
+
+
+def _sections(
+    grid: Grid, body: np.ndarray, others: np.ndarray, heading: np.ndarray
+) -> tuple[list[int], list[np.ndarray]]:
+    """Where in the body each table starts, and its header rows.
+
+    A header that comes again unchanged, as on each page of a report, starts nothing new.
+    """
+    above = np.searchsorted(body, others)
+    starts, headers = [0], [others[above == 0][-_HEADER_ROWS:]]
+    repeats = np.unique(above[heading & (above > 0) & (above < len(body))])
+    ceilings.FILES.check(len(repeats), field="file")
+    known = [grid.line(row) for row in headers[0]] if len(repeats) else []
+    for start in repeats:
+        rows = others[slice(*np.searchsorted(above, [start, start + 1]))][-_HEADER_ROWS:]
+        lines = [grid.line(row) for row in rows]
+        if any(line not in known for line in lines):
+            starts.append(int(start))
+            headers.append(rows)
+            known = lines
+    return starts, headers

@@ -1,0 +1,244 @@
+"""Tables with a column for each asset, or for each field of each asset."""
+
+import re
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from sbdash.errors import InputError
+from sbdash.market.files.cells.numbers import read_numbers
+from sbdash.market.files.cells.vocabulary import (
+    CURRENCY_CODES,
+    CURRENCY_WORDS,
+    SECTOR_WORDS,
+    TICKER_WORDS,
+    Field,
+    best_labelled,
+    field_of,
+    is_date_word,
+    is_only_a_field,
+    key,
+)
+from sbdash.market.files.layout.fields import choose_field, names_fields, split_compound
+from sbdash.market.files.layout.names import looks_like_ticker, name_in_titles
+from sbdash.market.files.layout.selection import Selection
+from sbdash.market.files.layout.tables import Table
+from sbdash.market.files.options import ChoiceError, ReadOptions
+from sbdash.market.files.wording import counted, listed, note_currencies, too_many_cells
+
+_NO_NAME = re.compile(r"(?i)unnamed: ?\d+(_level_\d+)?|\.\.\.\d+|[\W_]*")
+
+
+@dataclass(frozen=True)
+class _HeaderRow:
+    caption: str
+    """The cell above the dates, which may say what the row holds."""
+    labels: list[str]
+
+
+def select_wide(table: Table, fallback: str, options: ReadOptions, notes: list[str]) -> Selection:
+    """`fallback` names the asset of a table that does not name it."""
+    header = _aligned_header(table)
+    columns = _without_counters(table, header)
+    rows = [
+        _HeaderRow(line[table.date_column], [_label(line[column]) for column in columns])
+        for line in header
+    ]
+    assets, fields = _assets_and_fields(table, rows, columns, options)
+    fallback = name_in_titles(header) or fallback
+    if fields is None:
+        picks = _one_column_each(table, assets, columns, notes)
+    else:
+        picks = _best_fields(table, [asset or fallback for asset in assets], fields, options)
+    table.check_undated(table.undated, options, notes)
+    if words := [line[c] for line in header[-1:] for c in table.text_columns if line[c]]:
+        notes.append(f"Left out columns of text: {listed(words)}.")
+    note_currencies(_captioned(rows, CURRENCY_WORDS) or [], notes)
+    sectors = _captioned(rows, SECTOR_WORDS)
+    has_closes = any(close is not None for _, _, close in picks)
+    return Selection(
+        rows=table.body,
+        dated_by=table.body,
+        columns=[columns[best] for _, best, _ in picks],
+        close_columns=[columns[best if close is None else close] for _, best, close in picks]
+        if has_closes
+        else None,
+        tickers=[asset for asset, _, _ in picks],
+        owners=np.arange(len(picks))[None, :],
+        used=[fields[best] for _, best, _ in picks] if fields else [],
+        offered=list(filter(None, fields or [])),
+        sectors={asset: sectors[best] for asset, best, _ in picks if sectors and sectors[best]},
+    )
+
+
+def _label(text: str) -> str:
+    return "" if _NO_NAME.fullmatch(text) else text
+
+
+def _aligned_header(table: Table) -> list[list[str]]:
+    """The header, once it is known that no row of a text file has more cells than it."""
+    grid, length = table.grid, table.header_length
+    if grid.separator is None or grid.transposed or not table.header or length == grid.width:
+        return table.header
+    extra = table.columns[table.columns >= length]
+    overflowing = ~np.isnan(read_numbers(grid, table.body, extra).values)
+    if not overflowing.any():
+        return table.header
+    # R and pandas may leave out the header of the row names.
+    if not overflowing[:, 1:].any() and not is_date_word(table.header[-1][table.date_column]):
+        return [["", *line[:-1]] for line in table.header]
+    if length <= 1 and len(table.number_columns) == 1:
+        return table.header
+    row = table.body[np.argmax(overflowing.any(axis=1))]
+    raise too_many_cells(grid.name, grid.locate(row, 0))
+
+
+def _without_counters(table: Table, header: list[list[str]]) -> list[int]:
+    """The number columns, less those that count rows, such as the index that pandas saves."""
+    texts = set(table.text_columns)
+    named = {c for c in table.columns.tolist() if any(line[c] for line in header)} - texts
+    columns = sorted(named.union(table.number_columns))
+    for column in columns[:2] + columns[-1:]:
+        label = key(_label(header[-1][column])) if header else ""
+        if label in ("", "index", "no", "nr", "row", "id", "sno") and len(columns) > 1:
+            values = read_numbers(table.grid, table.body[:500], [column]).values.ravel()
+            unnamed_whole = not label and bool(header) and (values == np.round(values)).all()
+            outside = column < table.date_column or table.grid.separator is None
+            if (unnamed_whole and outside) or (np.abs(np.diff(values)) == 1).all():
+                columns = [other for other in columns if other != column]
+    return columns
+
+
+def _assets_and_fields(
+    table: Table, rows: list[_HeaderRow], columns: list[int], options: ReadOptions
+) -> tuple[list[str], list[str] | None]:
+    """Each column's asset, and its field if the header has fields."""
+    unnamed = [""] * len(columns)
+    names = _row_of_names(rows)
+    field_rows = [row for row in rows if names_fields(row.labels) and _covers(row, names)]
+    if field_rows:
+        field_row = max(reversed(field_rows), key=lambda row: len(set(row.labels)))
+        return _beside_fields(table, [row for row in rows if row is not field_row], field_row)
+    if names is None or (len(columns) > 1 and sum(map(bool, names.labels)) < len(columns) / 2):
+        positions = [str(column + 1) for column in columns]
+        if len(columns) > 1 and options.column is None:
+            raise ChoiceError(
+                f"{table.grid.name} has no header. Add a row of tickers above the prices, or, if "
+                "the file is one asset's, give the number of the column with its closes.",
+                "column",
+                positions,
+            )
+        return unnamed, positions
+    if pairs := split_compound(names.labels):
+        return [asset for asset, _ in pairs], [field for _, field in pairs]
+    return (names.labels, None) if options.column is None else (unnamed, names.labels)
+
+
+def _covers(row: _HeaderRow, names: _HeaderRow | None) -> bool:
+    """A title such as Prices is a field row only for the columns that it stands over."""
+    distinct = set(filter(None, row.labels))
+    return row is names or len(distinct) > 1 or all(row.labels)
+
+
+def _row_of_names(rows: list[_HeaderRow]) -> _HeaderRow | None:
+    """The header row most like a row of tickers, rather than of titles, groups or units."""
+
+    def merit(row: _HeaderRow) -> tuple[float, ...]:
+        names = set(filter(None, row.labels))
+        figures = all(re.fullmatch(r"-?\d*[.,]\d+%?", name) for name in names)
+        units = all(name.strip("()[]").upper() in CURRENCY_CODES for name in names)
+        return (
+            not figures and not units,
+            len(names),
+            -TICKER_WORDS.get(key(row.caption), len(TICKER_WORDS)),
+            is_date_word(row.caption),
+            sum(map(looks_like_ticker, names)),
+        )
+
+    return max((row for row in reversed(rows) if any(row.labels)), key=merit, default=None)
+
+
+def _beside_fields(
+    table: Table, rows: list[_HeaderRow], field_row: _HeaderRow
+) -> tuple[list[str], list[str]]:
+    """Find the assets that go with a row of fields. Merged cells name only their first column."""
+    fields = field_row.labels
+    full = [row for row in rows if all(row.labels) and not names_fields(row.labels)]
+    if not all(fields) and any(len(set(row.labels)) > 1 for row in full):
+        fields = _spread(fields)
+    named = [n for n, field in enumerate(fields) if field]
+    prices = [key(f) for f in fields if field_of(f) in (Field.ADJUSTED, Field.CLOSE)]
+    several = len(set(prices)) < len(prices)
+    candidates = [
+        _HeaderRow(row.caption, _spread([row.labels[0] or _over_dates(row), *row.labels[1:]]))
+        for row in rows
+        if not names_fields(row.labels)
+    ]
+    names = _row_of_names(candidates)
+    if names and (several or (names.labels[0] and key(names.caption) in TICKER_WORDS)):
+        if len({(names.labels[n], fields[n]) for n in named}) > len(set(fields) - {""}):
+            return names.labels, fields
+        if not several:
+            return names.labels, fields
+    if several and len(named) > len({fields[n] for n in named}) + 1:
+        raise InputError(
+            f"{table.grid.name} repeats its fields, but does not say whose they are. "
+            "Add a row of tickers above them.",
+            field="file",
+        )
+    # A block of a terminal's export has its security above the dates, or above the first field.
+    own = names.labels[0] if names and len(set(names.labels)) == 1 else ""
+    side_by_side = len(table.columns) < table.grid.width - 1
+    return [own if side_by_side or looks_like_ticker(own) else ""] * len(fields), fields
+
+
+def _over_dates(row: _HeaderRow) -> str:
+    return row.caption if looks_like_ticker(row.caption) else ""
+
+
+def _spread(labels: list[str]) -> list[str]:
+    return list(accumulate(labels, lambda previous, label: label or previous))
+
+
+def _captioned(rows: list[_HeaderRow], words: dict[str, int]) -> list[str] | None:
+    best = best_labelled([row.caption for row in rows], words)
+    return None if best is None else rows[best].labels
+
+
+def _one_column_each(
+    table: Table, assets: list[str], columns: list[int], notes: list[str]
+) -> list[tuple[str, int, int | None]]:
+    # A Volume or Total column beside the tickers is no asset. TOTAL in capitals may be one.
+    others = [a for a in assets if is_only_a_field(a) or a in ("Total", "Sum", "Average")]
+    if others:
+        notes.append(f"Left out columns that are not prices: {listed(others)}.")
+    if unnamed := [str(column + 1) for column, a in zip(columns, assets, strict=True) if not a]:
+        what = counted(len(unnamed), "row" if table.grid.transposed else "column")
+        notes.append(f"Left out {what} of numbers with no name: number {listed(unnamed)}.")
+    return [(asset, n, None) for n, asset in enumerate(assets) if asset and asset not in others]
+
+
+def _best_fields(
+    table: Table, assets: list[str], fields: list[str], options: ReadOptions
+) -> list[tuple[str, int, int | None]]:
+    positions: dict[str, list[int]] = {}
+    for position, (asset, field) in enumerate(zip(assets, fields, strict=True)):
+        if field:
+            positions.setdefault(asset, []).append(position)
+    picks: list[tuple[str, int, int | None]] = []
+    refusals = []
+    for asset, own in positions.items():
+        try:
+            best, close = choose_field(table.grid.name, [fields[n] for n in own], options)
+        except ChoiceError as refusal:
+            refusals.append((asset, refusal))
+            continue
+        # A field that comes twice is read twice, so that differing prices are noticed.
+        repeats = [n for n in own if fields[n] == fields[own[best]]]
+        picks += [(asset, n, None if close is None else own[close]) for n in repeats]
+    # Unrecognised columns beside named assets fall to the file's name, and are no loss.
+    refused = [refusal for asset, refusal in refusals if not picks or looks_like_ticker(asset)]
+    if refused and (not picks or any(map(field_of, refused[0].choices))):
+        raise refused[0]
+    return picks

@@ -1,0 +1,119 @@
+"""Bring the quotes of every table to one row per day and one column per ticker."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sbdash import ceilings
+from sbdash.errors import InputError
+from sbdash.market.files.options import Duplicates, flags
+from sbdash.market.files.quotes import Quotes
+
+_CELLS_AT_A_TIME = 1 << 20
+# The same price, saved once in single precision.
+_SAME_PRICE = 1e-6
+
+
+@dataclass(frozen=True)
+class _Placed:
+    """Some cells of a table, and where they go in the flattened result."""
+
+    quotes: Quotes
+    rows: np.ndarray
+    columns: np.ndarray
+    targets: np.ndarray
+
+    @property
+    def values(self) -> np.ndarray:
+        return self.quotes.numbers.values[self.rows, self.columns]
+
+
+class Merger:
+    def __init__(self, tables: list[Quotes], notes: list[str]) -> None:
+        self._tables, self._notes = tables, notes
+        self.spelling: dict[str, str] = {}
+        for ticker in (ticker for quotes in tables for ticker in quotes.tickers if ticker):
+            self.spelling.setdefault(ticker.casefold(), ticker)
+        self._positions = {folded: n for n, folded in enumerate(self.spelling)}
+        self._days = np.unique(np.concatenate([np.unique(quotes.days) for quotes in tables]))
+        ceilings.ASSETS.check(len(self.spelling), field="file")
+        ceilings.ROWS.check(len(self._days), field="file")
+        ceilings.CELLS.check(len(self._days) * len(self.spelling), field="file")
+
+    def merged(self, duplicates: Duplicates | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+        """The prices, and the traded closes if any table has them."""
+        prices = np.full(len(self._days) * len(self.spelling), np.nan)
+        closes = prices.copy() if any(q.closes is not None for q in self._tables) else None
+        written = 0
+        for cells in self._placed(backwards=duplicates == "first"):
+            # Where a target repeats, the last assignment stands.
+            prices[cells.targets] = values = cells.values
+            written += len(values)
+            if closes is not None:
+                traded = cells.quotes.closes
+                closes[cells.targets] = (
+                    values if traded is None else traded[cells.rows, cells.columns]
+                )
+        if repeats := written - int((~np.isnan(prices)).sum()):
+            if duplicates is None:
+                self._refuse_conflicts(prices)
+            kept = f"the {duplicates} was kept" if duplicates else "they agree"
+            self._notes.append(f"Prices given more than once: {repeats:,}; {kept}.")
+        return self._frame(prices), None if closes is None else self._frame(closes)
+
+    def _frame(self, cells: np.ndarray) -> pd.DataFrame:
+        dates = pd.DatetimeIndex(self._days.astype("datetime64[us]"), name="Date")
+        table = cells.reshape(len(dates), len(self.spelling))
+        return pd.DataFrame(table, dates, list(self.spelling.values()), copy=False)
+
+    def _placed(self, backwards: bool = False) -> Iterator[_Placed]:
+        way = slice(None, None, -1 if backwards else 1)
+        for quotes in self._tables[way]:
+            positions = np.array([self._positions.get(t.casefold(), 0) for t in quotes.tickers])
+            starts = np.searchsorted(self._days, quotes.days) * len(self.spelling)
+            wanted = self._last_of_each_day(quotes, starts, positions)
+            step = max(1, _CELLS_AT_A_TIME // max(1, wanted.shape[1]))
+            for start in range(0, len(wanted), step)[way]:
+                rows, columns = np.nonzero(wanted[start : start + step])
+                rows, columns = rows[way] + start, columns[way]
+                targets = starts[rows] + positions[quotes.owners[rows, columns]]
+                yield _Placed(quotes, rows, columns, targets)
+
+    def _last_of_each_day(
+        self, quotes: Quotes, starts: np.ndarray, positions: np.ndarray
+    ) -> np.ndarray:
+        """The cells that have a price, less those that a later time of the same day replaces."""
+        wanted = ~np.isnan(quotes.numbers.values)
+        if len(pd.unique(quotes.instants)) <= len(pd.unique(starts)):
+            return wanted
+        rows, columns = np.nonzero(wanted)
+        groups, distinct = pd.factorize(starts[rows] + positions[quotes.owners[rows, columns]])
+        latest = np.full(len(distinct), -np.inf)
+        np.maximum.at(latest, groups, quotes.instants[rows])
+        earlier = quotes.instants[rows] < latest[groups]
+        wanted[rows[earlier], columns[earlier]] = False
+        if earlier.any():
+            self._notes.append("Where a day has prices at several times, the latest was read.")
+        return wanted
+
+    def _refuse_conflicts(self, prices: np.ndarray) -> None:
+        for cells in self._placed():
+            differs = ~np.isclose(cells.values, prices[cells.targets], rtol=_SAME_PRICE, atol=0)
+            if differs.any():
+                n = int(np.argmax(differs))
+                quotes, first = cells.quotes, (cells.rows[n], cells.columns[n])
+                other, last = self._last_at(cells.targets[n])
+                raise InputError(
+                    f"{quotes.ticker(*first)} has two different prices on {quotes.days[first[0]]}: "
+                    f"{quotes.text(*first)} ({quotes.locate(*first)}) and {other.text(*last)} "
+                    f"({other.locate(*last)}). Remove one, or say which of such duplicates to "
+                    f"keep, with {flags('duplicates')}.",
+                    field="duplicates",
+                )
+
+    def _last_at(self, target: int) -> tuple[Quotes, tuple[int, int]]:
+        cells = next(c for c in self._placed(backwards=True) if (c.targets == target).any())
+        n = int(np.argmax(cells.targets == target))
+        return cells.quotes, (cells.rows[n], cells.columns[n])

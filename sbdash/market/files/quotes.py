@@ -1,0 +1,102 @@
+"""One table's figures, with the date, the ticker and the place in the file of each."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbdash import ceilings
+from sbdash.market.files.cells.dates import resolve_dates
+from sbdash.market.files.cells.decimal_mark import settled_numbers
+from sbdash.market.files.cells.kinds import sample
+from sbdash.market.files.cells.numbers import Form, Numbers
+from sbdash.market.files.cells.vocabulary import CURRENCY_SIGNS
+from sbdash.market.files.grid import Grid
+from sbdash.market.files.layout.long import select_long
+from sbdash.market.files.layout.names import as_ticker
+from sbdash.market.files.layout.selection import Selection
+from sbdash.market.files.layout.tables import Table
+from sbdash.market.files.layout.wide import select_wide
+from sbdash.market.files.options import ReadOptions
+from sbdash.market.files.wording import listed, note_currencies
+
+
+@dataclass(frozen=True)
+class Quotes:
+    grid: Grid
+    selection: Selection
+    tickers: list[str]
+    days: np.ndarray
+    instants: np.ndarray
+    numbers: Numbers
+    closes: np.ndarray | None
+    from_close: np.ndarray | None
+    """The cells that hold the traded close, because their asset has no adjusted one."""
+
+    @property
+    def owners(self) -> np.ndarray:
+        return np.broadcast_to(self.selection.owners, self.numbers.values.shape)
+
+    def text(self, row: int, column: int) -> str:
+        return self.grid.cell(*self._place(row, column))
+
+    def ticker(self, row: int, column: int) -> str:
+        return self.tickers[self.owners[row, column]]
+
+    def locate(self, row: int, column: int) -> str:
+        return f"{self.grid.name}, {self.grid.locate(*self._place(row, column))}"
+
+    def when(self, row: int, column: int) -> str:
+        return f"on {self.days[row]} ({self.locate(row, column)})"
+
+    def _place(self, row: int, column: int) -> tuple[int, int]:
+        selection = self.selection
+        columns = selection.columns
+        if selection.close_columns and self.from_close is not None and self.from_close[row, column]:
+            columns = selection.close_columns
+        return selection.rows[row], columns[column]
+
+
+def read_quotes(table: Table, fallback: str, options: ReadOptions, notes: list[str]) -> Quotes:
+    grid = table.grid
+    if selection := select_long(table, options, notes):
+        notes.append("The table has a row for each ticker and date.")
+    else:
+        selection = select_wide(table, fallback, options, notes)
+    ceilings.ASSETS.check(len(selection.tickers), field="file")
+    if grid.transposed:
+        notes.append("The dates run across the table.")
+    if selection.used:
+        notes.append(f"The figures are those under {listed(selection.used)}.")
+
+    column, positions = table.date_column_of(selection.dated_by)
+    days, instants = resolve_dates(column, options.dates, notes)
+    numbers = settled_numbers(grid, selection.rows, selection.columns, options.decimal)
+    if (numbers.forms == Form.COMMA).any():
+        notes.append("The decimal mark is a comma.")
+    text = "".join(grid.stored_text(sample(selection.rows, 20), selection.columns).to_pylist())
+    note_currencies(re.findall(f"[{CURRENCY_SIGNS}]", text), notes)
+
+    tickers = [as_ticker(ticker) for ticker in selection.tickers]
+    closes = from_close = None
+    if selection.close_columns:
+        traded = settled_numbers(grid, selection.rows, selection.close_columns, options.decimal)
+        from_close = _fall_back(numbers, traded, selection, tickers, notes)
+        closes = np.where(traded.values > 0, traded.values, np.nan)
+    return Quotes(
+        grid, selection, tickers, days[positions], instants[positions], numbers, closes, from_close
+    )
+
+
+def _fall_back(
+    adjusted: Numbers, traded: Numbers, selection: Selection, tickers: list[str], notes: list[str]
+) -> np.ndarray:
+    """Give an asset with no adjusted close at all its traded ones. The two are never spliced."""
+    owners = np.broadcast_to(selection.owners, adjusted.values.shape)
+    unadjusted = np.ones(len(tickers), bool)
+    unadjusted[owners[adjusted.forms >= Form.BROKEN]] = False
+    cells = unadjusted[owners]
+    adjusted.values[cells], adjusted.forms[cells] = traded.values[cells], traded.forms[cells]
+    if names := [tickers[n] for n in np.unique(owners[cells & (traded.forms >= Form.PLAIN)])]:
+        notes.append(f"The adjusted close is empty for {listed(names)}, so the close was read.")
+    return cells

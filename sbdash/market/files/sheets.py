@@ -1,0 +1,95 @@
+"""The quotes of one file: which of its sheets and tables to read."""
+
+from itertools import combinations
+
+import numpy as np
+
+from sbdash.errors import InputError
+from sbdash.market.files.cells.vocabulary import Field, field_of, field_rank, is_only_a_field
+from sbdash.market.files.checks import check_figures
+from sbdash.market.files.formats.detect import grids_of
+from sbdash.market.files.grid import Grid
+from sbdash.market.files.layout.names import looks_like_ticker, name_from_file
+from sbdash.market.files.layout.tables import Table, find_tables
+from sbdash.market.files.options import ChoiceError, ReadOptions
+from sbdash.market.files.quotes import Quotes, read_quotes
+from sbdash.market.files.source import Source
+from sbdash.market.files.wording import empty, listed, quoted
+
+
+def quotes_in(
+    source: Source, options: ReadOptions, notes: list[str]
+) -> tuple[list[Quotes], list[str]]:
+    """A file's checked quotes, and the names of its sheets that have dated tables."""
+    grids = grids_of(source, options, notes)
+    dated = {grid.sheet or "": tables for grid in grids if (tables := find_tables(grid))}
+    if not dated:
+        raise _no_table(source.name, grids[0])
+    as_returns = options.values not in (None, "prices")
+    sheets = _likeliest(dated, as_returns)
+    if len(grids) > 1:
+        notes.append(f"Sheets read from {source.name}: {listed(sheets)}.")
+
+    found: dict[str, list[Quotes]] = {}
+    for sheet in sheets:
+        tables = dated[sheet]
+        if as_returns and any(table.later for table in tables):
+            # Libraries of returns go on to other weightings and horizons under the same names.
+            notes.append(f"{tables[0].grid.name} has several tables. Only the first was read.")
+            tables = [table for table in tables if not table.later]
+        by_sheet = len(sheets) > 1 or (looks_like_ticker(sheet) and not sheet.startswith("SHEET"))
+        fallback = sheet if by_sheet else name_from_file(source.stem)
+        found[sheet] = []
+        for table in tables:
+            found[sheet].append(read_quotes(table, fallback, options, notes))
+            if len(sheets) == 1:
+                check_figures(found[sheet][-1], options, notes)
+    quotes = [one for own in found.values() for one in own]
+    if len(sheets) > 1:
+        _refuse_rival_sheets(source.name, found)
+        for one in quotes:
+            check_figures(one, options, notes)
+    return quotes, list(dated) if len(dated) > 1 else []
+
+
+def _likeliest(dated: dict[str, list[Table]], as_returns: bool) -> list[str]:
+    """Leave out cover sheets, and sheets named for another field, while others remain."""
+    names = [n for n, tables in dated.items() if sum(len(t.body) for t in tables) > 1] or [*dated]
+    fields = {name: field_of(name) for name in names if is_only_a_field(name)}
+    wanted = (Field.RETURN,) if as_returns else (Field.ADJUSTED, Field.CLOSE)
+    if named := [name for name, field in fields.items() if field in wanted]:
+        best = min(map(field_rank, named))
+        return [name for name in named if field_rank(name) == best]
+    return [name for name in names if name not in fields] or names
+
+
+def _refuse_rival_sheets(file: str, found: dict[str, list[Quotes]]) -> None:
+    """Sheets may divide the tickers or the years among them, but not tell the same story twice."""
+    spans: dict[str, dict[str, np.ndarray]] = {}
+    for sheet, tables in found.items():
+        for quotes in tables:
+            days = np.unique(quotes.days)
+            for ticker in filter(None, quotes.tickers):
+                spans.setdefault(ticker.casefold(), {})[sheet] = days
+    checked = set()
+    for by_sheet in spans.values():
+        for pair in combinations(by_sheet, 2):
+            if pair not in checked:
+                checked.add(pair)
+                first, second = (by_sheet[sheet] for sheet in pair)
+                if 2 * len(np.intersect1d(first, second)) > min(len(first), len(second)):
+                    raise ChoiceError(
+                        f"{file} has the same tickers and dates on several sheets.", "sheet", found
+                    )
+
+
+def _no_table(file: str, grid: Grid) -> InputError:
+    lines = (" ".join(filter(None, grid.line(row)[:20])) for row in range(min(grid.height, 50)))
+    start = next(filter(None, lines), "")
+    if not start:
+        return empty(file)
+    return InputError(
+        f"{file} has no rows with a date and a price. It starts with {quoted(start)}. It needs a "
+        "column of dates, such as 2024-01-31, beside the prices, or a row of dates above them.",
+        field="file",
+    )

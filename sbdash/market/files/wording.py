@@ -1,0 +1,50 @@
+"""Pieces of messages about files."""
+
+from collections.abc import Iterable
+
+from sbdash.errors import InputError
+
+_LONGEST = 60
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+
+
+def quoted(text: str) -> str:
+    return f"“{shortened(text)}”"
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    unique = list(dict.fromkeys(names))
+    shown = ", ".join(map(shortened, unique[:most]))
+    return shown if len(unique) <= most else f"{shown} and {len(unique) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def damaged(name: str, kind: str) -> InputError:
+    return InputError(
+        f"{name} cannot be opened as {kind}: it is damaged, cut short or locked with a password. "
+        "Download or save it again.",
+        field="file",
+    )
+
+
+def empty(name: str) -> InputError:
+    return InputError(f"{name} is empty. Download or export it again.", field="file")
+
+
+def too_many_cells(name: str, row: str) -> InputError:
+    return InputError(
+        f"{name} has more cells in {row} than its header has names. Name every column, and put "
+        "quotes around any number that has the separator in it.",
+        field="file",
+    )
+
+
+def note_currencies(currencies: Iterable[str], notes: list[str]) -> None:
+    if len(distinct := sorted(set(filter(None, currencies)))) > 1:
+        notes.append(f"The prices are in several currencies ({listed(distinct)}), not converted.")
