@@ -1,0 +1,156 @@
+"""What to hold at each rebalance: the very solve that Allocate makes of that date."""
+
+import os
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from sbdash.errors import InputError
+from sbdash.market.dataset import Dataset
+from sbdash.market.estimates import Estimator
+from sbdash.studies.evidence import stage_reporter
+from sbdash.studies.margins import Margins
+from sbdash.studies.results import Progress
+from sbdash.studies.settings import Settings
+from sbdash.studies.situation import Checkpoint, Situation, situation_from
+from sbdash.studies.trades import Account
+
+_LONGEST_RUN = 64  # neighbouring dates that one thread takes, sharing their estimates' work
+_MATRIX_BYTES = 500_000_000  # that the threads' covariances may take between them
+_TICK = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """Arrays run over all the replay's tickers."""
+
+    eligible: np.ndarray | None = None  # None where nothing could be estimated
+    weights: np.ndarray | None = None  # None where it could not be solved, and `error` says why
+    error: InputError | None = None
+    why_empty: str = ""
+    proven: bool = False
+    sb_alone: bool = False
+    left_out: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    weights: np.ndarray
+    growth: float  # of the capital, since the start
+
+
+class Decider:
+    """Use one per thread."""
+
+    def __init__(self, dataset: Dataset, prices: pd.DataFrame, settings: Settings) -> None:
+        self._dataset, self._settings = dataset, settings
+        self._estimator = Estimator(prices, model=settings.model, window=settings.window)
+
+    def decide(
+        self, date: pd.Timestamp, checkpoint: Checkpoint, held: Held | None = None
+    ) -> Decision:
+        """With `held`, the solve weighs the cost of trading from those holdings."""
+        settings, tickers, known = self._settings, self._estimator.tickers, Decision()
+        try:
+            estimates = self._estimator.at(date)
+            eligible = np.ones(len(tickers), dtype=bool)
+            if estimates.left_out:
+                eligible = ~tickers.isin(list(estimates.left_out))
+            known = Decision(eligible, left_out=estimates.left_out)
+            now = situation_from(self._dataset, settings, estimates)
+            if held is not None:
+                now = _holding(now, settings, held.weights[eligible], held.growth)
+            # Dates that wait for one another can only share the cores within a solve.
+            answer, _ = now.solve(settings, checkpoint, parallel=held is not None)
+        except InputError as error:
+            return replace(known, error=error.with_traceback(None))
+        solution = answer.report.solution
+        units, weights = solution.units.to_numpy(), np.zeros(len(tickers))
+        weights[eligible] = answer.sized.weights(units)
+        return replace(
+            known,
+            weights=weights,
+            why_empty="" if units.any() else Margins(answer.sized, units).why_empty(),
+            proven=solution.proven,
+            sb_alone=np.array_equal(answer.report.sb_units, units),
+        )
+
+
+def independent_decisions(
+    dataset: Dataset,
+    prices: pd.DataFrame,
+    settings: Settings,
+    dates: pd.DatetimeIndex,
+    progress: Progress,
+) -> Iterator[Decision]:
+    """In order of date, worked out on all cores."""
+    stopped, done = threading.Event(), []
+
+    def checkpoint(stage: str) -> None:
+        if stopped.is_set():
+            raise _Stopped
+
+    def decide_all(run: pd.DatetimeIndex) -> list[Decision]:
+        decider, decisions = Decider(dataset, prices, settings), []
+        for date in run:
+            checkpoint("estimate")
+            decisions.append(decider.decide(date, checkpoint))
+            done.append(date)
+        return decisions
+
+    # The first goes alone, so that a first-ever compilation shows as progress.
+    yield Decider(dataset, prices, settings).decide(dates[0], reporter(progress, 0, len(dates)))
+    threads = max(min(os.cpu_count() or 1, _MATRIX_BYTES // (16 * prices.shape[1] ** 2)), 1)
+    length = min(len(dates) // (8 * threads) + 1, _LONGEST_RUN)
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads, "replay") as pool:
+        try:
+            runs = [
+                pool.submit(decide_all, dates[i:][:length]) for i in range(1, len(dates), length)
+            ]
+            while runs:
+                reporter(progress, len(done) + 1, len(dates))("wait")
+                if wait(runs[:1], _TICK).done:
+                    yield from runs.pop(0).result()
+        finally:
+            stopped.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def reporter(progress: Progress, done: int, total: int) -> Checkpoint:
+    """Reports the count of rebalances. Of the solver's stages, only compiling lasts long enough."""
+
+    def checkpoint(stage: str) -> None:
+        if stage == "compile":
+            stage_reporter(progress, 0, 0)(stage)
+        else:
+            progress(done / total, f"{done:,} of {total:,} rebalances")
+
+    return checkpoint
+
+
+class _Stopped(BaseException):
+    """Ends a thread's work once nobody waits for it."""
+
+
+def _holding(now: Situation, settings: Settings, weights: np.ndarray, growth: float) -> Situation:
+    """The situation of an account with these holdings. Others are sold, and so count as cash."""
+    tickers, opening = now.outlook.excess.index, now.account
+    # Only Whole shares has prices and a capital; the other sizings see shares of the capital.
+    prices = np.ones(len(tickers)) if opening is None else opening.prices
+    capital = 1.0 if opening is None else opening.capital * growth
+    account = Account(
+        tickers=tickers,
+        candidates=len(tickers),
+        prices=prices,
+        shares=weights * capital / prices,
+        cash=max(1 - weights.sum(), 0.0) * capital,
+        linear_cost=settings.cost_bps / 1e4,
+        quadratic_cost=settings.quadratic_cost or 0.0,
+        kept=(),
+    )
+    return replace(now, account=account)
