@@ -1,0 +1,162 @@
+"""The Accuracy page: the paper's own checks, run live."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from sbdash.export.excel import PERCENT
+from sbdash.export.excel import formatted as with_formats
+from sbdash.studies.accuracy import Accuracy, accuracy, published
+from sbdash.studies.accuracy.draws import DRAWS
+from sbdash.studies.accuracy.study import overall
+from sbdash.ui.controls.fields import number
+from sbdash.ui.figures.accuracy import exact_by_cell, exact_on_subsets, time_by_size
+from sbdash.ui.parts.cards import Chart, Text
+from sbdash.ui.parts.grid import Column, Table
+from sbdash.ui.parts.study import StudyPage
+from sbdash.ui.parts.summary import badge, notes, stat, stats
+
+_MEASURES = {
+    "exact": ("Exact", ".0%", "The share of runs that found the optimum"),
+    "bits_right": ("Bits right", ".1%", "The mean share of bits that match the optimum's"),
+    "energy_gap": ("Energy gap", ".3%", "The mean distance from the ground state's Ising energy"),
+    "utility_gap": ("Utility gap", ".3%", "The mean shortfall from the best utility"),
+}
+_UNUSED_GROUPS = ("date", "portfolio", "limits", "account", "estimates")
+_ASSETS = Column("assets", "Assets", "d", width=80)
+_RUNS = Column("runs", "Runs", "d", width=70)
+
+
+def _measures(*with_published: str) -> list[Column]:
+    return [
+        Column(f"{source}_{measure}", f"{title}: {source}", spec, hint=hint, width=104)
+        for measure, (title, spec, hint) in _MEASURES.items()
+        for source in ("published", "adiabatic", "default")
+        if source != "published" or measure in with_published
+    ]
+
+
+def _headline(result: Accuracy) -> list[Any]:
+    problems = result.grid["runs"].sum() + sum(result.subsets.get("runs", ()))
+    return [f"{problems:,} problems checked against brute force", badge("SB alone")]
+
+
+def _summary(result: Accuracy) -> Any:
+    def tile(label: str, table: pd.DataFrame, paper: float | None) -> Any:
+        if table.empty:
+            return stat(label, "–", "Too few tickers")
+        others = f"adiabatic {overall(table, 'adiabatic_exact'):.1%}"
+        others += "" if paper is None else f" · published {paper:.0%}"
+        return stat(label, f"{overall(table, 'default_exact'):.1%}", others)
+
+    grid = result.grid
+    exact = grid["default_exact"]
+    draw, bits, assets = exact.idxmin()
+    worst = f"{DRAWS[draw]}, {assets} assets at α = {bits}"
+    return stats(
+        tile("Exact on the paper's draw", grid.loc["paper"], grid["published_exact"].mean()),
+        tile("Exact on the harder draw", grid.loc["hard"], None),
+        tile("Exact on subsets of the data", result.subsets, published.SUBSETS_EXACT),
+        stat("Worst cell", f"{exact.min():.0%}", worst if exact.min() < 1 else "No run missed"),
+    )
+
+
+def _notes(result: Accuracy) -> Any:
+    inside = result.grid.drop(index=1, level="bits")["inside"].groupby("draw").mean()
+    runs = result.settings.runs
+    return notes(
+        [
+            "The large figures are the default engine's. Every figure is SB alone: elsewhere, the "
+            "polish and the proof follow it.",
+            f"From 2 bits up, {inside['paper']:.0%} of the optimal holdings lay inside their range "
+            f"in the paper's draw, and {inside['hard']:.0%} in the harder one. A holding at an end "
+            "of its range is easy to find.",
+            "The paper gives only the scale of its random problems, so its figures come from other "
+            "draws than ours.",
+            f"With {runs:,} runs per cell, one miss moves a cell by {100 / runs:.2g} points. Times "
+            "are taken on this server as it is now, and vary from run to run.",
+        ]
+    )
+
+
+def _grid(result: Accuracy) -> pd.DataFrame:
+    return result.grid.reset_index(["bits", "assets"])
+
+
+def _sheets(result: Accuracy) -> dict[str, pd.DataFrame]:
+    shares = partial(with_formats, others=PERCENT, bits="0", assets="0", runs="0")
+    return {
+        "Random problems": shares(_grid(result)),
+        "Subsets": shares(result.subsets.drop(columns="inside", errors="ignore")),
+        "Seconds": with_formats(result.seconds, others="0.000000"),
+    }
+
+
+PAGE = StudyPage(
+    name="accuracy",
+    title="Accuracy",
+    study=accuracy,
+    headline=_headline,
+    sheets=_sheets,
+    controls=[
+        number(
+            "runs", hint="More runs give finer percentages, and take longer.", allowDecimal=False
+        )
+    ],
+    hides=(*_UNUSED_GROUPS, "engine", "effort", "polish", "prove"),
+    parts=[
+        Text("accuracy-summary", _summary),
+        Chart(
+            "accuracy-paper",
+            partial(exact_by_cell, draw="paper"),
+            DRAWS["paper"],
+            "Random problems with μ near 0.01 and Σ near 0.0001, by bits α and assets.",
+            wide=True,
+            height=300,
+        ),
+        Chart(
+            "accuracy-hard",
+            partial(exact_by_cell, draw="hard"),
+            DRAWS["hard"],
+            "The same kind of Σ, with μ set so that the continuous optimum lies inside the range.",
+            wide=True,
+            height=300,
+        ),
+        Chart(
+            "accuracy-subsets",
+            exact_on_subsets,
+            "Subsets of the data",
+            "Random tickers and dates, at one bit, with the paper's estimator.",
+        ),
+        Chart(
+            "accuracy-time",
+            time_by_size,
+            "Time against size",
+            "On one core. Each asset doubles the work of brute force.",
+        ),
+        Text("accuracy-notes", _notes),
+        Table(
+            "accuracy-grid-table",
+            _grid,
+            "Random problems, cell by cell",
+            [
+                Column("draw", "Draw", width=90),
+                Column("bits", "Bits α", "d", width=76),
+                _ASSETS,
+                *_measures("exact", "bits_right", "utility_gap"),
+            ],
+            sheet="Random problems",
+        ),
+        Table(
+            "accuracy-subsets-table",
+            lambda result: None if result.subsets.empty else result.subsets,
+            "Subsets, size by size",
+            [_ASSETS, _RUNS, *_measures()],
+            f"Over all sizes, the paper reports {published.SUBSETS_EXACT:.0%} exact and "
+            f"{published.SUBSETS_BITS_RIGHT:.0%} of bits right.",
+            rows=13,
+            sheet="Subsets",
+        ),
+    ],
+).page()
