@@ -112,12 +112,13 @@ SOLVER: Panel = (
         Flag("prove", None, "Bound it, and prove it optimal.", spelled="--prove/--no-prove"),
     ],
 )
+_EVERY = Flag("every", "PERIOD", "Trade every day, week, month (default) or quarter.")
 REPLAY: Panel = (
     "Replay",
     [
         Flag("start", "DATE", "The first rebalance."),
         Flag("end", "DATE", "The last day."),
-        Flag("every", "PERIOD", "Rebalance every day, week, month (default) or quarter."),
+        _EVERY,
         Flag("weigh_costs", None, "Let each rebalance weigh the cost of its trades."),
         Flag("index", "TICKER", "Compare with this ticker, in place of the dataset's index."),
     ],
@@ -126,7 +127,7 @@ PLAN: Panel = (
     "Plan",
     [
         Flag("periods", "T", "The number of periods. Default: 6."),
-        Flag("period", "LENGTH", "Each is a day, week, month (default) or quarter."),
+        _EVERY,
         Flag("half_life", "PERIODS", "Expected returns halve in this time. Default: no fading."),
     ],
 )

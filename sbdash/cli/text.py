@@ -67,7 +67,7 @@ def replay_text(result: Replay) -> Iterator[str]:
 
 def plan_text(result: Plan) -> Iterator[str]:
     settings = result.settings
-    yield _headline(result.date, f"{settings.periods} × one {settings.period}", result.verdict)
+    yield _headline(result.date, f"{settings.periods} × one {settings.every}", result.verdict)
     if result.weights.size:
         weights = result.weights.T.rename_axis(index="ticker", columns=None)
         yield _table(weights.rename(columns={0: "now"}), "Weights by period", _PERCENT)

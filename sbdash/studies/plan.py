@@ -15,7 +15,7 @@ from sbdash.studies.results import Progress, TradeList, no_progress
 from sbdash.studies.settings import DEFAULT_PLAN_IMPACT, Settings
 from sbdash.studies.situation import Answer, situation
 
-PERIODS_PER_YEAR = {"day": 252, "week": 52, "month": 12, "quarter": 4}
+_PERIODS_PER_YEAR = {"day": 252, "week": 52, "month": 12, "quarter": 4}
 PLAN, AT_ONCE, NO_TRADES = "The plan", "All at once", "No trades"
 
 
@@ -66,7 +66,7 @@ def plan_trades(dataset: Dataset, settings: Settings, progress: Progress = no_pr
     ceilings.PLAN_POSITIONS.check(len(estimates.tickers) * settings.periods, field="periods")
 
     # A period earns this share of μ and bears this share of Σ, which γ carries.
-    length = 1 / PERIODS_PER_YEAR[settings.period] / estimates.years
+    length = 1 / _PERIODS_PER_YEAR[settings.every] / estimates.years
     fading = 0.5 ** (np.arange(settings.periods) / (settings.half_life or np.inf))
     options = settings.solver_options()
 

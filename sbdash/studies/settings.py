@@ -45,9 +45,7 @@ _COUNT = "a whole number from 1 up"
 _GAMMA = "a number from 10⁻⁹ to 1,000,000"
 _TICKERS = "a list of tickers, each of 1 to 200 characters"
 _SWITCH = "true or false"
-_INTERVAL = "one of day, week, month, quarter"
 
-_Interval = Literal["day", "week", "month", "quarter"]
 _Gamma = Annotated[Number, Field(ge=GAMMA_RANGE[0], le=GAMMA_RANGE[1])]
 _Count = Annotated[Whole, Field(ge=1, le=10**9)]
 
@@ -122,16 +120,17 @@ class Settings(BaseModel):
     polish: bool = _setting(True, "Polish", _SWITCH)
     prove: bool = _setting(True, "Proof", _SWITCH)
 
-    # Replay
+    # Replay. `every` is also the length of a plan's periods.
     start: Day | None = _setting(None, "Start", _DAY)
     end: Day | None = _setting(None, "End", _DAY)
-    every: _Interval = _setting("month", "Rebalance every", _INTERVAL)
+    every: Literal["day", "week", "month", "quarter"] = _setting(
+        "month", "Trade every", "one of day, week, month, quarter"
+    )
     weigh_costs: bool = _setting(False, "Weigh the cost of each rebalance", _SWITCH)
     index: Label | None = _setting(None, "Index", "a ticker of the dataset")
 
     # Plan
     periods: _Count = _setting(6, "Periods", _COUNT)
-    period: _Interval = _setting("month", "Length of a period", _INTERVAL)
     half_life: Number | None = _setting(  # None: expected returns do not fade
         None, "Half-life of expected returns", "0.01 to 10,000 periods", ge=0.01, le=1e4
     )

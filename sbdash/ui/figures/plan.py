@@ -67,7 +67,7 @@ def _periods(result: Plan) -> list[str]:
 
 
 def _period_title(result: Plan) -> str:
-    return result.settings.period.capitalize()
+    return result.settings.every.capitalize()
 
 
 def _largest(name: str, amounts: pd.Series) -> str:

@@ -1,7 +1,11 @@
 """The pages, in the order of the navigation. The first is the home page."""
 
-from sbdash.ui.pages import allocate
+from sbdash.ui.pages import accuracy, allocate, frontier, plan, replay
 
 PAGES = [
     allocate.PAGE,
+    replay.PAGE,
+    frontier.PAGE,
+    plan.PAGE,
+    accuracy.PAGE,
 ]

@@ -4,9 +4,9 @@ from typing import Any
 
 from sbdash.export.sheets import cash_table, plan_sheets
 from sbdash.studies.evidence import left_out_note
-from sbdash.studies.plan import AT_ONCE, NO_TRADES, PERIODS_PER_YEAR, PLAN, Plan, plan_trades
+from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN, Plan, plan_trades
 from sbdash.studies.values import money
-from sbdash.ui.controls.fields import number, row, select
+from sbdash.ui.controls.fields import number
 from sbdash.ui.figures.plan import holdings_figure, trades_figure, utility_figure
 from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
@@ -19,7 +19,7 @@ _PERIOD = Column("period", "Period", "d", width=76)
 
 def _headline(result: Plan) -> list[Any]:
     periods, orders = result.settings.periods, len(result.orders)
-    span = f"{periods} {result.settings.period}{'s' * (periods != 1)}"
+    span = f"{periods} {result.settings.every}{'s' * (periods != 1)}"
     tone: Any = "good" if result.report.solution.proven else "warn"
     return [f"{orders:,} order{'s' * (orders != 1)} over {span}", badge(result.verdict, tone)]
 
@@ -68,10 +68,10 @@ PAGE = StudyPage(
     sheets=plan_sheets,
     live=True,
     controls=[
-        row(
-            number("periods", allowDecimal=False),
-            select("period", {name: name.capitalize() for name in PERIODS_PER_YEAR}, "Each one"),
+        number(
+            "periods",
             hint="The plan starts from your holdings and cash, and pays your costs, set below.",
+            allowDecimal=False,
         ),
         number(
             "half_life",

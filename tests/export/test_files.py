@@ -1,0 +1,91 @@
+import csv
+import datetime
+import io
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from sbdash import InputError
+from sbdash.export.csv import csv_bytes
+from sbdash.export.excel import workbook_bytes
+from sbdash.export.run_file import read_run, write_run
+from sbdash.export.sheets import allocation_sheets
+from sbdash.market import catalogue, samples
+from sbdash.studies.allocate import allocate
+from sbdash.studies.links import from_query
+from sbdash.studies.settings import Settings
+from tests.support.markets import steady_market
+
+STORED = Path(__file__).with_name("stored")
+AWKWARD = ["=1+1", "+A1", "@SUM(A1)", "-2", "<b>x", "0700", "{=A1}", "http://example.test"]
+
+
+def test_no_text_in_a_csv_file_starts_a_formula():
+    table = pd.DataFrame({"=head": ["@cell"], "number": [-0.1 - 0.2]}, pd.Index(["=1+1"], name="+"))
+    rows = list(csv.reader(io.StringIO(csv_bytes(table).decode())))
+    assert rows == [["'+", "'=head", "number"], ["'=1+1", "'@cell", "-0.30000000000000004"]]
+
+
+def test_a_csv_file_with_accents_is_marked_for_excel():
+    assert csv_bytes(pd.DataFrame({"Nestlé": [1]})).startswith(b"\xef\xbb\xbf")
+
+
+def test_a_workbook_has_real_numbers_and_keeps_text_as_text():
+    market = steady_market(dict.fromkeys(AWKWARD, 10), sectors={"=1+1": "=2+2"})
+    chosen = Settings(date="2021-03-01", holdings={"=1+1": 4}, cash=500, must_hold=["=1+1"])
+    result = allocate(market, chosen)
+    content = workbook_bytes(allocation_sheets(result), chosen, market)
+    book = openpyxl.load_workbook(io.BytesIO(content))
+
+    assert book.sheetnames == ["Weights", "Estimates", "Trades", "Cash", "Notes", "Settings"]
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    weights = {row[0]: row[3] for row in book["Weights"].iter_rows(min_row=2, values_only=True)}
+    assert weights == pytest.approx(result.assets["weight"].to_dict())
+    assert book["Weights"]["D2"].number_format == "0.00%"
+    rows = list(book["Settings"].values)
+    assert ("Holdings", "=1+1", 4) in rows
+    assert ("Date", None, datetime.datetime(2021, 3, 1)) in rows
+    assert ("Data fingerprint", None, market.fingerprint) in rows
+
+
+def test_a_run_file_restores_its_settings_and_notices_other_data():
+    stocks, chosen = samples.stocks(), Settings(gamma=7, seed=3, sector_limits={"Energy": "5%:"})
+    run = read_run(write_run(chosen, stocks))
+    assert run.settings == chosen
+    assert run.difference(stocks) is None
+    prices = stocks.prices.copy()
+    prices.iloc[5, 5] += 0.01
+    assert "The data differ" in run.difference(replace(stocks, prices=prices))
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "not valid JSON"),
+        (b"\xff\xfe\xfd", "not valid JSON"),
+        (b"[" * 100_000, "not valid JSON"),
+        (b"[1]", "not a JSON object"),
+        (b'{"settings": 3}', "must be JSON objects"),
+        (b'{"format": 2, "settings": {}}', "Upgrade sbdash"),
+    ],
+    ids=range(6),
+)
+def test_what_is_not_a_run_file_is_refused(content, words):
+    with pytest.raises(InputError, match=words):
+        read_run(content)
+
+
+def test_the_stored_run_file_and_link_of_format_1_still_give_their_weights():
+    """Never rewrite these two files: users hold others like them."""
+    content = (STORED / "run-format-1.json").read_bytes()
+    run = read_run(content)
+    assert from_query((STORED / "link-format-1.txt").read_text().strip()) == run.settings
+    dataset = catalogue.load(run.settings.dataset)
+    assert run.difference(dataset) is None
+    units = allocate(dataset, run.settings).assets["units"]
+    assert units.to_dict() == json.loads(content)["units"]

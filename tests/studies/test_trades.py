@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+
+from sbdash.market import samples
+from sbdash.studies.allocate import allocate
+from sbdash.studies.settings import Settings
+from tests.support.markets import steady_market
+
+
+def in_shares(market, **values):
+    return allocate(market, Settings(sizing="shares", model="sample", **values))
+
+
+def cash_after(trades):
+    """Worked out again from the orders alone."""
+    orders = trades.orders
+    signs = np.where(orders["action"] == "Sell", 1, -1)
+    return trades.cash_before + (signs * orders["shares"] * orders["price"] - orders["fee"]).sum()
+
+
+def test_three_shares_at_a_tenth_fit_in_three_tenths():
+    trades = in_shares(steady_market({"A": 0.1}), cash=0.3).trades
+    assert trades.orders["shares"].tolist() == [3]
+    assert trades.cash_left == 0
+
+
+def test_a_fee_never_overdraws_the_cash():
+    market = steady_market({"OLD": 10, "NEW": 10}, daily_growth=np.array([-0.002, 0.002]))
+    result = in_shares(market, holdings={"OLD": 10}, cash=50, cost_bps=100)
+    orders = result.trades.orders
+    assert list(orders[["action", "shares"]].itertuples()) == [
+        ("OLD", "Sell", 10),
+        ("NEW", "Buy", 14),
+    ]
+    assert result.trades.cash_left == pytest.approx(7.6)
+    assert cash_after(result.trades) == pytest.approx(7.6)
+    assert any("kept aside for the fees" in note for note in result.notes)
+
+
+def test_no_more_is_kept_aside_than_the_fees_need():
+    result = in_shares(steady_market({"A": 1}), cash=10_100, cost_bps=100)
+    assert result.trades.orders["shares"].tolist() == [10_000]
+    assert result.trades.kept_aside == pytest.approx(100)
+
+
+def test_nothing_is_kept_aside_when_spare_cash_pays_the_fees():
+    trades = in_shares(steady_market({"A": 30}), cash=100, cost_bps=100).trades
+    assert (trades.orders["shares"].tolist(), trades.kept_aside) == ([3], 0)
+
+
+def test_fractional_shares_shrink_just_enough_to_pay_the_fees():
+    market = steady_market({"A": 7, "B": 13})
+    chosen = Settings(sizing="best-k", k=2, cash=1010, cost_bps=100)
+    trades = allocate(market, chosen).trades
+    assert trades.orders["amount"].tolist() == pytest.approx([500, 500])
+    assert 0 <= trades.cash_left < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_accounts_end_with_cash_and_within_their_limits(seed):
+    rng = np.random.default_rng(seed)
+    stocks = samples.stocks()
+    chosen = Settings(
+        sizing=["shares", "shares", "invested", "capped"][seed % 4],
+        tickers=rng.choice(stocks.tickers, 8, replace=False).tolist(),
+        holdings={ticker: int(rng.integers(40)) for ticker in rng.choice(stocks.tickers, 4)},
+        cash=float(rng.choice([0, 50, 3000])),
+        cost_bps=float(rng.choice([5, 100, 400])),
+        quadratic_cost=float(rng.choice([0, 0.05])),
+        max_weight=0.3,
+        gamma=1,
+    )
+    result = allocate(stocks, chosen)
+    trades = result.trades
+    assert trades.cash_left >= 0
+    assert cash_after(trades) == pytest.approx(trades.cash_left, abs=1e-6)
+    assert (trades.orders.eval("shares_after * price") <= 0.3 * trades.capital + 1e-6).all()
+    if chosen.sizing == "shares":
+        assert (trades.orders["shares"] % 1 == 0).all()
+
+
+def test_holdings_outside_the_tickers_are_sold_or_kept():
+    market = steady_market({"A": 10, "B": 20})
+    values = {"tickers": ["A"], "holdings": {"B": 5}, "cash": 100}
+    sold = in_shares(market, **values)
+    assert sold.trades.orders["shares_after"].to_dict() == {"B": 0, "A": 20}
+    assert "Sold in full, as not among the candidates: B." in sold.notes
+    kept = in_shares(market, **values, keep_others=True)
+    assert kept.trades.orders["shares_after"].to_dict() == {"A": 10}
+
+
+def test_share_counts_use_traded_prices_and_say_when_they_cannot():
+    adjusted = steady_market({"A": 10})
+    quoted = in_shares(steady_market({"A": 10}, traded=adjusted.prices * 4), cash=400)
+    assert quoted.trades.orders["shares"].tolist() == [10]
+    assert not any("adjusted" in note for note in quoted.notes)
+    assert any("Only adjusted prices" in note for note in in_shares(adjusted, cash=400).notes)
+
+
+def test_a_position_too_large_for_the_bits_is_bought_in_lots():
+    result = in_shares(steady_market({"A": 2}), cash=10_000_000)
+    assert result.trades.orders["shares"].tolist() == [5_000_000]
+    assert any("lot of 10 or more" in note for note in result.notes)
