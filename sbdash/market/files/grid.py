@@ -51,14 +51,17 @@ class Grid:
 
     def stored_text(self, rows: Positions, columns: Positions) -> pa.Array:
         """A block's texts, row after row. Cells stored as numbers are empty."""
-        return pc.utf8_trim_whitespace(self.pool.take(self.places[np.ix_(rows, columns)].ravel()))
+        return pc.utf8_trim_whitespace(self.pool.take(_block(self.places, rows, columns)))
+
+    def stored_numbers(self, rows: Positions, columns: Positions) -> np.ndarray | None:
+        return None if self.typed is None else _block(self.typed, rows, columns)
 
     def text(self, rows: Positions, columns: Positions) -> pa.Array:
         """A block's texts, row after row, with stored numbers written out."""
         text = self.stored_text(rows, columns)
-        if self.typed is None:
+        numbers = self.stored_numbers(rows, columns)
+        if numbers is None:
             return text
-        numbers = self.typed[np.ix_(rows, columns)].ravel()
         whole = (numbers == np.round(numbers)) & (np.abs(numbers) < 2.0**63)
         integers = pa.array(np.where(whole, numbers, 0).astype(np.int64))
         written = pc.if_else(whole, integers.cast(text.type), pa.array(numbers).cast(text.type))
@@ -75,6 +78,10 @@ class Grid:
         encoded = self.text(rows, [column]).dictionary_encode()
         ceilings.ROWS.check(len(encoded.dictionary), field="file")
         return [clean(text) for text in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+
+
+def _block(cells: np.ndarray, rows: Positions, columns: Positions) -> np.ndarray:
+    return cells[np.ix_(np.asarray(rows, int), np.asarray(columns, int))].ravel()
 
 
 def check_size(height: int, width: int) -> None:

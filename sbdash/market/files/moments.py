@@ -119,9 +119,10 @@ def _matrix(grid: Grid, options: ReadOptions) -> pd.DataFrame | None:
     values = np.where(numbers.forms <= Form.MISSING, values.T, values)
     for row, column in np.argwhere(np.isnan(values))[:1]:
         text = grid.cell(row_list[row], column_list[column])
+        where = grid.locate(row_list[row], 0)
         raise InputError(
             f"{grid.name} has {quoted(text) if text else 'nothing'} for {tickers[row]} and "
-            f"{tickers[column]} ({grid.locate(row_list[row], 0)}). The matrix needs a number there.",
+            f"{tickers[column]} ({where}). The matrix needs a number there.",
             field="cov",
         )
     return pd.DataFrame(values, tickers, tickers)

@@ -18,7 +18,7 @@ from sbdash.market.files.layout.selection import Selection
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.layout.wide import select_wide
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.wording import listed, note_currencies
+from sbdash.market.files.wording import listed, note_currencies, quoted
 
 
 @dataclass(frozen=True)
@@ -67,11 +67,11 @@ def read_quotes(table: Table, fallback: str, options: ReadOptions, notes: list[s
     if grid.transposed:
         notes.append("The dates run across the table.")
     if selection.used:
-        notes.append(f"The figures are those under {listed(selection.used)}.")
+        notes.append(f"Read the column {listed(map(quoted, selection.used))}.")
 
     column, positions = table.date_column_of(selection.dated_by)
     days, instants = resolve_dates(column, options.dates, notes)
-    numbers = settled_numbers(grid, selection.rows, selection.columns, options.decimal)
+    numbers = settled_numbers(grid, selection.rows, selection.columns, options.decimal, series=True)
     if (numbers.forms == Form.COMMA).any():
         notes.append("The decimal mark is a comma.")
     text = "".join(grid.stored_text(sample(selection.rows, 20), selection.columns).to_pylist())
@@ -80,7 +80,9 @@ def read_quotes(table: Table, fallback: str, options: ReadOptions, notes: list[s
     tickers = [as_ticker(ticker) for ticker in selection.tickers]
     closes = from_close = None
     if selection.close_columns:
-        traded = settled_numbers(grid, selection.rows, selection.close_columns, options.decimal)
+        traded = settled_numbers(
+            grid, selection.rows, selection.close_columns, options.decimal, series=True
+        )
         from_close = _fall_back(numbers, traded, selection, tickers, notes)
         closes = np.where(traded.values > 0, traded.values, np.nan)
     return Quotes(

@@ -23,7 +23,7 @@ from sbdash.market.files.cells.vocabulary import (
 from sbdash.market.files.formats.archives import unpacked
 from sbdash.market.files.formats.detect import grids_of
 from sbdash.market.files.grid import Grid
-from sbdash.market.files.layout.names import as_ticker
+from sbdash.market.files.layout.names import as_ticker, looks_like_ticker
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import quoted, too_many_cells
@@ -73,7 +73,7 @@ class Entries:
     def numbers(self, options: ReadOptions, field: str) -> tuple[np.ndarray, np.ndarray]:
         """Each row's number, NaN for an empty cell, and whether it is marked as a percentage."""
         numbers = settled_numbers(self.grid, self.rows, [self.column], options.decimal)
-        for n in np.flatnonzero(np.isin(numbers.forms, (Form.WORD, Form.BROKEN))):
+        for n in np.flatnonzero(np.isin(numbers.forms, (Form.WORD, Form.BROKEN))).tolist():
             raise self.error(n, "That is not a number: fix or empty the cell.", field)
         in_header = bool(self.header) and bool(
             re.search("(?i)%|pct|percent", self.header[self.column])
@@ -82,8 +82,9 @@ class Entries:
 
     def error(self, n: int, remedy: str, field: str) -> InputError:
         row = self.rows[n]
+        text = self.grid.cell(row, self.column)
         return InputError(
-            f"{self.tickers[n]} has {quoted(self.grid.cell(row, self.column))} "
+            f"{self.tickers[n]} has {quoted(text) if text else 'nothing'} "
             f"({self.grid.name}, {self.grid.locate(row, self.column)}). {remedy}",
             field=field,
         )
@@ -113,6 +114,8 @@ def read_holdings(
             cell = settled_numbers(entries.grid, entries.rows, [value_column], options.decimal)
             amount = float(cell.values[n, 0])
         if np.isnan(amount):
+            if ticker in known or looks_like_ticker(ticker):
+                raise entries.error(n, "Give its number of shares, or remove the row.", "holdings")
             continue
         if percent[n]:
             raise entries.error(n, "Give a number of shares, not a percentage.", "holdings")
@@ -150,7 +153,7 @@ def expected_returns(entries: Entries, options: ReadOptions, field: str) -> dict
     figures, percent = entries.numbers(options, field)
     percent = percent | (options.values == "percent-returns")
     if options.values is None:
-        for n in np.flatnonzero(~percent & (np.abs(figures) >= 1)):
+        for n in np.flatnonzero(~percent & (np.abs(figures) >= 1)).tolist():
             remedy = "That may be a percentage or a fraction: write it with a % sign, as in 8%."
             raise entries.error(n, remedy, field)
     fractions = np.where(percent, figures / 100, figures).tolist()
@@ -159,7 +162,7 @@ def expected_returns(entries: Entries, options: ReadOptions, field: str) -> dict
 
 def small_grids(source: Source, options: ReadOptions) -> list[Grid]:
     ceilings.FILE_BYTES.check(len(source.data), field="file")
-    return [grid for file in unpacked(source) for grid in grids_of(file, options, [])]
+    return [grid for file in unpacked(source) for grid in grids_of(file, options, [], by_hand=True)]
 
 
 def find_entries(
@@ -224,9 +227,10 @@ def _in_two_columns(grid: Grid, words: dict[str, int]) -> _Found | None:
     tickers, column = (
         columns[::-1] if numeric[0] > numeric[1] and words is not SECTOR_WORDS else columns
     )
-    if key(top[column]) in _NOT_SHARES_WORDS and words is _SHARES_WORDS:
+    worded = filled[pairs[0], column] == Kind.TEXT
+    if worded and key(top[column]) in _NOT_SHARES_WORDS and words is _SHARES_WORDS:
         return None
-    headed = key(top[tickers]) in TICKER_WORDS and filled[pairs[0], column] == Kind.TEXT
+    headed = key(top[tickers]) in TICKER_WORDS and worded
     return (top if headed else []), pairs[0] + headed, tickers, column
 
 

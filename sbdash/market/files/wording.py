@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from sbdash.errors import InputError
+from sbdash.model.checks import some
 
 _LONGEST = 60
 
@@ -16,9 +17,7 @@ def quoted(text: str) -> str:
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:
-    unique = list(dict.fromkeys(names))
-    shown = ", ".join(map(shortened, unique[:most]))
-    return shown if len(unique) <= most else f"{shown} and {len(unique) - most:,} more"
+    return some(map(shortened, dict.fromkeys(names)), most)
 
 
 def counted(count: int, noun: str) -> str:

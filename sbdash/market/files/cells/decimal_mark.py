@@ -17,9 +17,17 @@ _ROWS_OF_EVIDENCE = 200
 
 
 def settled_numbers(
-    grid: Grid, rows: Positions, columns: Positions, declared: DecimalMark | None
+    grid: Grid,
+    rows: Positions,
+    columns: Positions,
+    declared: DecimalMark | None,
+    *,
+    series: bool = False,
 ) -> Numbers:
-    """The block's numbers, with every unsure mark settled."""
+    """The block's numbers, with every unsure mark settled.
+
+    In a `series`, such as prices, a column's numbers are alike in size, which is evidence too.
+    """
     numbers = read_numbers(grid, rows, columns)
     if declared:
         contrary = numbers.forms == _OTHER[_FORMS[declared]]
@@ -27,15 +35,17 @@ def settled_numbers(
             row, column = np.argwhere(contrary)[0]
             raise _doubt(grid, rows[row], columns[column], f"which has no decimal {declared}")
     in_table: list[Form | None] = []
-    for n in np.flatnonzero((numbers.forms >= Form.UNSURE_POINT).any(axis=0)):
+    for n in np.flatnonzero((numbers.forms >= Form.UNSURE_POINT).any(axis=0)).tolist():
         values, forms = numbers.values[:, n], numbers.forms[:, n]
-        mark = _FORMS[declared] if declared else _shown_by(forms) or _by_size(values, forms)
+        mark = _FORMS[declared] if declared else _shown_by(forms)
+        if mark is None and series:
+            mark = _by_size(values, forms)
         if mark is None:
             if not in_table:
                 beside = read_numbers(grid, rows[:_ROWS_OF_EVIDENCE], np.arange(grid.width))
                 in_table.append(_shown_by(numbers.forms) or _shown_by(beside.forms))
             row = rows[int(np.argmax(forms >= Form.UNSURE_POINT))]
-            mark = in_table[0] or _by_custom(grid, forms, grid.cell(row, columns[n]))
+            mark = in_table[0] or _by_custom(grid, forms, grid.cell(row, columns[n]), series)
             if mark is None:
                 raise _doubt(
                     grid, row, columns[n], "where the mark may be for decimals or thousands"
@@ -62,13 +72,15 @@ def _by_size(values: np.ndarray, forms: np.ndarray) -> Form | None:
     return _OTHER[marks[0]] if 0.5 < sure.max() / (1000 * unsure.min()) < 2 else None
 
 
-def _by_custom(grid: Grid, forms: np.ndarray, example: str) -> Form | None:
-    if (forms == Form.COMMA).any():
-        return None
-    if (forms == Form.UNSURE_COMMA).any():
-        return Form.POINT if re.search("[$£¥₩₹円원]", example) else None
+def _by_custom(grid: Grid, forms: np.ndarray, example: str, series: bool) -> Form | None:
     # Semicolons are what spreadsheets use where the decimal mark is a comma.
-    return None if grid.separator == ";" else Form.POINT
+    if (forms == Form.COMMA).any() or grid.separator == ";":
+        return None
+    if not (forms == Form.UNSURE_COMMA).any():
+        return Form.POINT
+    if "%" in example:
+        return Form.COMMA
+    return Form.POINT if not series or re.search("[$£¥₩₹円원]", example) else None
 
 
 def _doubt(grid: Grid, row: int, column: int, why: str) -> InputError:

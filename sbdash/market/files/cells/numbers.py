@@ -64,8 +64,7 @@ def read_numbers(grid: Grid, rows: Positions, columns: Positions) -> Numbers:
     for start in range(0, len(rows) if len(columns) else 0, step):
         part = slice(start, start + step)
         values, forms, percent = _read(grid.stored_text(rows[part], columns))
-        if grid.typed is not None:
-            typed = grid.typed[np.ix_(rows[part], columns)].ravel()
+        if (typed := grid.stored_numbers(rows[part], columns)) is not None:
             stored = ~np.isnan(typed)
             values[stored], forms[stored] = typed[stored], Form.PLAIN
         infinite = np.isinf(values)

@@ -27,23 +27,22 @@ class Stamp:
     """Whether the spelling depends on an order, as 01/02/2024 does."""
 
 
-_MONTH_NAMES = (
-    "january januar jänner janvier enero gennaio janeiro januari styczeń stycznia января январь ocak",
-    "february februar février febrero febbraio fevereiro februari luty lutego февраля февраль şubat",
-    "march märz mrz maerz mars marzo março maart mrt marts marzec marca марта mart",
-    "april avril abril aprile kwiecień kwietnia апреля апрель nisan",
-    "may mai mayo maggio maio mei maj maja мая май mayıs",
-    "june juni juin junio giugno junho czerwiec czerwca июня июнь haziran",
-    "july juli juillet julio luglio julho lipiec lipca июля июль temmuz",
-    "august août agosto augustus augusti sierpień sierpnia августа ağustos",
-    "september septembre septiembre settembre setembro wrzesień września сентября сентябрь eylül",
-    "october oktober octobre octubre ottobre outubro październik października октября октябрь ekim",
-    "november novembre noviembre novembro listopad listopada ноября ноябрь kasım",
-    "december dezember décembre diciembre dicembre dezembro grudzień grudnia декабря декабрь aralık",
-)
+_MONTH_NAMES = """\
+january januar jänner janvier enero gennaio janeiro januari styczeń stycznia января январь ocak
+february februar février febrero febbraio fevereiro februari luty lutego февраля февраль şubat
+march märz mrz maerz mars marzo março maart mrt marts marzec marca марта mart
+april avril abril aprile kwiecień kwietnia апреля апрель nisan
+may mai mayo maggio maio mei maj maja мая май mayıs
+june juni juin junio giugno junho czerwiec czerwca июня июнь haziran
+july juli juillet julio luglio julho lipiec lipca июля июль temmuz
+august août agosto augustus augusti sierpień sierpnia августа ağustos
+september septembre septiembre settembre setembro wrzesień września сентября сентябрь eylül
+october oktober octobre octubre ottobre outubro październik października октября октябрь ekim
+november novembre noviembre novembro listopad listopada ноября ноябрь kasım
+december dezember décembre diciembre dicembre dezembro grudzień grudnia декабря декабрь aralık"""
 _MONTHS = {
     name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
+    for month, names in enumerate(_MONTH_NAMES.splitlines(), 1)
     for name in map(key, names.split())
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"

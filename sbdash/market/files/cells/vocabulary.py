@@ -44,9 +44,10 @@ DATE_WORDS = ranked("""
 """)
 TICKER_WORDS = ranked("""
     ticker tickers symbol symbols tickersymbol stocksymbol stockticker tic sym ric tscode
-    stockcode secid symbole símbolo kürzel тикер 代码 股票代码 证券代码 代號 コード 銘柄コード 종목코드
+    stockcode secid symbole símbolo kürzel тикер 代码 股票代码 证券代码 代號 コード
+    銘柄コード 종목코드
     code instrument security securityid asset assetid stock isin cusip sedol wkn permno identifier
-    id fund name names securityname companyname company fundname series wertpapier aktie titre
+    id fund name names securityname companyname company fundname wertpapier aktie titre
     nom nombre nome 名称 銘柄 종목명 variable
 """)
 SECTOR_WORDS = ranked("""
@@ -65,7 +66,8 @@ _FIELD_WORDS = {
         adjustedclosingprice adjprice adjustedprice priceadjusted adjprc adjustednav adjnav
         totalreturnindex totreturnind totreturnindexgrossdvds totreturnindexnetdvds
         bereinigterschlusskurs adjschluss clôtureajustée coursdeclôtureajusté cierreajustado
-        chiusuraaggiustata fechamentoajustado 调整后收盘价 复权收盘价 調整後終値 修正後終値 수정종가 adj
+        chiusuraaggiustata fechamentoajustado 调整后收盘价
+        复权收盘价 調整後終値 修正後終値 수정종가 adj
     """,
     Field.CLOSE: """
         close closelast closeprice closingprice closing priceclose trpriceclose officialclose

@@ -83,8 +83,6 @@ def _separator(sample: list[str]) -> str:
     lines = [re.sub(r"([,;])\t+", r"\1", _QUOTED.sub("x", line)) for line in sample]
     # Titles and notes have fewer figures than the table has.
     rows = [line for line in lines if re.search(r"\d", line)] or lines
-    if all(re.fullmatch(r"[^\s,;|]+ +\D?\d{1,3}(,\d+)*(\.\d+)?%?", line) for line in rows):
-        return " "
     rows_with = {mark: sum(mark in line for line in rows) for mark in _SEPARATORS}
     most = max(rows_with.values())
     if most < 0.4 * sum(" " in line for line in rows):

@@ -3,16 +3,20 @@
 from sbdash.market.files.formats.decoding import to_utf8
 from sbdash.market.files.formats.delimited import delimited_grid
 from sbdash.market.files.formats.parquet import PARQUET_MARK, parquet_grid
+from sbdash.market.files.formats.typed_lists import with_tabs
 from sbdash.market.files.formats.workbook import WORKBOOK_MARKS, workbook_grids
 from sbdash.market.files.grid import Grid
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
 
 
-def grids_of(source: Source, options: ReadOptions, notes: list[str]) -> list[Grid]:
-    """One grid for each sheet, and at least one."""
+def grids_of(
+    source: Source, options: ReadOptions, notes: list[str], *, by_hand: bool = False
+) -> list[Grid]:
+    """One grid for each sheet, and at least one. Text typed `by_hand` may be less regular."""
     if source.data.startswith(PARQUET_MARK):
         return [parquet_grid(source)]
     if source.data.startswith(WORKBOOK_MARKS):
         return workbook_grids(source, options.sheet)
-    return [delimited_grid(source.name, to_utf8(source, options.encoding, notes))]
+    text = to_utf8(source, options.encoding, notes)
+    return [delimited_grid(source.name, with_tabs(text) if by_hand else text)]

@@ -65,11 +65,13 @@ class _Look:
         filled = np.flatnonzero(self.numbers.sum(axis=0) > 1).tolist()
         for column in dict.fromkeys(filled[:2] + filled[-1:]):
             texts = self.texts(column, Kind.NUMBER)
-            days = self._days(column)
-            if all(t.isdigit() and len(t) > 4 for t in texts) and len(days) == len(texts):
+            days, digits = self._days(column), np.median([len(text) for text in texts])
+            if all(map(str.isdigit, texts)) and len(days) == len(texts) and digits > 4:
                 steps = np.diff(days)
-                one_way = max((steps >= 0).mean(), (steps <= 0).mean()) >= 0.9
-                if one_way and steps.any() and np.median(np.diff(np.unique(days))) <= 92:
+                one_way = max((steps >= 0).mean(), (steps <= 0).mean())
+                # Any five-digit price is also a serial date, but few are of the form 20240131.
+                ordered = one_way >= 0.9 or digits > 5
+                if ordered and steps.any() and np.median(np.diff(np.unique(days))) <= 92:
                     return [column]
         return []
 

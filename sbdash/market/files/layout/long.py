@@ -106,13 +106,13 @@ def _ticker_column(table: Table, labels: list[str], field_column: int | None) ->
         names, _ = table.grid.distinct(sample(table.body), column)
         # Codes such as 0700 are tickers, but the prices of an asset called RIC are not.
         codes = not any("." in name and name.replace(".", "").isdigit() for name in names)
-        row_numbers = len(names) == len(sample(table.body)) > 2 and column not in texts
+        all_differ = len(names) == len(sample(table.body)) > 2
+        row_numbers = all_differ and (key(labels[column]) == "id" or not repeated)
         if column in texts and any(names):
             if repeated or has_fields or len(table.number_columns) == 1:
                 return column
-        elif any(names) and codes and (repeated or has_fields):
-            if not row_numbers or (repeated and key(labels[column]) != "id"):
-                return column
+        elif any(names) and codes and not row_numbers and (repeated or has_fields):
+            return column
     for column in texts if repeated else []:
         names, codes_of_rows = table.grid.distinct(table.body[:100_000], column)
         if is_date_word(labels[column]) or any(

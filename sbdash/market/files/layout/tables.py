@@ -135,7 +135,7 @@ def _tables(block: Block) -> list[Table]:
         top = body[start] if start else -1
         bottom = body[end] if end < len(body) else grid.height
         undated = others[stray & (others > top) & (others < bottom)]
-        length = int((grid.places[header] > 0).sum(axis=1).max(initial=0))
+        length = int(np.flatnonzero(grid.places[header].any(axis=0)).max(initial=-1)) + 1
         lines = [grid.line(row) for row in header]
         table = Table(
             grid,

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
@@ -52,7 +51,9 @@ def select_wide(table: Table, fallback: str, options: ReadOptions, notes: list[s
     else:
         picks = _best_fields(table, [asset or fallback for asset in assets], fields, options)
     table.check_undated(table.undated, options, notes)
-    if words := [line[c] for line in header[-1:] for c in table.text_columns if line[c]]:
+    if fields is None and (
+        words := [h[c] for h in header[-1:] for c in table.text_columns if h[c]]
+    ):
         notes.append(f"Left out columns of text: {listed(words)}.")
     note_currencies(_captioned(rows, CURRENCY_WORDS) or [], notes)
     sectors = _captioned(rows, SECTOR_WORDS)
@@ -198,7 +199,10 @@ def _over_dates(row: _HeaderRow) -> str:
 
 
 def _spread(labels: list[str]) -> list[str]:
-    return list(accumulate(labels, lambda previous, label: label or previous))
+    spread: list[str] = []
+    for label in labels:
+        spread.append(label or (spread[-1] if spread else ""))
+    return spread
 
 
 def _captioned(rows: list[_HeaderRow], words: dict[str, int]) -> list[str] | None:

@@ -1,0 +1,211 @@
+"""The same prices, laid out as different vendors and programs do."""
+
+import numpy as np
+import pytest
+
+from sbdash import InputError
+from tests.support.price_files import (
+    CLEAN,
+    CLEAN_CSV,
+    assert_clean,
+    random_prices,
+    read,
+    reading,
+)
+
+BODY = CLEAN_CSV.split("\n", 1)[1]
+
+
+def rows(template):
+    """One line for each day, from a template with {d}, {a}, {b} and the row's number {n}."""
+    return "".join(
+        template.format(d=day.date(), a=a, b=b, n=n) + "\n"
+        for n, (day, a, b) in enumerate(CLEAN.itertuples())
+    )
+
+
+BOTH = {
+    "no name over the dates": ",AAA,BBB\n" + BODY,
+    "small letters": "date,aaa,bbb\n" + BODY,
+    "newest first": CLEAN[::-1].to_csv(),
+    "any order": CLEAN.iloc[[1, 2, 0]].to_csv(),
+    "dates last": "AAA,BBB,Date\n" + rows("{a},{b},{d}"),
+    "saved index": ",Date,AAA,BBB\n" + rows("{n},{d},{a},{b}"),
+    "index saved twice": ",Unnamed: 0,Date,AAA,BBB\n" + rows("{n},{n},{d},{a},{b}"),
+    "R row names": '"AAA","BBB"\n' + rows('"{d}",{a},{b}'),
+    "R with spaces": '"Index" "AAA" "BBB"\n' + rows("{d} {a} {b}"),
+    "titles and notes": "Prices, in dollars\n2024-02-01\nAs of,2024-02-01\n\n"
+    + CLEAN_CSV
+    + '\nSource: "a vendor, 2024\nTotal,3021.5,62.25\n',
+    "off the corner": ",,,\n,Date,AAA,BBB\n" + rows(",{d},{a},{b}"),
+    "empty and repeated rows": CLEAN_CSV + ",,\n\n" + CLEAN_CSV,
+    "units row": "Date,AAA,BBB\n,USD,USD\n" + BODY,
+    "group row": "Details,Values,\n" + CLEAN_CSV,
+    "title over the columns": ",Prices,\n" + CLEAN_CSV,
+    "names and tickers": "Name,Alpha Inc,Beta plc\nCode,AAA,BBB\nCURRENCY,U$,U$\n" + BODY,
+    "tickers then names": "Date,AAA,BBB\n,Alpha Inc,Beta plc\n" + BODY,
+    "remarks": "Date,Day,AAA,BBB,Remarks\n" + rows('{d},Mon,{a},{b},"fine,\nchecked"'),
+    "fields over tickers": "Price,Adj Close,Adj Close,Close,Close\nTicker,AAA,BBB,AAA,BBB\n"
+    "Date,,,,\n" + rows("{d},{a},{b},5,6"),
+    "tickers over fields": "Ticker,AAA,AAA,BBB,BBB\nPrice,Open,Close,Close,Open\nDate,,,,\n"
+    + rows("{d},5,{a},{b},6"),
+    "merged tickers": ",AAA,,BBB,\nDate,Open,Close,Open,Close\n" + rows("{d},5,{a},6,{b}"),
+    "merged fields": "Price,Close,,Open,\nTicker,AAA,BBB,AAA,BBB\n" + rows("{d},{a},{b},5,6"),
+    "one merged field": "Price,Close,\nTicker,AAA,BBB\n" + rows("{d},{a},{b}"),
+    "terminal header": "Start Date,2024-01-12\nEnd Date,\n\n,AAA,BBB\n,Last Price,Last Price\n"
+    "Dates,PX_LAST,PX_LAST\n" + BODY,
+    "side by side": "AAA,,,BBB,\nDate,PX_LAST,,Date,PX_LAST\n" + rows("{d},{a},,{d},{b}"),
+    "pairs": "Date,AAA,Date,BBB\n" + rows("{d},{a},{d},{b}"),
+    "suffixes": "Index,AAA.Close,AAA.Adjusted,BBB.Close,BBB.Adjusted\n" + rows("{d},5,{a},6,{b}"),
+    "prefixes": "Date,Adj Close_AAA,Adj Close_BBB,Volume_AAA,Volume_BBB\n"
+    + rows("{d},{a},{b},7,8"),
+    "tuples": "Date,\"('Close', 'AAA')\",\"('Close', 'BBB')\"\n" + BODY,
+    "long": "date,symbol,open,close\n" + rows("{d},AAA,5,{a}\n{d},BBB,6,{b}"),
+    "long in mixed case": "date,ticker,px\n" + rows("{d},AAA,{a}") + rows("{d},Bbb,{b}").upper(),
+    "long with no known names": "when,what,howmuch\n" + rows("{d},AAA,{a}\n{d},BBB,{b}"),
+    "long with no header": rows("AAA,{d},{a}\nBBB,{d},{b}"),
+    "long with ids": "id,permno,date,TICKER,PRC,VOL\n"
+    + rows("1{n},10,{d},AAA,{a},9\n2{n},11,{d},BBB,{b},9"),
+    "long with a field column": "date,ticker,field,value\n"
+    + rows("{d},AAA,open,5\n{d},AAA,close,{a}\n{d},BBB,open,6\n{d},BBB,close,{b}"),
+    "long with merged dates": "Date,Ticker,Close\n" + rows("{d},AAA,{a}\n,BBB,{b}"),
+    "long with merged tickers": "Ticker,Date,Close\nAAA"
+    + rows(",{d},{a}")
+    + "BBB"
+    + rows(",{d},{b}"),
+    "long with a second date": "ex_date,date,ticker,close,div\n"
+    + rows("2023-11-20,{d},AAA,{a},1\n2023-11-20,{d},BBB,{b},1"),
+    "angle brackets": "<TICKER>,<PER>,<DATE>,<TIME>,<OPEN>,<CLOSE>\n"
+    + rows("AAA,D,{d},000000,5,{a}\nBBB,D,{d},000000,6,{b}").replace("-", ""),
+    "stacked": "AAA\nDate,Close\n" + rows("{d},{a}") + "\nBBB\nDate,Close\n" + rows("{d},{b}"),
+    "columns that change": "Date,AAA,BBB\n2024-01-12,1010.5,20.5\nDate,BBB,AAA\n"
+    "2024-01-15,20.75,1012.25\n2024-01-16,21,998.75\n",
+    "across": CLEAN.T.to_csv(),
+    "across with a title": "My prices\n\n" + CLEAN.T.to_csv(index_label="Ticker") + "\nA note\n",
+    "across in serials": "Ticker,45303,45306,45307\n" + CLEAN.T.to_csv(header=False),
+    "date in parts": "Year,Month,Day,AAA,BBB\n" + BODY.replace("-", ","),
+    "markdown": "| Date | AAA | BBB |\n|---|---|---|\n" + rows("| {d} | {a} | {b} |"),
+    "aligned": "Date         AAA      BBB\n" + rows("{d}  {a:8}  {b:6}"),
+    "separator line": "sep=;\n" + CLEAN_CSV.replace(",", ";"),
+    "saved as one column": "".join(f'"{line}"\n' for line in CLEAN_CSV.splitlines()),
+}
+
+
+@pytest.mark.parametrize("layout", BOTH)
+def test_layout_reads_as_the_clean_file(layout):
+    assert_clean(read(BOTH[layout]))
+
+
+ONE = {
+    "adjusted close": "Date,Open,High,Low,Close,Adj Close,Volume\n" + rows("{d},1,2,3,4,{a},9"),
+    "empty adjusted close": "Date,Close,Adj Close\n" + rows("{d},{a},"),
+    "close over last": "Date,Series,Prev Close,Last,Close\n" + rows("{d},EQ,1,2,{a}"),
+    "price and change": "Date,Price,Vol.,Change %\n" + rows("{d},{a},1.5M,-1.2%"),
+    "last in dollars": "Date, Close/Last, Open\n" + rows("{d}, ${a}, $5"),
+    "numbered": "timestamp,1. open,4. close,5. adjusted close\n" + rows("{d},1,2,{a}"),
+    "terminal": "Date,PX_OPEN,PX_LAST,PE_RATIO,ROE,EBIT\n" + rows("{d},1,{a},#N/A N/A,-2,4"),
+    "German": "Datum;Erster;Hoch;Tief;Schlusskurs\n" + rows("{d};1;2;3;{a}"),
+    "Polish": "Data,Otwarcie,Najwyzszy,Zamkniecie\n" + rows("{d},1,2,{a}"),
+    "Chinese": "日期,开盘,收盘,成交量\n" + rows("{d},1,{a},9"),
+    "a fund": "Date,NAV\n" + rows("{d},{a}"),
+    "single letters": "t,o,h,l,c,v\n" + rows("{d},1,2,3,{a},9"),
+    "no header": rows("{d},{a}"),
+    "dividend rows": "Date,Open,Close*\n2024-01-15,0.24 Dividend\n" + rows("{d},1,{a}"),
+}
+
+
+@pytest.mark.parametrize("layout", ONE)
+def test_one_asset_is_named_by_its_file(layout):
+    assert_clean(read(ONE[layout], "aaa Historical Data (1).csv"), ["AAA"])
+
+
+@pytest.mark.parametrize("title", ["Security,AAA\nPeriod,D", "# Ticker: AAA", "AAA"])
+def test_one_asset_is_named_by_its_title(title):
+    assert_clean(read(f"{title}\nDate,Open,Close\n" + rows("{d},1,{a}")), ["AAA"])
+
+
+@pytest.mark.parametrize(
+    "tickers",
+    [
+        ["NA", "TRUE"],
+        ["0700", "0005"],
+        ["NULL", "NAN"],
+        ["LOW", "NAV"],
+        ["OPEN", "LOW"],
+        ["C", "V"],
+        ["T", "RIC"],
+        ["USD", "EUR"],
+        ["Value", "Momentum"],
+        ["2020", "2330"],
+        ["=1+1", "<b>x"],
+    ],
+)
+def test_odd_tickers_stay_text(tickers):
+    a, b = tickers
+    expected = CLEAN.set_axis(tickers, axis=1)
+    assert read(expected.to_csv()).equals(expected)
+    assert read(expected.T.to_csv(index_label="Ticker")).equals(expected)
+    long = "Date,Ticker,Close\n" + rows(f"{{d}},{a},{{a}}\n{{d}},{b},{{b}}")
+    assert read(long).equals(expected)
+
+
+def test_side_by_side_blocks_keep_their_own_dates():
+    prices = read(
+        "Date,AAA,Date,BBB\n2024-01-12,10,2024-01-15,20\n2024-01-15,11,2024-01-16,21\n"
+        "2024-01-16,12,,\n"
+    )
+    np.testing.assert_array_equal(prices, [[10, np.nan], [11, 20], [12, 21]])
+
+
+def test_traded_closes_and_sectors_come_along():
+    found = reading(
+        "Date,Ticker,Sector,Close,Adj Close\n" + rows("{d},AAA,Energy,5,{a}\n{d},BBB,Banks,{b},")
+    )
+    assert_clean(found.prices)
+    assert found.closes["AAA"].tolist() == [5, 5, 5]
+    assert found.sectors == {"AAA": "Energy", "BBB": "Banks"}
+    assert any("empty for BBB" in note for note in found.notes)
+
+
+def test_a_gap_in_the_adjusted_close_is_not_filled_from_the_close():
+    prices = read("Date,Close,Adj Close\n2024-01-12,20,10\n2024-01-15,22,\n2024-01-16,24,12\n")
+    assert prices.iloc[:, 0].tolist() == [10, 12]
+
+
+def test_a_ticker_with_no_prices_is_named():
+    found = reading("Date,AAA,DEAD,BBB\n" + rows("{d},{a},#N/A Invalid Security,{b}"))
+    assert_clean(found.prices)
+    assert "Left out for having no prices: DEAD." in found.notes
+
+
+def test_mixed_currencies_are_noted():
+    found = reading("Date,AAA,BBB\n" + rows("{d},${a},€{b}"))
+    assert any("several currencies ($, €)" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("Date,Open,High,Low\n" + rows("{d},{a},2,3"), "open"),
+        (rows("{d},1,2,3,{a}"), "5"),
+    ],
+)
+def test_with_no_close_the_column_is_asked_for(text, column):
+    with pytest.raises(InputError, match="--column") as refusal:
+        read(text, "AAA.csv")
+    assert refusal.value.field == "column"
+    assert_clean(read(text, "AAA.csv", column=column), ["AAA"])
+
+
+def test_bars_in_an_unknown_language_do_not_pass_for_four_assets():
+    close = random_prices(["Loppu"], 40)["Loppu"]
+    bars = close.to_frame().assign(Avaus=close.shift(1).bfill() * 1.001)
+    bars = bars.assign(Ylin=bars.max(axis=1) * 1.004, Alin=bars.min(axis=1) * 0.996)
+    with pytest.raises(InputError, match="open, high, low and close"):
+        read(bars.to_csv())
+    assert read(bars.to_csv(), column="Loppu").iloc[:, 0].tolist() == close.tolist()
+
+
+def test_an_unquoted_separator_in_a_number_is_refused():
+    with pytest.raises(InputError, match="more cells in row 3"):
+        read("Date,AAA,BBB\n2024-01-12,999.5,20\n2024-01-15,1,012.25,21\n")
