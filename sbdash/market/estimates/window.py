@@ -48,11 +48,11 @@ def read_window(
     needs_latest: bool,
 ) -> Window:
     """`prices` is asset by row. With `needs_latest`, an asset must have a price on the last row."""
-    require_positive(prices, tickers, days)
-    priced = ~np.isnan(prices)
-    complete = priced.all(axis=1)
+    complete = (prices.min(axis=1) > 0) & (prices.max(axis=1) < np.inf)  # a NaN fails both
     incomplete = np.flatnonzero(~complete)
-    reasons = _reasons(priced[incomplete], days, needs_latest)
+    doubtful = prices[incomplete]
+    require_positive(doubtful, tickers[incomplete], days)
+    reasons = _reasons(~np.isnan(doubtful), days, needs_latest)
     dropped = incomplete[list(reasons)]
     left_out = dict(zip(tickers[dropped].tolist(), reasons.values(), strict=True))
     kept = np.delete(np.arange(len(tickers)), dropped)
@@ -77,9 +77,10 @@ def row_mean(values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
 
 
 def require_positive(prices: np.ndarray, tickers: pd.Index, days: np.ndarray) -> None:
-    if np.fmin.reduce(prices, axis=None) > 0 and np.fmax.reduce(prices, axis=None) < np.inf:
+    wrong = (prices <= 0) | np.isinf(prices)
+    if not wrong.any():
         return
-    asset, row = np.argwhere((prices <= 0) | np.isinf(prices))[0]
+    asset, row = np.argwhere(wrong)[0]
     raise InputError(
         f"{tickers[asset]} has a price of {prices[asset, row]:g} on {days[row]}. Prices must be "
         "positive: fix or empty the cell, and give prices, not returns.",

@@ -191,7 +191,7 @@ def _rebalances(
 
 def _left_out(decisions: list[Decision], dates: pd.DatetimeIndex) -> pd.DataFrame:
     counts: Counter[str] = Counter()
-    latest = {}
+    latest: dict[str, tuple[pd.Timestamp, str]] = {}
     for date, decision in zip(dates, decisions, strict=True):
         counts.update(decision.left_out.keys())
         latest |= {ticker: (date, reason) for ticker, reason in decision.left_out.items()}

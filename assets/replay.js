@@ -1,0 +1,148 @@
+// The Replay page's date: everything that follows the slider is drawn here, without the server.
+(function (sbdash) {
+  const TIMELINES = ["replay-growth", "replay-weights", "replay-drawdown", "replay-turnover"];
+  const MOST_LABELS = 45;
+  const watched = new WeakSet();
+  let replay; // the frames on screen, with each rebalance's weights unpacked
+  let at = 0;
+
+  const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
+  const total = (values) => values.reduce((sum, value) => sum + value, 0);
+
+  function element(tag, text, className = "") {
+    return Object.assign(document.createElement(tag), { textContent: text, className });
+  }
+
+  function unpack(frames) {
+    let row = new Float64Array(frames.tickers.length);
+    const held = frames.changed.map((assets, date) => {
+      if (assets.length) row = row.slice();
+      assets.forEach((asset, i) => (row[asset] = frames.weights[date][i]));
+      return row;
+    });
+    return { ...frames, frames, held };
+  }
+
+  sbdash.showReplayDate = (frames, date) => {
+    if (!frames) return;
+    if (frames !== replay?.frames) {
+      replay = unpack(frames);
+      sbdash.setProps("replay-date", { dates: frames.dates });
+    }
+    at = sbdash.locateDate(replay.dates, date);
+    // A typed date, or one from an earlier result, may be no rebalance.
+    if (date && date !== replay.dates[at]) sbdash.setProps("replay-date", { value: replay.dates[at] });
+    const positions = positionsNow();
+    showMoment(positions);
+    showBars(positions);
+    sbdash.setProps("replay-holdings", { rowData: positions });
+    TIMELINES.forEach(showCursor);
+  };
+
+  // With the settings of the result on screen, which may be older than the sidebar's.
+  sbdash.openReplayDate = () => {
+    const settings = sbdash.studies.replay.shown?.settings;
+    if (!settings) return;
+    const cash = settings.sizing === "shares" ? settings.cash : null;
+    sbdash.change({ ...settings, holdings: {}, cash, date: replay.dates[at], page: "allocate" });
+  };
+
+  // What is held, largest first, and then what has just left.
+  function positionsNow() {
+    const { held, tickers, sectors, dates } = replay;
+    const positions = [];
+    tickers.forEach((ticker, asset) => {
+      const weight = held[at][asset];
+      const before = at ? held[at - 1][asset] : 0;
+      if (!weight && !before) return;
+      let first = at;
+      while (first && held[first - 1][asset]) first--;
+      positions.push({
+        asset, ticker, weight, before,
+        sector: sectors[asset],
+        change: weight - before || null,
+        since: weight ? dates[first] : "Left",
+      });
+    });
+    return positions.sort((a, b) => b.weight - a.weight || b.before - a.before);
+  }
+
+  function showMoment(positions) {
+    const held = positions.filter(({ weight }) => weight);
+    const facts = [
+      `${percent(total(held.map(({ weight }) => weight)))} invested`,
+      `${percent(replay.turnover[at])} traded`,
+      `value ${replay.portfolio[at].toFixed(2)}, equal weight ${replay.equalWeight[at].toFixed(2)}`,
+    ];
+    const verdict = !replay.solved[at]
+      ? ["not solved: holdings kept", "badge warn"]
+      : replay.proven[at] ? ["proven optimal", "badge good"] : ["not proven", "badge"];
+    document.getElementById("replay-moment").replaceChildren(
+      element("strong", `${held.length} held`),
+      element("span", `· ${facts.join(" · ")}`),
+      element("span", ...verdict),
+    );
+
+    const list = (title, kind, chosen) => {
+      const names = chosen.map(({ ticker }) => ticker).join(", ") || "none";
+      const line = Object.assign(element("p", "", kind), { title: names });
+      line.append(element("b", chosen.length > 5 ? `${title} (${chosen.length})` : title), names);
+      return line;
+    };
+    document.getElementById("replay-moves").replaceChildren(
+      list("Entered", "entered", held.filter(({ before }) => !before)),
+      list("Left", "left", positions.filter(({ weight }) => !weight)),
+      element("p", replay.note[at], "why"),
+    );
+  }
+
+  function showBars(positions) {
+    const { data, layout } = replay.bars;
+    const label = ({ asset }) => replay.labels[asset];
+    const kind = ({ weight, before }) => (!weight ? 2 : before ? 0 : 1);
+    const cash = Math.max(1 - total(positions.map(({ weight }) => weight)), 0);
+    const slots = Math.max(positions.length, 8); // so that a lone bar does not fill the chart
+    const figure = {
+      data: data.map((trace, number) => {
+        const own = positions.filter((position) => kind(position) === number);
+        return { ...trace, x: own.map(label), y: own.map(({ weight, before }) => weight || before) };
+      }),
+      layout: {
+        ...layout,
+        xaxis: {
+          ...layout.xaxis,
+          categoryarray: positions.map(label),
+          range: [-0.5, slots - 0.5],
+          showticklabels: positions.length > 0,
+          ...(positions.length <= MOST_LABELS && { dtick: 1 }),
+        },
+        annotations: [{ ...layout.annotations[0], text: `${replay.dates[at]} · cash ${percent(cash)}` }],
+      },
+    };
+    sbdash.setProps("replay-bars", { figure });
+  }
+
+  // A line laid over the chart, since redrawing years of prices at each step would lag.
+  function showCursor(id) {
+    const chart = document.getElementById(id);
+    const plot = chart.querySelector(".js-plotly-plot");
+    if (!plot?.on) return void setTimeout(showCursor, 100, id); // Plotly is still loading
+    if (!watched.has(plot)) {
+      watched.add(plot);
+      plot.on("plotly_afterplot", () => showCursor(id));
+      plot.on("plotly_click", ({ points }) =>
+        sbdash.setProps("replay-date", { value: String(points[0].x).slice(0, 10) }));
+    }
+    const cursor = chart.querySelector(".cursor") ?? chart.appendChild(element("div", "", "cursor"));
+    const area = plot.querySelector(".nsewdrag")?.getBBox();
+    const time = (text) => Date.parse(text.length > 10 ? `${text.replace(" ", "T")}Z` : text);
+    const dated = area && plot.layout.xaxis?.type === "date";
+    const [first, last] = dated ? plot.layout.xaxis.range.map(time) : [];
+    const along = (time(replay.dates[at]) - first) / (last - first);
+    cursor.hidden = !(along >= 0 && along <= 1);
+    if (cursor.hidden) return;
+    Object.assign(cursor.style, {
+      left: `${area.x + along * area.width}px`, top: `${area.y}px`, height: `${area.height}px`,
+    });
+  }
+})((window.sbdash ??= {}));
