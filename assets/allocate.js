@@ -35,19 +35,19 @@
   const label = (text, x, y) => ({ text: `<b>${text}</b>`, x, y, showarrow: true, arrowhead: 0,
     arrowwidth: 1, arrowcolor: "#8d96a7", ax: 0, ay: -20, standoff: 3 });
 
-  sbdash.withFocus = (figure, ticker) => {
+  function withFocus(figure, ticker) {
     const { data, layout } = structuredClone(figure); // Plotly writes into what it is given
     for (const trace of ticker ? data.filter(({ ids }) => ids) : []) {
       const at = trace.ids.indexOf(ticker);
       trace.selectedpoints = at < 0 ? [] : [at];
       trace.unselected = { marker: { opacity: DIMMED } };
       if (at < 0) continue;
-      if (trace.marker.size) trace.selected = { marker: { size: 14 } };
+      if (trace.marker?.size) trace.selected = { marker: { size: 14 } };
       const name = (trace.hovertext ?? trace.text)[at];
       (layout.annotations ??= []).push(label(name, trace.x[at], trace.y[at]));
     }
     return { data, layout };
-  };
+  }
 
   // A spin that ends up makes its move, so it sides with holding when the move is a purchase.
   const isHeld = (round, spin) => Boolean(round.up[spin]) === round.moves[spin] > 0;
@@ -79,13 +79,7 @@
     return trace;
   }
 
-  let lastPacked;
-  sbdash.drawRound = (packed, index, ticker) => {
-    if (packed !== lastPacked) {
-      const rounds = packed.rounds.map(({ utility, spins, up }) => ({ utility, spins, drawn: up.length }));
-      sbdash.setProps("allocate-round", { rounds });
-      lastPacked = packed;
-    }
+  function roundFigure(packed, index, ticker) {
     const { layout } = structuredClone(packed.figure);
     const round = packed.rounds[Math.min(index, packed.rounds.length - 1)];
     if (!round) return { data: [], layout };
@@ -113,6 +107,17 @@
     data.push({ type: "scatter", mode: "lines", name: "Pump", x: round.steps, y: round.pump, yaxis: "y2",
       hoverinfo: "skip", line: { color: packed.colours.pump, width: 1.5, dash: "dot" } });
     return { data, layout };
+  }
+
+  sbdash.drawAllocation = (selection, weights, packed, index, ticker) => {
+    const { callback_context: context, no_update: unchanged } = dash_clientside;
+    const changed = (id) => context.triggered.some(({ prop_id: source }) => source.startsWith(id));
+    const paths = roundFigure(packed, index, ticker);
+    if (changed("allocate-trajectories")) {
+      const rounds = packed.rounds.map(({ utility, spins, up }) => ({ utility, spins, drawn: up.length }));
+      sbdash.setProps("allocate-round", { rounds });
+    } else if (changed("allocate-round")) return [unchanged, unchanged, paths];
+    return [withFocus(selection, ticker), withFocus(weights, ticker), paths];
   };
 
   sbdash.RoundStepper = function ({ id, rounds, value, setProps }) {

@@ -10,6 +10,8 @@
     return date ? Math.max(dates.findLastIndex((other) => other <= date), 0) : dates.length - 1;
   }
 
+  sbdash.locateDate = locate;
+
   function yearMarks(dates, width) {
     const year = (at) => Number(dates[at].slice(0, 4));
     const span = year(dates.length - 1) - year(0);

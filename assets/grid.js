@@ -1,3 +1,6 @@
 // The browser's twin of `summary.formatted`.
-(window.dashAgGridFunctions ??= {}).formatted = (value, spec, d3) =>
-  typeof value === "number" ? d3.format(spec)(value).replaceAll("-", "−") : (value ?? "–");
+(window.dashAgGridFunctions ??= {}).formatted = (value, spec, d3) => {
+  if (typeof value !== "number") return value ?? "–";
+  // Python's "g" drops trailing zeros; d3's does so only when asked.
+  return d3.format(spec.replace(/g$/, "~g"))(value).replaceAll("-", "−");
+};

@@ -4,6 +4,8 @@
   const studies = (sbdash.studies = {});
   const failures = new Map(); // by job
   let requests = 0;
+  const whenIdle = (task) =>
+    window.requestIdleCallback ? requestIdleCallback(task, { timeout: 400 }) : setTimeout(task, 50);
 
   sbdash.run = (name) => {
     const study = studies[name];
@@ -20,11 +22,18 @@
     return false; // enables Run
   };
 
-  sbdash.resultShown = (name, shown) => {
+  // Tables are slow to fill and mostly out of sight, so the charts go first.
+  sbdash.resultShown = (name, { later, ...shown }) => {
     const study = studies[name];
-    study.shown = shown;
-    study.busy = shown.number !== study.request.number;
-    mark(name);
+    study.arrived = shown;
+    whenIdle(() => {
+      if (study.arrived !== shown) return;
+      for (const [id, props] of Object.entries(later)) {
+        if (!sbdash.same(props, study.later?.[id])) sbdash.setProps(id, props);
+      }
+      Object.assign(study, { later, shown, busy: study.busy && shown.number !== study.request.number });
+      mark(name);
+    });
   };
 
   // A page runs on its first visit, so that none is an empty frame.

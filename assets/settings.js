@@ -1,6 +1,6 @@
 // The settings live here, in the browser. Controls, the link and the pages all follow them.
 (function (sbdash) {
-  const LINK_DELAY_MS = 250; // so that writing the link never competes with a solve
+  const LINK_DELAY_MS = 500; // so that writing the link never competes with a solve
   // These name a dataset's tickers, sectors or dates, so each dataset remembers its own.
   const OF_DATASET = ["tickers", "date", "start", "end", "index", "must_hold", "asset_limits",
     "sector_limits", "views", "holdings"];

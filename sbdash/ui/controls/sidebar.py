@@ -131,7 +131,7 @@ def _estimates() -> Component:
         "Estimates",
         select("model", _ESTIMATORS, hint="How μ and Σ come from prices up to the date."),
         row(
-            number("window", rightSection="rows", rightSectionWidth=44, allowDecimal=False),
+            number("window", rightSection="rows", allowDecimal=False),
             percent("risk_free"),
             hint="756 daily rows are three years. Cash earns the risk-free rate.",
         ),

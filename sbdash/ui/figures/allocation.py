@@ -4,18 +4,20 @@ Margins are fixed here, because a chart that works out its own is drawn twice. P
 tickers as `ids`, by which assets/allocate.js makes one stand out.
 """
 
+from math import ceil
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sbdash.studies.results import Allocation
-from sbdash.ui.figures.style import ACCENT, FAINT, GREY, Figure, axis, escape, figure, note
+from sbdash.ui.figures.style import ACCENT, FAINT, GREY, Figure, escape, figure, fixed_axis, note
 from sbdash.ui.parts.summary import formatted
 
 _MOST_SECTORS = 14
+_MOST_DOTS = 120
 _MOST_LABELLED_POINTS = 24
-_MOST_LABELLED_BARS = 30
+_MOST_LABELLED_BARS = 26
 _LONGEST_LABEL = 22
 _SIDES = (("portfolio", "Our portfolio", ACCENT), ("equal_weight", "Equal weight", GREY))
 
@@ -33,7 +35,7 @@ def selection(result: Allocation) -> Figure:
         across, yaxis, left = _sector_rows(assets, held)
     else:
         across = assets["volatility"].to_numpy()
-        yaxis, left = axis(f"Estimated volatility, {per(result)}", ".2~%", automargin=False), 64
+        yaxis, left = fixed_axis(f"Estimated volatility, {per(result)}", ".2~%"), 64
     size = float(np.interp(len(assets), [20, 500, 5000], [11, 6, 3.5]))
     facts = assets[["weight", "volatility"]].to_numpy().round(6)
     names = np.array([escape(ticker) for ticker in assets.index.tolist()], dtype=object)
@@ -58,16 +60,39 @@ def selection(result: Allocation) -> Figure:
         }
 
     few = _MOST_LABELLED_POINTS
+    others = points(~held, "Not held", FAINT, len(assets) <= few)
+    shapes = []
+    if (~held).sum() > _MOST_DOTS:
+        # Hundreds of markers are slow to draw, and one path of dashes is not. The trace stays,
+        # unseen, to answer the pointer.
+        shapes = [_dashes(others, float(np.ptp(across)) / 130)]
+        others |= {"mode": "lines", "line": {"width": 0}, "showlegend": False}
     return figure(
-        [
-            points(~held, "Not held", FAINT, len(assets) <= few),
-            points(held, "Held", ACCENT, held.sum() <= few and len(assets) <= 3 * few),
-        ],
-        xaxis=axis(f"Expected return, {per(result)}", ".2~%", automargin=False),
+        [others, points(held, "Held", ACCENT, held.sum() <= few and len(assets) <= 3 * few)],
+        shapes=shapes,
+        xaxis=fixed_axis(f"Expected return, {per(result)}", ".2~%", range=_padded(returns)),
         yaxis=yaxis,
         legend=_legend(traceorder="reversed", itemsizing="constant"),
         margin=_margin(left=left),
     )
+
+
+def _dashes(trace: dict[str, Any], reach: float) -> dict[str, Any]:
+    places = zip(trace["x"], trace["y"], strict=True)
+    return {
+        "type": "path",
+        "path": "".join(f"M{x:.6f},{y - reach:.5f}V{y + reach:.5f}" for x, y in places),
+        "line": {"color": FAINT, "width": 4},
+        "layer": "between",
+        "name": trace["name"],
+        "showlegend": True,
+    }
+
+
+def _padded(values: np.ndarray) -> list[float]:
+    """A range with room on the right for a label."""
+    span = float(np.ptp(values)) or 0.02
+    return [values.min() - 0.06 * span, values.max() + 0.12 * span]
 
 
 def _sector_rows(assets: pd.DataFrame, held: np.ndarray) -> tuple[np.ndarray, dict[str, Any], int]:
@@ -88,7 +113,7 @@ def _sector_rows(assets: pd.DataFrame, held: np.ndarray) -> tuple[np.ndarray, di
         "range": [len(sectors) - 0.5, -0.5],
         "zeroline": False,
         "fixedrange": True,
-        "automargin": False,
+        **fixed_axis(),
     }
     return rows + offset * spread, yaxis, _room(labels, 5.8)
 
@@ -97,7 +122,8 @@ def weights(result: Allocation) -> Figure:
     """A bar for each holding, under a strip that splits the capital into invested and cash."""
     held = result.held
     tickers = held.index.tolist()
-    ticks = list(range(len(held))) if len(held) <= _MOST_LABELLED_BARS else []
+    every = max(ceil(len(held) / _MOST_LABELLED_BARS), 1)
+    ticks = list(range(0, len(held), every))
     labels = [_short(tickers[at]) for at in ticks]
     upright = sum(map(len, labels)) > 32
     bars = {
@@ -131,23 +157,21 @@ def weights(result: Allocation) -> Figure:
         barmode="overlay",
         bargap=0.25 if len(held) < 100 else 0.1,
         showlegend=False,
-        xaxis=axis(
-            f"{len(held):,} holdings, largest first" if len(held) and not ticks else "",
+        xaxis=fixed_axis(
+            f"{len(held):,} holdings, largest first; one in {every} is named" if every > 1 else "",
             tickvals=ticks,
             ticktext=[escape(label) for label in labels],
-            tickangle=-45 if upright else 0,
-            tickfont={"size": 11},
+            tickangle=-90 if upright else 0,
+            tickfont={"size": 10 if len(ticks) > 16 else 11},
             range=[-0.6 - pad, len(held) - 0.4 + pad],
-            automargin=False,
             showgrid=False,
             zeroline=False,
         ),
-        yaxis=axis(
+        yaxis=fixed_axis(
             "Share of the capital",
             ".2~%",
             domain=[0, 0.87],
             range=[0, 1.05 * held["weight"].max() if len(held) else 0.1],
-            automargin=False,
             fixedrange=True,
         ),
         xaxis2={**hidden, "range": [0, 1], "anchor": "y2"},
@@ -156,7 +180,7 @@ def weights(result: Allocation) -> Figure:
             note(f"Invested <b>{shares[0]:.1%}</b>", 0, 1, xanchor="left", yanchor="bottom"),
             note(f"Cash <b>{shares[1]:.1%}</b>", 1, 1, xanchor="right", yanchor="bottom"),
         ],
-        margin=_margin(left=64, bottom=max(44, _room(labels, 4.6)) if upright else 44),
+        margin=_margin(left=64, bottom=max(44, upright * (_room(labels, 7) + 22 * (every > 1)))),
     )
 
 
@@ -209,8 +233,8 @@ def comparison(result: Allocation) -> Figure:
         axes: dict[str, Any] = {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
     else:
         axes = {
-            "xaxis": {"type": "date", "automargin": False, "showgrid": False, "nticks": 7},
-            "yaxis": axis("Really earned", "+.1~%", domain=[0, 0.52], automargin=False),
+            "xaxis": _dates(later.growth.index),
+            "yaxis": fixed_axis("Really earned", ".1~%", domain=[0, 0.52]),
         }
     return figure(
         [*_earned(result), *traces],
@@ -237,6 +261,14 @@ def _earned(result: Allocation) -> list[dict[str, Any]]:
         }
         for side, label, colour in _SIDES
     ]
+
+
+def _dates(dates: pd.DatetimeIndex) -> dict[str, Any]:
+    """Ticks of one line each, and never between two days."""
+    days = (dates[-1] - dates[0]).days
+    ticks = {"tickvals": dates.strftime("%Y-%m-%d").tolist()[::2]} if days < 10 else {"nticks": 5}
+    style = "%b %Y" if days > 200 else "%-d %b"
+    return fixed_axis("", style, type="date", showgrid=False, **ticks)
 
 
 def _legend(**options: Any) -> dict[str, Any]:

@@ -60,6 +60,12 @@ def axis(title: str = "", tickformat: str = "", **options: Any) -> dict[str, Any
     return {"title": {"text": title}, "tickformat": tickformat, **options}
 
 
+def fixed_axis(title: str = "", tickformat: str = "", **options: Any) -> dict[str, Any]:
+    """An axis that never measures its labels, which halves its cost. Leave it a margin."""
+    unmeasured = {"automargin": False, "ticklabeloverflow": "allow", "tickangle": 0}
+    return axis(title, tickformat, **(unmeasured | options))
+
+
 def empty(message: str = "") -> Figure:
     hidden = {"visible": False, "fixedrange": True}
     return figure([], xaxis=hidden, yaxis=hidden, annotations=[note(message, 0.5, 0.5)])

@@ -7,11 +7,11 @@ import numpy as np
 
 from sbdash.solver.results import Round
 from sbdash.studies.results import Allocation
-from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, axis, empty, escape, figure
+from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, empty, escape, figure, fixed_axis
 
-_MOST_SAMPLES = 41
+_MOST_SAMPLES = 80
 _MOST_LINES = 600  # in a round; more would only thicken the bundle
-_LINES_IN_ALL = 6_000  # keeps a long ladder under half a megabyte
+_LINES_IN_ALL = 4_000  # keeps a long ladder under half a megabyte
 _LEVELS = 127  # positions travel as signed bytes
 
 
@@ -28,13 +28,12 @@ def trajectories(result: Allocation) -> dict[str, Any]:
     shown = sorted({asset for one in packed for asset in one["assets"]})
     frame = figure(
         [],
-        xaxis=axis("Step", automargin=False, zeroline=False, showgrid=False),
-        yaxis=axis("Oscillator position x", automargin=False, nticks=6),
-        yaxis2=axis(
+        xaxis=fixed_axis("Step", zeroline=False, showgrid=False),
+        yaxis=fixed_axis("Oscillator position x", nticks=6),
+        yaxis2=fixed_axis(
             "Pump",
             overlaying="y",
             side="right",
-            automargin=False,
             showgrid=False,
             zeroline=False,
             rangemode="tozero",

@@ -8,6 +8,7 @@ from dash import Dash, Input, Output, dcc, html
 from sbdash import ceilings
 from sbdash.export.sheets import allocation_sheets
 from sbdash.studies.allocate import allocate
+from sbdash.studies.evidence import left_out_note
 from sbdash.studies.results import Allocation
 from sbdash.studies.settings import Settings
 from sbdash.ui.browser import Widget, in_browser
@@ -60,19 +61,16 @@ def summary(result: Allocation) -> list[Any]:
             label = f"Earned: {str(horizon).lower()}"
             tiles.append(pair(label, row["portfolio"], row["equal_weight"], "+.1%"))
     binding = [html.Span("Limits that bind:"), *map(badge, result.binding)]
-    left_out = len(result.left_out)
     return [
         callout(result.why_empty, tone="warn") if result.why_empty else None,
         stats(*tiles),
-        html.Div(binding, className="line", id="allocate-binding") if result.binding else None,
-        notes(
-            [
-                result.credit,
-                *result.notes,
-                left_out and f"{left_out:,} left out at this date: see the last table for why.",
-            ]
-        ),
+        html.Div([result.credit, " ", *(binding if result.binding else [])], className="line"),
     ]
+
+
+def remarks(result: Allocation) -> Any:
+    """They go below the charts, which would otherwise jump as the date moves."""
+    return notes([*result.notes, left_out_note(result.left_out)])
 
 
 def account(result: Allocation) -> Any:
@@ -109,7 +107,7 @@ _PARTS = [
         "allocate-selection",
         selection,
         "Selected assets",
-        "Click an asset to follow it across the charts.",
+        "Every candidate. Pick one to follow it across the charts.",
         height=300,
         scripted=True,
     ),
@@ -137,20 +135,21 @@ _PARTS = [
         "As estimated on the date, and as it really turned out if left alone.",
         height=304,
     ),
+    Text("allocate-notes", remarks),
     Text("allocate-account", account),
     Table(
         "allocate-trades",
-        lambda result: result.trades and result.trades.orders,
+        lambda result: result.trades and result.trades.orders.round(4),
         "Trades",
         [
             _TICKER,
             Column("action", "Action", width=80),
-            Column("shares", "Shares", ",.4f"),
+            Column("shares", "Shares", ",.12g"),
             Column("price", "Price", ",.2f"),
             Column("amount", "Amount", ",.2f"),
             Column("fee", "Fee", ",.2f"),
-            Column("shares_before", "Shares before", ",.4f"),
-            Column("shares_after", "Shares after", ",.4f"),
+            Column("shares_before", "Shares before", ",.12g"),
+            Column("shares_after", "Shares after", ",.12g"),
         ],
         "Sales come first, and pay for the purchases.",
         sheet="Trades",
@@ -161,7 +160,7 @@ _PARTS = [
         "Holdings",
         [
             _TICKER,
-            Column("sector", "Sector", width=150),
+            Column("sector", "Sector", width=170),
             Column("units", "Units", ",d", width=70),
             Column("weight", "Weight", ".2%", width=80),
             Column("expected_return", "Est. return", ".2%", width=95),
@@ -190,26 +189,18 @@ _PARTS = [
 
 
 def _callbacks(app: Dash) -> None:
-    focus = Input("allocate-focus", "data")
-    later = {"prevent_initial_call": True}
-    for chart in ("allocate-selection", "allocate-weights"):
-        data = Input(f"{chart}-data", "data")
-        in_browser(app, "withFocus", Output(chart, "figure"), data, focus, **later)
+    charts = ("allocate-selection", "allocate-weights", "allocate-trajectories")
     in_browser(
         app,
-        "drawRound",
-        Output("allocate-trajectories", "figure"),
-        Input("allocate-trajectories-data", "data"),
+        "drawAllocation",
+        *(Output(chart, "figure") for chart in charts),
+        *(Input(f"{chart}-data", "data") for chart in charts),
         Input("allocate-round", "value"),
-        focus,
-        **later,
+        Input("allocate-focus", "data"),
+        prevent_initial_call=True,
     )
-    in_browser(
-        app,
-        "pickTicker",
-        *(Input(f"allocate-{n}", "clickData") for n in ("selection", "weights", "trajectories")),
-        **later,
-    )
+    clicks = [Input(chart, "clickData") for chart in charts]
+    in_browser(app, "pickTicker", *clicks, prevent_initial_call=True)
 
 
 def _is_long(settings: Settings) -> bool:

@@ -29,6 +29,10 @@ class Part:
     def values(self, result: Any) -> list[Any]:
         return [self.build(result)]
 
+    def later(self, result: Any) -> dict[str, dict[str, Any]]:
+        """Properties, by id, for the browser to set once it has drawn everything else."""
+        return {}
+
 
 @dataclass(frozen=True)
 class Text(Part):

@@ -52,18 +52,31 @@ class Table(Part):
 
     def layout(self) -> Component:
         tools = [export_button("csv", self.title, data_sheet=self.sheet)] if self.sheet else []
-        row_id = {"getRowId": f"params.data.{self.row_id}"} if self.row_id else {}
+        row_id: dict[str, Any] = {"getRowId": f"params.data.{self.row_id}"} if self.row_id else {}
         table = grid(self.id, self.columns, **row_id)
-        options = {"hint": self.hint, "wide": self.wide, "tools": tools, "hidden": True}
-        return card(self.title, table, id=f"{self.id}-card", **options)  # type: ignore[arg-type]
+        return card(
+            self.title,
+            table,
+            hint=self.hint,
+            wide=self.wide,
+            tools=tools,
+            id=f"{self.id}-card",
+            hidden=True,
+        )
 
     def outputs(self) -> list[Output]:
-        return [Output(self.id, "rowData"), Output(f"{self.id}-card", "style")]
+        return []
 
     def values(self, result: Any) -> list[Any]:
+        return []
+
+    def later(self, result: Any) -> dict[str, dict[str, Any]]:
         rows = self.records(result)
         height = grid_height(min(len(rows or ()), self.rows))
-        return [rows or [], {} if rows is None else {"display": "block", "--grid-height": height}]
+        return {
+            f"{self.id}-card": {"hidden": rows is None, "style": {"--grid-height": height}},
+            self.id: {"rowData": rows or []},
+        }
 
     def records(self, result: Any) -> list[dict[str, Any]] | None:
         frame = self.build(result)

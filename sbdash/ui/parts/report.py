@@ -31,7 +31,6 @@ tr, .stats, .card:has(img) {{ break-inside: avoid; }}
 .card > header {{ break-after: avoid; }}
 @page {{ margin: 14mm; }}
 @media print {{ body {{ margin: 0; padding: 0; zoom: 0.75; }} .card {{ overflow: visible; }} }}
-@media screen and (max-width: 760px) {{ .cards {{ grid-template-columns: minmax(0, 1fr); }} }}
 """
 
 

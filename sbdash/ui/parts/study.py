@@ -89,7 +89,11 @@ class StudyPage:
             dataset = catalogue.load(settings.dataset)
             result = recent.run(dataset, settings, progress)
             values = [value for part in self._parts for value in part.values(result)]
-            receipt = request | {"fingerprint": dataset.fingerprint, "simulated": dataset.simulated}
+            receipt = request | {
+                "fingerprint": dataset.fingerprint,
+                "simulated": dataset.simulated,
+                "later": {k: v for part in self._parts for k, v in part.later(result).items()},
+            }
             return [*values, self._headline(dataset, result), receipt]
 
         later = {"first": name, "prevent_initial_call": True}
