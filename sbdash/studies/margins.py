@@ -27,17 +27,18 @@ class Margins:
         self._down = np.where(units <= problem.min_held, units, 1)
         self._wanted = (self._gain(self._up) > 0) & (problem.max_units > 0)
         self._caps = self._blocking_caps()
+        # A unit that earns its keep is still in the way if its money would earn more elsewhere.
+        self._in_the_way = self.drop_unit + self._worth_of_budget() * problem.unit > 0
 
     def reasons(self) -> np.ndarray:
         problem, held, wanted = self._problem, self._held, self._wanted
-        unwanted = held & (self.drop_unit > 0)
         cases = [
             (problem.max_units == 0, "No whole unit fits its limits"),
+            (self._in_the_way & (self._units <= problem.min_units), "Must be held"),
             (wanted & (self._units >= problem.max_units), "At its largest position"),
             *((wanted & cap.blocks, cap.reason) for cap in self._caps),
             (wanted, "More would add utility"),
-            (unwanted & (self._units <= problem.min_units), "Must be held"),
-            (unwanted, "Held to meet a limit"),
+            (self.drop_unit > 0, "Held to meet a limit"),
             (held, "At its best size"),
             (self.add_unit > 0, "Its smallest position is too large"),
             (self._gain(1.0, costs=False) > 0, "Would not repay the cost of trading"),
@@ -49,15 +50,14 @@ class Margins:
     def binding(self, settings: Settings) -> tuple[str, ...]:
         """Caps that stop a gain, and floors that the portfolio rests on."""
         problem, units = self._problem, self._units
-        unwanted = self.drop_unit > 0
         usual = largest_weight(settings, len(units))
         largest = "Largest position"
         if usual < 1 and not settings.asset_limits:
             largest += f" of {percent(usual)}"
-        forced = (units > 0) & (units <= problem.min_units) & unwanted
+        forced = self._in_the_way & (units <= problem.min_units)
         per_asset = {
             largest: self._held & self._wanted & (units >= problem.max_units),
-            "Smallest position": (units == problem.min_held) & unwanted & ~forced,
+            "Smallest position": self._in_the_way & (units == problem.min_held) & ~forced,
             "Must hold": forced,
         }
         return (
@@ -96,6 +96,15 @@ class Margins:
             return gain
         traded = self._x - problem.unit * problem.current
         return gain - _cost(problem, traded + step) + _cost(problem, traded)
+
+    def _worth_of_budget(self) -> float:
+        """The best gain per amount invested, among the moves that only the budget forbids."""
+        *others, budget = self._caps
+        waiting = self._wanted & budget.blocks
+        for cap in others:
+            waiting &= ~cap.blocks
+        rates = self._gain(self._up) / (self._problem.unit * self._up)
+        return float(rates[waiting].max(initial=0.0))
 
     def _blocking_caps(self) -> list["_Cap"]:
         problem, step = self._problem, self._problem.unit * self._up

@@ -30,8 +30,8 @@ def _picks(result: Frontier) -> Any:
     def described(figures: Any) -> str:
         return (
             f"Return {formatted(figures.expected_return, digits)} · "
-            f"volatility {figures.volatility:{digits}} · Sharpe {formatted(figures.sharpe, '.2f')} · "
-            f"{figures.invested:.0%} invested"
+            f"volatility {figures.volatility:{digits}} · "
+            f"Sharpe {formatted(figures.sharpe, '.2f')} · {figures.invested:.0%} invested"
         )
 
     def pick(label: str, gamma: float | None, absent: str, action: Any = None) -> Any:
