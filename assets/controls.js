@@ -1,14 +1,14 @@
-// Controls for single settings. Each has one `value`, and tells Dash only when an edit is complete.
+// Controls for single settings. Each has one `value`, and reports an edit once it is complete.
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
   const MOST_OPTIONS = 50;
   const MOST_ROWS = 50;
 
   // A number that is taken on Enter, or on leaving the box.
-  function NumberBox({ value, onDone, ...props }) {
+  function NumberBox({ value, setProps, ...props }) {
     const [typed, setTyped] = React.useState(null);
     const done = () => {
-      if (typed !== null) onDone(typed === "" || Number.isNaN(Number(typed)) ? null : Number(typed));
+      if (typed !== null) setProps({ value: typed === "" || Number.isNaN(Number(typed)) ? null : Number(typed) });
       setTyped(null);
     };
     return h(MantineCore.NumberInput, {
@@ -19,6 +19,8 @@
       onKeyDown: (event) => event.key === "Enter" && done(),
     });
   }
+
+  sbdash.NumberBox = NumberBox;
 
   // A slider's value during a drag, and the slider's props. Mantine's own `onChangeEnd` comes before
   // the last move of a quick click, so the release is watched here.
@@ -46,10 +48,7 @@
     const nearest = distances.indexOf(Math.min(...distances));
     return h("div", { className: "number-slider" },
       h("label", { className: "label", htmlFor: id }, label),
-      h(NumberBox, {
-        id, w: 64, value: dragged === null ? value : stops[dragged],
-        onDone: (typed) => setProps({ value: typed }),
-      }),
+      h(NumberBox, { id, w: 64, value: dragged === null ? value : stops[dragged], setProps }),
       h(MantineCore.Slider, {
         ...dragging,
         id: `${id}-slider`, min: 0, max: stops.length - 1, size: 4, thumbSize: 14, label: null,
@@ -77,11 +76,19 @@
         multi ? `Each asset holds 0 to ${levels} units.` : "Each asset is either held or not."));
   };
 
-  sbdash.TickerSelect = function ({ id, label, many, placeholder, dataset, value, setProps }) {
+  sbdash.DatasetSelect = function ({ setProps, ...props }) {
+    return h(MantineCore.Select, {
+      ...props, allowDeselect: false, checkIconPosition: "right", maxDropdownHeight: 320,
+      data: sbdash.useDataset()?.choices ?? [],
+      onChange: (value) => setProps({ value }),
+    });
+  };
+
+  sbdash.TickerSelect = function ({ id, label, many, placeholder, value, setProps }) {
     return h(many ? MantineCore.MultiSelect : MantineCore.Select, {
       id, label, placeholder, searchable: true, clearable: true, limit: MOST_OPTIONS,
       hidePickedOptions: many,
-      data: dataset?.tickers ?? [],
+      data: sbdash.useDataset()?.tickers ?? [],
       value: value ?? (many ? [] : null),
       nothingFoundMessage: "No such ticker in this dataset",
       onChange: (picked) => setProps({ value: picked }),
@@ -90,7 +97,8 @@
 
   // `value` maps a name to a number, or to a pair where there are two columns. A row with no number
   // yet is a draft, which the settings never see.
-  sbdash.TableEditor = function ({ id, label, columns, over = "tickers", scale = 1, dataset, value, setProps }) {
+  sbdash.TableEditor = function ({ id, label, columns, over = "tickers", scale = 1, value, setProps }) {
+    const dataset = sbdash.useDataset();
     const [drafts, setDrafts] = React.useState([]);
     const [search, setSearch] = React.useState("");
     const choices = React.useMemo(() => [...new Set(dataset?.[over])].sort(), [dataset, over]);
@@ -125,7 +133,7 @@
       ...columns.map((column, at) => h("td", null, h(NumberBox, {
         "aria-label": `${name}: ${column}`,
         value: sbdash.scaled(cells(name)[at], scale),
-        onDone: (typed) => write(name, cells(name).with(at, sbdash.scaled(typed, 1 / scale))),
+        setProps: ({ value: typed }) => write(name, cells(name).with(at, sbdash.scaled(typed, 1 / scale))),
       }))),
       h("td", null, h(MantineCore.CloseButton, {
         size: "sm", "aria-label": `Remove ${name}`, onClick: () => remove(name),

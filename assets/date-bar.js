@@ -97,7 +97,8 @@
       }));
   };
 
-  sbdash.DatasetDateBar = function ({ dataset, ...props }) {
+  sbdash.DatasetDateBar = function (props) {
+    const dataset = sbdash.useDataset();
     const dates = React.useMemo(() => dataset?.days.map(iso), [dataset]);
     const waitFor = () => sbdash.studies[sbdash.page]?.busy;
     return h(sbdash.DateBar, { ...props, dates, monthly: true, waitFor });

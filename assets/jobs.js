@@ -66,6 +66,7 @@
 
   sbdash.showProgress = (job, progress) => {
     const bar = document.getElementById(`${job}-job`);
+    bar.classList.toggle("working", Boolean(progress));
     bar.querySelector(".job-message").textContent = progress?.message ?? "";
     bar.querySelector("progress").value = progress?.fraction ?? 0;
     // Before the first result there is nothing else to look at.
@@ -93,19 +94,10 @@
     if (!failure?.field && !failures.has(job)) return;
     if (failure?.field) failures.set(job, failure);
     else failures.delete(job);
-    sbdash.showFieldErrors();
-    const slot = document.getElementById(`${failure?.field}-field-error`);
-    if (!slot || !slot.textContent) return;
-    slot.closest("details")?.setAttribute("open", "");
-    slot.scrollIntoView({ block: "nearest" });
+    sbdash.notify();
   };
 
   // Another page's failure says nothing about this page's controls.
-  sbdash.showFieldErrors = () => {
-    const here = [...failures].filter(([job]) => job === sbdash.page || !(job in studies));
-    for (const slot of document.querySelectorAll(".field-error")) {
-      const found = here.find(([, { field }]) => slot.id === `${field}-field-error`);
-      slot.textContent = found?.[1].message ?? "";
-    }
-  };
+  sbdash.errorOf = (name) =>
+    [...failures].find(([job, { field }]) => field === name && (job === sbdash.page || !(job in studies)))?.[1].message;
 })((window.sbdash ??= {}));

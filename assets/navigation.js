@@ -15,7 +15,7 @@
       link.ariaCurrent = link.dataset.page === name ? "page" : null;
     }
     sbdash.applyVisibility();
-    sbdash.showFieldErrors();
+    sbdash.notify();
     if (!mounted.has(name)) sbdash.setProps(`${name}-visited`, { data: true });
     mounted.add(name);
   };

@@ -5,15 +5,11 @@
   const OF_DATASET = ["tickers", "date", "start", "end", "index", "must_hold", "asset_limits",
     "sector_limits", "views", "holdings"];
   const remembered = new Map();
-  const onControls = {}; // by setting, the value that its control shows
   let linkTimer;
 
   const setProps = (sbdash.setProps = (id, props) => dash_clientside.set_props(id, props));
   const same = (sbdash.same = (a, b) => a === b || JSON.stringify(a) === JSON.stringify(b));
   const pick = (source, names) => Object.fromEntries(names.map((name) => [name, source[name]]));
-  // Twelve digits, so that 0.07 × 100 shows as 7.
-  const scaled = (sbdash.scaled = (value, factor) =>
-    typeof value === "number" && factor !== 1 ? Number((value * factor).toPrecision(12)) : value);
 
   sbdash.start = (setup) => {
     sbdash.setup = setup;
@@ -37,18 +33,6 @@
     const implied = { ...impliedByDataset(values), ...impliedByPaper(values) };
     if (page) sbdash.visit(page, { run: false });
     adopt({ ...sbdash.settings, ...implied, ...values }, "dataset" in values);
-  };
-
-  sbdash.controlEdited = () => {
-    if (!sbdash.settings) return;
-    for (const { prop_id: source, value } of dash_clientside.callback_context.triggered) {
-      const name = source.slice("setting-".length, source.lastIndexOf("."));
-      if (!(name in onControls) || same(value ?? "", onControls[name] ?? "")) continue;
-      onControls[name] = value;
-      const blank = value === "" || value === null || value === undefined;
-      const { scale } = sbdash.setup.controls[name];
-      sbdash.change({ [name]: blank ? sbdash.setup.defaults[name] : scaled(value, 1 / scale) });
-    }
   };
 
   function impliedByDataset({ dataset }) {
@@ -76,24 +60,16 @@
     if (rereadDataset || settings.dataset !== before?.dataset) {
       setProps("dataset-key", { data: { dataset: settings.dataset, asked: Date.now() } });
     }
-    showOnControls();
+    sbdash.notify();
     sbdash.applyVisibility();
+    countChanges();
     setProps("settings", { data: settings });
     clearTimeout(linkTimer);
     linkTimer = setTimeout(() => setProps("link-request", { data: settings }), LINK_DELAY_MS);
   }
 
-  function showOnControls() {
-    const { controls, defaults } = sbdash.setup;
-    for (const [name, { id, prop, scale }] of Object.entries(controls)) {
-      const value = scaled(sbdash.settings[name], scale);
-      if (name in onControls && same(value, onControls[name])) continue;
-      const untouched = !(name in onControls) && value === null;
-      // Mantine's number box ignores a null.
-      const isNumber = typeof onControls[name] === "number";
-      onControls[name] = value;
-      if (!untouched) setProps(id, { [prop]: value ?? (isNumber ? "" : null) });
-    }
+  function countChanges() {
+    const { defaults } = sbdash.setup;
     for (const fold of document.querySelectorAll(".fold")) {
       const changed = [...fold.querySelectorAll("[data-field]")]
         .map((field) => field.dataset.field)
@@ -107,12 +83,9 @@
     if (query) history.replaceState(null, "", `${location.pathname}?${query}`);
   };
 
-  sbdash.datasetDescribed = ({ choices, ...dataset }) => {
+  sbdash.datasetDescribed = (dataset) => {
     sbdash.dataset = dataset;
-    setProps("setting-dataset", { data: choices });
-    for (const { id, needsDataset } of Object.values(sbdash.setup.controls)) {
-      if (needsDataset) setProps(id, { dataset });
-    }
+    sbdash.notify();
     sbdash.refreshPage();
   };
 })((window.sbdash ??= {}));

@@ -1,5 +1,5 @@
 // Tickers by sector, with a box to search, type or paste in. Only what is unfolded or found is
-// drawn, so it stays quick with thousands. `value` is a list, or null for all.
+// drawn, so it stays quick with thousands.
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
   const PAGE = 100;
@@ -53,7 +53,10 @@
         offer("fetch-add", "…with my selection", "default", false, true)));
   }
 
-  sbdash.TickerPicker = function ({ id, dataset, value, matched, setProps }) {
+  sbdash.TickerPicker = function ({ matched, setProps }) {
+    const id = "setting-tickers";
+    const dataset = sbdash.useDataset();
+    const value = sbdash.useSetting("tickers");
     const [text, setText] = React.useState("");
     const all = dataset?.tickers ?? [];
     const chosen = React.useMemo(() => new Set(value ?? all), [value, dataset]);
@@ -64,7 +67,7 @@
 
     const choose = (names) => {
       const inOrder = all.filter((name) => names.has(name));
-      setProps({ value: inOrder.length === all.length ? null : inOrder });
+      sbdash.change({ tickers: inOrder.length === all.length ? null : inOrder });
     };
     const set = (names, on) => choose(on ? chosen.union(new Set(names)) : chosen.difference(new Set(names)));
     const use = (only, fetch) => {

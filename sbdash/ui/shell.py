@@ -1,6 +1,7 @@
 """The frame around the pages: the header, the sidebar and the date bar."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc, html
@@ -10,16 +11,13 @@ from sbdash.studies.settings import Settings, implied_defaults
 from sbdash.ui import state, theme
 from sbdash.ui.browser import Widget, in_browser
 from sbdash.ui.controls import imports, sidebar, tickers
-from sbdash.ui.controls.binding import bindings, settings_on
-from sbdash.ui.controls.fields import PREFIX, attributes, field, when
+from sbdash.ui.controls.fields import attributes, setting, when
 from sbdash.ui.parts.page import Page
 
 
 def install(app: Dash, pages: Sequence[Page]) -> None:
     frame = html.Div([_sidebar(pages), _main(pages)], className="frame")
-    controls = bindings(frame)
     setup = {
-        "controls": controls,
         "defaults": Settings().as_json(),
         "paper": implied_defaults({"model": "paper"}),
         "pages": {
@@ -27,7 +25,7 @@ def install(app: Dash, pages: Sequence[Page]) -> None:
                 "title": page.title,
                 "body": list(page.body),
                 "hides": list(page.hides),
-                "settings": settings_on(page, frame),
+                "settings": list(_settings_on(page, frame)),
             }
             for page in pages
         },
@@ -39,13 +37,24 @@ def install(app: Dash, pages: Sequence[Page]) -> None:
         defaultColorScheme="auto",
     )
     in_browser(app, "start", Input("setup", "data"))
-    edits = [Input(control["id"], control["prop"]) for control in controls.values()]
-    in_browser(app, "controlEdited", *edits, prevent_initial_call=True)
     for page in pages:
         body, visit = Output(f"{page.name}-page", "children"), Input(f"{page.name}-visited", "data")
         in_browser(app, "bodyOf", body, visit, first=page.name, prevent_initial_call=True)
     for part in (state, tickers, imports, *pages):
         part.register(app)
+
+
+def _settings_on(page: Page, node: Any) -> Iterator[str]:
+    """The settings that `page` shows. A change to any other leaves its results fresh."""
+    name = getattr(node, "name", None) or getattr(node, "data-field", None)
+    conditions = getattr(node, "data-when", "").split()
+    if name in page.hides or ("page" in conditions and f"page:{page.name}" not in conditions):
+        return
+    if name in Settings.model_fields:
+        yield name
+    children = getattr(node, "children", None)
+    for child in children if isinstance(children, list) else [children] if children else []:
+        yield from _settings_on(page, child)
 
 
 def _header(pages: Sequence[Page]) -> Component:
@@ -100,10 +109,9 @@ def _sidebar(pages: Sequence[Page]) -> Component:
 
 
 def _main(pages: Sequence[Page]) -> Component:
-    dates = Widget("DatasetDateBar", id=PREFIX + "date", value=None, dataset=None)
     return html.Main(
         [
-            field("date", dates),
+            setting("date", Widget("DatasetDateBar")),
             html.Div(id="shell-alert", className="alert", role="alert"),
             *(when(html.Div(id=f"{p.name}-page", className="page"), page=[p.name]) for p in pages),
             html.Div(id="toast", role="status"),

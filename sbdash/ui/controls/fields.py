@@ -1,7 +1,7 @@
 """One control for one setting, with its label, its hint and a place for its error.
 
-A control made here needs no callback: the shell finds it in the sidebar, and keeps it in step with
-the settings and the link. Its id is `setting-<name>`, so a setting has one control.
+A control made here needs no callback: assets/field.js keeps it in step with the settings. Its id is
+`setting-<name>`, so a setting has one control.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ from dash.development.base_component import Component
 from sbdash.studies.settings import title
 from sbdash.ui.browser import Widget
 
-PREFIX = "setting-"
+Hint = str | dict[str, str]  # one for all values of a setting, or one for each
 
 
 def attributes(**values: Any) -> dict[str, Any]:
@@ -22,17 +22,20 @@ def attributes(**values: Any) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
-def field(name: str, *children: Any, hint: str = "") -> Component:
+def field(name: str, *children: Any, hint: Hint = "", **props: Any) -> Component:
     """Shows, below its children, any `InputError` whose `field` is `name`."""
-    return html.Div(
-        [
-            *children,
-            *([html.P(hint, className="hint")] if hint else []),
-            html.P(className="field-error", id=f"{name}-field-error"),
-        ],
-        className="field",
-        **attributes(data_field=name),
-    )
+    return Widget("Field", name=name, hint=hint, children=list(children), **props)
+
+
+def setting(
+    name: str, control: Component, *children: Any, hint: Hint = "", **how: Any
+) -> Component:
+    """A field whose control edits the setting `name`.
+
+    The control travels as data, outside Dash's tree: Dash visits every component in its tree at
+    each step of each callback, and a sidebar of them would slow every solve.
+    """
+    return field(name, *children, hint=hint, control=control.to_plotly_json(), **how)
 
 
 def when(*children: Any, **conditions: Sequence[str]) -> Component:
@@ -51,81 +54,70 @@ def row(*children: Any, hint: str = "") -> Component:
     return html.Div([line, html.P(hint, className="hint")]) if hint else line
 
 
-def number(name: str, label: str = "", hint: str = "", **props: Any) -> Component:
+def number(name: str, label: str = "", hint: str = "", scale: int = 1, **props: Any) -> Component:
     """The value is taken on Enter, or on leaving the box. The server checks its range."""
-    control = dmc.NumberInput(
-        id=PREFIX + name, label=label or title(name), debounce=True, hideControls=True, **props
-    )
-    return field(name, control, hint=hint)
+    control = Widget("NumberBox", label=label or title(name), **props)
+    return setting(name, control, hint=hint, scale=scale)
 
 
 def percent(name: str, label: str = "", hint: str = "", **props: Any) -> Component:
     """A fraction, shown and typed as a percentage."""
-    return number(name, label, hint, rightSection="%", **attributes(data_scale=100), **props)
+    return number(name, label, hint, scale=100, rightSection="%", **props)
 
 
 def slider(name: str, stops: Sequence[float], label: str = "", hint: str = "") -> Component:
     """A slider over the usual values, and a box for any other."""
-    control = Widget(
-        "NumberSlider", id=PREFIX + name, label=label or title(name), stops=list(stops), value=None
-    )
-    return field(name, control, hint=hint)
+    control = Widget("NumberSlider", label=label or title(name), stops=list(stops))
+    return setting(name, control, hint=hint)
 
 
 def select(
-    name: str, choices: Mapping[str, str], label: str = "", hint: str = "", **props: Any
+    name: str, choices: Mapping[str, str], label: str = "", hint: Hint = "", **props: Any
 ) -> Component:
     control = dmc.Select(
-        id=PREFIX + name,
         label=label or title(name),
         data=_options(choices),
         allowDeselect=False,
         checkIconPosition="right",
         **props,
     )
-    return field(name, control, hint=hint)
+    return setting(name, control, hint=hint)
 
 
 def segments(name: str, choices: Mapping[str, str], label: str = "", hint: str = "") -> Component:
     label = label or title(name)
     control = dmc.SegmentedControl(
-        id=PREFIX + name,
         data=_options(choices),
-        value=next(iter(choices)),
         fullWidth=True,
         **attributes(aria_label=label),
     )
-    return field(name, html.Div(label, className="label"), control, hint=hint)
+    return setting(name, control, hint=hint, label=label)
 
 
 def switch(name: str, label: str = "", hint: str = "") -> Component:
-    control = dmc.Switch(id=PREFIX + name, label=label or title(name), checked=False)
-    return field(name, control, hint=hint)
+    control = dmc.Switch(label=label or title(name))
+    return setting(name, control, hint=hint, prop="checked")
 
 
 def day(name: str, label: str = "", hint: str = "", **props: Any) -> Component:
     control = dmc.DateInput(
-        id=PREFIX + name,
         label=label or title(name),
         valueFormat="YYYY-MM-DD",
         clearable=True,
         debounce=600,
         **props,
     )
-    return field(name, control, hint=hint)
+    return setting(name, control, hint=hint)
 
 
 def ticker(name: str, label: str = "", hint: str = "", **props: Any) -> Component:
     """One ticker of the dataset, or with `many=True` a list of them."""
     control = Widget(
         "TickerSelect",
-        id=PREFIX + name,
         label=label or title(name),
-        value=None,
-        dataset=None,
         **props,
     )
-    return field(name, control, hint=hint)
+    return setting(name, control, hint=hint)
 
 
 def table(
@@ -134,14 +126,11 @@ def table(
     """A number or two for each of some tickers, or with `over="sectors"` of some sectors."""
     control = Widget(
         "TableEditor",
-        id=PREFIX + name,
         label=label or title(name),
         columns=list(columns),
-        value=None,
-        dataset=None,
         **props,
     )
-    return field(name, control, *extras, hint=hint)
+    return setting(name, control, *extras, hint=hint)
 
 
 def _options(choices: Mapping[str, str]) -> list[Any]:

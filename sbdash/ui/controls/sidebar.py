@@ -10,7 +10,6 @@ from sbdash.studies.settings import DEFAULT_CASH, SIZINGS
 from sbdash.ui.browser import Widget
 from sbdash.ui.controls import imports, tickers
 from sbdash.ui.controls.fields import (
-    PREFIX,
     attributes,
     field,
     number,
@@ -18,6 +17,7 @@ from sbdash.ui.controls.fields import (
     row,
     segments,
     select,
+    setting,
     slider,
     switch,
     table,
@@ -47,7 +47,7 @@ _ENGINES = {
 
 
 def universe() -> Component:
-    dataset = select("dataset", {}, maxDropdownHeight=320)
+    dataset = setting("dataset", Widget("DatasetSelect", label="Dataset"))
     return _group("universe", dataset, tickers.layout())
 
 
@@ -62,14 +62,13 @@ def sections() -> list[Component]:
 
 
 def _portfolio() -> Component:
-    hints = [when(html.P(text, className="hint"), sizing=[k]) for k, text in _SIZING_HINTS.items()]
-    bits = Widget("BitsControl", id=PREFIX + "bits", most=ceilings.BITS.most, value=1)
+    bits = Widget("BitsControl", most=ceilings.BITS.most)
     cash = number("cash", thousandSeparator=",", placeholder="Optional: gives a trade list")
     usual = html.P(f"With no cash and no holdings, it is {DEFAULT_CASH:,.0f}.", className="hint")
     return _group(
         "portfolio",
-        html.Div([select("sizing", SIZINGS), *hints], **attributes(data_field="sizing")),
-        when(field("bits", bits), sizing=["capped", "paper"]),
+        select("sizing", SIZINGS, hint=_SIZING_HINTS),
+        when(setting("bits", bits), sizing=["capped", "paper"]),
         when(number("k", allowDecimal=False), sizing=["best-k"]),
         when(percent("step", hint="Every weight is a multiple of this."), sizing=["invested"]),
         slider("gamma", _GAMMAS, hint="Higher holds less risk."),

@@ -12,18 +12,16 @@ from sbdash.market.files import parse_tickers
 from sbdash.studies.results import Progress
 from sbdash.studies.settings import Settings
 from sbdash.ui.browser import Widget
-from sbdash.ui.controls.fields import PREFIX, field
+from sbdash.ui.controls.fields import field
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.state import CHANGE, chosen_dataset
 
-_PICKER = PREFIX + "tickers"
+_PICKER = "ticker-picker"
 _JOB = "picker-yahoo"
 
 
 def layout() -> Component:
-    picker = Widget(
-        "TickerPicker", id=_PICKER, value=None, dataset=None, typed=None, matched=None, fetch=None
-    )
+    picker = Widget("TickerPicker", id=_PICKER, typed=None, matched=None, fetch=None)
     told = html.Div(id=f"{_JOB}-notes", className="alert", role="status")
     return field("tickers", picker, job_bar(_JOB), job_alert(_JOB), told)
 

@@ -19,6 +19,7 @@ _MOST_DOTS = 120
 _MOST_LABELLED_POINTS = 24
 _MOST_LABELLED_BARS = 26
 _LONGEST_LABEL = 22
+_NOTHING_LATER = "No prices follow this date.<br>Move it back to see what each really earned."
 _SIDES = (("portfolio", "Our portfolio", ACCENT), ("equal_weight", "Equal weight", GREY))
 
 
@@ -61,14 +62,16 @@ def selection(result: Allocation) -> Figure:
 
     few = _MOST_LABELLED_POINTS
     others = points(~held, "Not held", FAINT, len(assets) <= few)
-    shapes = []
+    shapes, keys = [], []
     if (~held).sum() > _MOST_DOTS:
         # Hundreds of markers are slow to draw, and one path of dashes is not. The trace stays,
         # unseen, to answer the pointer.
-        shapes = [_dashes(others, float(np.ptp(across)) / 130)]
+        shapes = [_dashes(others, float(np.ptp(across)) / 110)]
         others |= {"mode": "lines", "line": {"width": 0}, "showlegend": False}
+        key = {name: others[name] for name in ("type", "name", "marker")}
+        keys = [{**key, "mode": "markers", "x": [None], "y": [None]}]
     return figure(
-        [others, points(held, "Held", ACCENT, held.sum() <= few and len(assets) <= 3 * few)],
+        [others, *keys, points(held, "Held", ACCENT, held.sum() <= few and len(assets) <= 3 * few)],
         shapes=shapes,
         xaxis=fixed_axis(f"Expected return, {per(result)}", ".2~%", range=_padded(returns)),
         yaxis=yaxis,
@@ -84,8 +87,6 @@ def _dashes(trace: dict[str, Any], reach: float) -> dict[str, Any]:
         "path": "".join(f"M{x:.6f},{y - reach:.5f}V{y + reach:.5f}" for x, y in places),
         "line": {"color": FAINT, "width": 4},
         "layer": "between",
-        "name": trace["name"],
-        "showlegend": True,
     }
 
 
@@ -137,24 +138,11 @@ def weights(result: Allocation) -> Figure:
         "hovertemplate": "<b>%{hovertext}</b><br>%{y:.2%} of the capital<br>"
         "Units: %{customdata:,}<extra></extra>",
     }
-    shares = [1 - result.cash, result.cash]
-    strip = {
-        "type": "bar",
-        "orientation": "h",
-        "xaxis": "x2",
-        "yaxis": "y2",
-        "x": shares,
-        "base": [0, shares[0]],
-        "y": [0, 0],
-        "hovertext": ["Invested", "Cash"],
-        "marker": {"color": [ACCENT, FAINT], "line": {"width": 0}},
-        "hovertemplate": "%{hovertext}<extra></extra>",
-    }
-    hidden = {"visible": False, "fixedrange": True}
+    invested = 1 - result.cash
     pad = max(6 - len(held), 0) / 2  # a few bars should not be as wide as the chart
     return figure(
-        [bars, strip],
-        barmode="overlay",
+        [bars],
+        shapes=[_strip(0, invested, ACCENT), _strip(invested, 1, FAINT)],
         bargap=0.25 if len(held) < 100 else 0.1,
         showlegend=False,
         xaxis=fixed_axis(
@@ -174,75 +162,79 @@ def weights(result: Allocation) -> Figure:
             range=[0, 1.05 * held["weight"].max() if len(held) else 0.1],
             fixedrange=True,
         ),
-        xaxis2={**hidden, "range": [0, 1], "anchor": "y2"},
-        yaxis2={**hidden, "domain": [0.94, 1], "anchor": "x2"},
         annotations=[
-            note(f"Invested <b>{shares[0]:.1%}</b>", 0, 1, xanchor="left", yanchor="bottom"),
-            note(f"Cash <b>{shares[1]:.1%}</b>", 1, 1, xanchor="right", yanchor="bottom"),
+            note(f"Invested <b>{invested:.1%}</b>", 0, 1, xanchor="left", yanchor="bottom"),
+            note(f"Cash <b>{result.cash:.1%}</b>", 1, 1, xanchor="right", yanchor="bottom"),
         ],
         margin=_margin(left=64, bottom=max(44, upright * (_room(labels, 7) + 22 * (every > 1)))),
     )
 
 
+def _strip(start: float, end: float, colour: str) -> dict[str, Any]:
+    place = {"xref": "paper", "yref": "paper", "x0": start, "x1": end, "y0": 0.95, "y1": 0.99}
+    return {"type": "rect", "fillcolor": colour, "line": {"width": 0}, **place}
+
+
 def comparison(result: Allocation) -> Figure:
     """The estimates as pairs of bars, and below them what both portfolios went on to earn."""
-    measures = (
-        ("expected_return", "Est. return", ".1%" if result.annualised else ".2%"),
-        ("volatility", "Est. risk", ".1%" if result.annualised else ".2%"),
-        ("utility", "Est. utility", ".3g"),
-    )
-    later = result.afterwards
-    floor = 0.66 if later else 0.2
-    traces, layout, notes = [], {}, []
-    for at, (name, label, spec) in enumerate(measures):
+    share = ".1%" if result.annualised else ".2%"
+    measures = {
+        "expected_return": ("Est. return", share),
+        "volatility": ("Est. risk", share),
+        "utility": ("Est. utility", ".3g"),
+    }
+    places, heights, texts = [], [], []
+    for at, (name, (_, spec)) in enumerate(measures.items()):
         values = [getattr(getattr(result, side), name) for side, _, _ in _SIDES]
-        low, high = min(0, *values), max(0, *values)
-        room = (high - low or 1) * (0.45 if later else 0.15)
-        number, middle = at + 2, (at + 0.5) / 3
-        traces.append(
-            {
-                "type": "bar",
-                "xaxis": f"x{number}",
-                "yaxis": f"y{number}",
-                "x": [side for _, side, _ in _SIDES],
-                "y": values,
-                "text": [formatted(value, spec) for value in values],
-                "textposition": "outside",
-                "constraintext": "none",
-                "cliponaxis": False,
-                "marker": {"color": [ACCENT, GREY], "line": {"width": 0}},
-                "showlegend": False,
-                "hovertemplate": f"%{{x}}<br>{label} %{{text}}<extra></extra>",
-            }
-        )
-        hidden = {"visible": False, "fixedrange": True}
-        span = [middle - 0.12, middle + 0.12]
-        layout[f"xaxis{number}"] = {**hidden, "domain": span, "anchor": f"y{number}"}
-        layout[f"yaxis{number}"] = {
-            **hidden,
-            "domain": [floor, 0.98],
-            "range": [low - room * (low < 0), high + room],
-            "anchor": f"x{number}",
-        }
-        notes.append(note(label, middle, floor, xanchor="center", yanchor="top"))
+        largest = max(map(abs, values)) or 1  # each pair has a scale of its own
+        places += [at - 0.17, at + 0.17]
+        heights += [value / largest for value in values]
+        texts += [formatted(value, spec) for value in values]
+    bars = {
+        "type": "bar",
+        "xaxis": "x2",
+        "yaxis": "y2",
+        "x": places,
+        "y": heights,
+        "width": 0.3,
+        "text": texts,
+        "hovertext": [label for _, label, _ in _SIDES] * len(measures),
+        "textposition": "outside",
+        "constraintext": "none",
+        "cliponaxis": False,
+        "marker": {"color": [ACCENT, GREY] * len(measures), "line": {"width": 0}},
+        "showlegend": False,
+        "hovertemplate": "%{hovertext}: %{text}<extra></extra>",
+    }
 
-    if later is None:
-        reason = "No prices follow this date. Move it back to see what each earned."
-        if result.date is not None:
-            notes.append(note(reason.replace(". ", ".<br>"), 0.5, 0, yanchor="top", yshift=8))
-        axes: dict[str, Any] = {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
-    else:
-        axes = {
-            "xaxis": _dates(later.growth.index),
-            "yaxis": fixed_axis("Really earned", ".1~%", domain=[0, 0.52]),
-        }
+    later, hidden = result.afterwards, {"visible": False, "fixedrange": True}
+    low, high = min(0, *heights), max(0, *heights)
+    room = (high - low or 1) * (0.45 if later else 0.15)
+    below: dict[str, Any] = {"xaxis": hidden, "yaxis": hidden}
+    if later is not None:
+        earned = fixed_axis("Really earned", ".1~%", domain=[0, 0.53])
+        below = {"xaxis": _dates(later.growth.index), "yaxis": earned}
+    elif result.date is not None:
+        below["annotations"] = [note(_NOTHING_LATER, 0.5, 0, yanchor="middle")]
     return figure(
-        [*_earned(result), *traces],
+        [*_earned(result), bars],
+        xaxis2=fixed_axis(
+            tickvals=list(range(len(measures))),
+            ticktext=[label for label, _ in measures.values()],
+            range=[-0.5, len(measures) - 0.5],
+            anchor="y2",
+            zeroline=False,
+            fixedrange=True,
+        ),
+        yaxis2={
+            **hidden,
+            "domain": [0.66 if later else 0.22, 0.98],
+            "range": [low - room * (low < 0), high + room],
+            "anchor": "x2",
+        },
         legend=_legend(),
-        annotations=notes,
         margin=_margin(left=64 if later else 12, bottom=28),
-        **axes,
-        **layout,
+        **below,
     )
 
 

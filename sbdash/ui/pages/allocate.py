@@ -8,7 +8,6 @@ from dash import Dash, Input, Output, dcc, html
 from sbdash import ceilings
 from sbdash.export.sheets import allocation_sheets
 from sbdash.studies.allocate import allocate
-from sbdash.studies.evidence import left_out_note
 from sbdash.studies.results import Allocation
 from sbdash.studies.settings import Settings
 from sbdash.ui.browser import Widget, in_browser
@@ -27,11 +26,12 @@ def headline(result: Allocation) -> list[Any]:
     seconds = sum(result.report.seconds.values())
     took = f"{max(seconds * 1000, 1):.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
     when = "" if result.date is None else f" on {result.date:%Y-%m-%d}"
+    left_out = f" · {len(result.left_out):,} left out" if result.left_out else ""
     line = [
         html.Span(
             [
                 html.Strong(f"{len(result.held):,} of {len(result.assets):,} held"),
-                f"{when} · {1 - result.cash:.1%} invested · solved in {took}",
+                f"{when} · {1 - result.cash:.1%} invested{left_out} · solved in {took}",
             ]
         ),
         badge(result.verdict, "good" if solution.proven else "warn"),
@@ -70,7 +70,7 @@ def summary(result: Allocation) -> list[Any]:
 
 def remarks(result: Allocation) -> Any:
     """They go below the charts, which would otherwise jump as the date moves."""
-    return notes([*result.notes, left_out_note(result.left_out)])
+    return notes(result.notes)
 
 
 def account(result: Allocation) -> Any:
@@ -180,7 +180,7 @@ _PARTS = [
         _left_out,
         "Left out",
         [_TICKER, Column("reason", "Why", width=600)],
-        "These have too little history at the date to be estimated.",
+        "Their prices up to the date are not enough for an estimate.",
         rows=6,
         sheet="Left out",
     ),

@@ -12,11 +12,10 @@ from sbdash.ui.jobs import background_job
 
 
 def job_bar(name: str, *buttons: Any) -> Component:
-    """The buttons that start a job, with Cancel and its progress for as long as it runs."""
+    """The buttons that start a job, with Cancel and its progress once it takes a while."""
     cancel = dmc.Button("Cancel", id=f"{name}-cancel", variant="default", className="job-cancel")
     return html.Div(
         [
-            html.Span(id=f"{name}-running", className="job-running", hidden=True),
             html.Div(
                 [html.P(className="job-message"), html.Progress(max="1")],
                 className="job-progress",
@@ -47,7 +46,6 @@ def job(app: Dash, name: str, **options: Any) -> Callable[[Callable[..., Any]], 
         progress=Output(f"{name}-progress", "data"),
         error=Output(f"{name}-error", "data"),
         cancel=Input(f"{name}-cancel", "n_clicks"),
-        running=[(Output(f"{name}-running", "hidden"), False, True)],
         prevent_initial_call=True,
         **options,
     )
