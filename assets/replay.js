@@ -2,6 +2,7 @@
 (function (sbdash) {
   const TIMELINES = ["replay-growth", "replay-weights", "replay-drawdown", "replay-turnover"];
   const MOST_LABELS = 45;
+  const MOST_LEFT = 20; // more would crowd out what is held
   const watched = new WeakSet();
   let replay; // the frames on screen, with each rebalance's weights unpacked
   let at = 0;
@@ -77,11 +78,9 @@
     const verdict = !replay.solved[at]
       ? ["not solved: holdings kept", "badge warn"]
       : replay.proven[at] ? ["proven optimal", "badge good"] : ["not proven", "badge"];
-    document.getElementById("replay-moment").replaceChildren(
-      element("strong", `${held.length} held`),
-      element("span", `· ${facts.join(" · ")}`),
-      element("span", ...verdict),
-    );
+    const sentence = element("span", ` · ${facts.join(" · ")}`);
+    sentence.prepend(element("strong", `${held.length} held`));
+    document.getElementById("replay-moment").replaceChildren(sentence, element("span", ...verdict));
 
     const list = (title, kind, chosen) => {
       const names = chosen.map(({ ticker }) => ticker).join(", ") || "none";
@@ -96,7 +95,9 @@
     );
   }
 
-  function showBars(positions) {
+  function showBars(all) {
+    const positions = all.slice(0, all.filter(({ weight }) => weight).length + MOST_LEFT);
+    const unseen = all.length > positions.length ? ` · ${all.length - positions.length} more left` : "";
     const { data, layout } = replay.bars;
     const label = ({ asset }) => replay.labels[asset];
     const kind = ({ weight, before }) => (!weight ? 2 : before ? 0 : 1);
@@ -116,7 +117,7 @@
           showticklabels: positions.length > 0,
           ...(positions.length <= MOST_LABELS && { dtick: 1 }),
         },
-        annotations: [{ ...layout.annotations[0], text: `${replay.dates[at]} · cash ${percent(cash)}` }],
+        annotations: [{ ...layout.annotations[0], text: `${replay.dates[at]} · cash ${percent(cash)}${unseen}` }],
       },
     };
     sbdash.setProps("replay-bars", { figure });

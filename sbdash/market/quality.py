@@ -26,6 +26,7 @@ KINDS: dict[Kind, str] = {  # the most harmful first
 
 _SPLITS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 1.5])
 _SPLIT_TOLERANCE = 0.05  # the day's own move, on top of the split
+_CALM = 0.06
 _GAP_WEEKDAYS = 3  # fewer are another exchange's holiday
 _STALE_ROWS = 5
 _MOST_OF_A_KIND = 3  # for one ticker; the last of them counts the rest
@@ -79,8 +80,10 @@ def _jumps(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:
         fell = ratios[at] < 1
         factor = 1 / ratios[at] if fell else ratios[at]
         move = f"The price {'falls' if fell else 'rises'} from {closes[at]:g} to {closes[at + 1]:g}"
-        # Over a week or more, a fall of a third is too common to be called a 3-for-2 split.
-        splits = _SPLITS if days[at + 1] - days[at] < np.timedelta64(5, "D") else _SPLITS[:-1]
+        # A fall of a third is often real. It passes for a 3-for-2 split only among calm days.
+        stormy = (np.abs(ratios[max(at - 3, 0) : at + 4] - 1) > _CALM).sum() > 1
+        slow = days[at + 1] - days[at] >= np.timedelta64(5, "D")
+        splits = _SPLITS[:-1] if stormy or slow else _SPLITS
         misfit = np.abs(factor / splits - 1)
         if 75 < factor < 130:
             units = "pence to pounds" if fell else "pounds to pence"
@@ -88,7 +91,8 @@ def _jumps(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:
         elif misfit.min() < _SPLIT_TOLERANCE:
             terms = [f"{n:g}" for n in float(splits[misfit.argmin()]).as_integer_ratio()]
             split = "-for-".join(terms if fell else terms[::-1])
-            yield "split", days[at + 1], f"{move}, like a {split} split. Use adjusted closes."
+            advice = "Unless that really happened, use adjusted closes."
+            yield "split", days[at + 1], f"{move}, like a {split} split. {advice}"
         elif factor > 1.8:
             yield "jump", days[at + 1], f"{move}. Check that this really happened."
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.covariance import ledoit_wolf
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import sbdash
 from sbdash.market import samples
@@ -81,6 +82,16 @@ def test_sliding_gives_a_lone_estimate_to_the_last_bit(model):
         assert lone.left_out == slid.left_out
         assert_array_equal(lone.mu, slid.mu)
         assert_array_equal(lone.cov.matrix, slid.cov.matrix)
+
+
+def test_the_number_of_blas_threads_changes_no_bit_and_is_put_back():
+    prices, results = ragged(131), []
+    for threads in (1, 2):
+        with threadpool_limits(threads, "blas"):
+            before = threadpool_info()
+            results.append(sbdash.estimate(prices)[1])
+            assert threadpool_info() == before
+    assert_array_equal(*results)
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -19,11 +19,15 @@ def test_pence_turning_into_pounds():
 
 @pytest.mark.parametrize(
     ("after", "words"),
-    [(25.4, "4-for-1 split"), (66.9, "3-for-2"), (985, "1-for-10"), (41, "really happened")],
+    [(25.4, "4-for-1 split"), (66.9, "3-for-2"), (985, "1-for-10"), (41, "Check that")],
 )
 def test_jumps(after, words):
     (found,) = findings([101, 100, after, after + 1])
     assert words in found.detail
+
+
+def test_a_fall_of_a_third_in_a_crash_is_no_split():
+    assert findings([115, 100, 66.9, 74]) == []
 
 
 def test_gaps_stale_runs_and_an_early_end():

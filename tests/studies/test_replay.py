@@ -115,6 +115,11 @@ def test_later_prices_change_nothing_earlier(weigh_costs):
     assert not first.value.equals(second.value)
 
 
+def test_without_a_start_it_waits_for_a_window_and_a_new_period():
+    result = replay_study(samples.stocks(), Settings(end="1990-12-31", window=70, every="quarter"))
+    assert list(result.weights.index.astype(str)) == ["1990-07-02", "1990-10-01"]
+
+
 def test_weights_drift():
     prices = table(A=[100, 99, 100, 110, 121], B=[100, 101, 100, 90, 81])
     result = sbdash.replay(prices, start="2021-01-06", **HALF_EACH)

@@ -10,6 +10,7 @@ import pandas as pd
 from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.dates import DateLike, as_day, last_row
+from sbdash.market.estimates.blas import steady_blas
 from sbdash.market.estimates.scatter import SlidingScatter
 from sbdash.market.estimates.shrinkage import ledoit_wolf_intensity, shrunk_means
 from sbdash.market.estimates.window import LEAST_RETURNS, Window, read_window
@@ -116,8 +117,9 @@ class Estimator:
         self, window: Window, weights: np.ndarray | None, start: int, periods: float
     ) -> tuple[np.ndarray, np.ndarray, float | None]:
         deviations = window.deviations(weights)
-        cov = self._scatter.of(window, deviations, weights, start)
         assets, rows = deviations.shape
+        with steady_blas(assets):
+            cov = self._scatter.of(window, deviations, weights, start)
         if self._model != "shrunk":
             freedom = (
                 rows - 1 if weights is None else weights.sum() - np.average(weights, 0, weights)

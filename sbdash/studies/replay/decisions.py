@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.market.estimates import Estimator
+from sbdash.market.estimates.blas import MOST_ASSETS_ON_ONE_THREAD, steady_blas
 from sbdash.studies.evidence import stage_reporter
 from sbdash.studies.margins import Margins
 from sbdash.studies.results import Progress
@@ -21,7 +21,7 @@ from sbdash.studies.situation import Checkpoint, Situation, situation_from
 from sbdash.studies.trades import Account
 
 _LONGEST_RUN = 64  # neighbouring dates that one thread takes, sharing their estimates' work
-_MATRIX_BYTES = 500_000_000  # that the threads' covariances may take between them
+_MOST_THREADS = 8  # beyond which they only queue for the GIL
 _TICK = 0.1
 
 
@@ -105,9 +105,10 @@ def independent_decisions(
 
     # The first goes alone, so that a first-ever compilation shows as progress.
     yield Decider(dataset, prices, settings).decide(dates[0], reporter(progress, 0, len(dates)))
-    threads = max(min(os.cpu_count() or 1, _MATRIX_BYTES // (16 * prices.shape[1] ** 2)), 1)
+    assets = prices.shape[1]
+    threads = min(os.cpu_count() or 1, _MOST_THREADS) if assets <= MOST_ASSETS_ON_ONE_THREAD else 1
     length = min(len(dates) // (8 * threads) + 1, _LONGEST_RUN)
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads, "replay") as pool:
+    with steady_blas(assets), ThreadPoolExecutor(threads, "replay") as pool:
         try:
             runs = [
                 pool.submit(decide_all, dates[i:][:length]) for i in range(1, len(dates), length)

@@ -30,6 +30,10 @@ def caveats(
         and f"The first estimates rest on {len(history) - 1:,} returns, not {settings.window:,}.",
         settings.views
         and f"Your views on {some(settings.views)} apply at every date, which is hindsight.",
+        settings.weigh_costs
+        and not free
+        and "Each rebalance weighs the cost of trading from its holdings, so a lone solve of that "
+        "date, which has none, can differ.",
         settings.holdings and "A replay starts from cash, so your holdings are not used.",
         settings.sizing == "shares"
         and dataset.traded is None

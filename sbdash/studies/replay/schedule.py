@@ -12,7 +12,7 @@ _PERIODS = {"day": "D", "week": "W", "month": "M", "quarter": "Q"}
 
 
 def span(dates: pd.DatetimeIndex, settings: Settings) -> slice:
-    """Without a start, it waits for one full window, or for half the rows if that is sooner."""
+    """Without a start, it begins with the first period after one window, or after half the rows."""
     last = len(dates) - 1 if settings.end is None else last_row(dates, pd.Timestamp(settings.end))
     if last <= LEAST_RETURNS:
         raise InputError(
@@ -21,7 +21,9 @@ def span(dates: pd.DatetimeIndex, settings: Settings) -> slice:
             field="end",
         )
     if settings.start is None:
-        return slice(max(min(settings.window, last // 2), LEAST_RETURNS), last + 1)
+        ready = max(min(settings.window, last // 2), LEAST_RETURNS)
+        openings = rebalance_rows(dates[: last + 1], settings.every)
+        return slice(int(next(iter(openings[openings >= ready]), ready)), last + 1)
     first = max(int(dates.searchsorted(pd.Timestamp(settings.start))), LEAST_RETURNS)
     if first >= last:
         raise InputError(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sbdash.studies.replay import Replay
-from sbdash.ui.figures.style import ACCENT, GREY, TEAL, Figure, axis, empty, escape, figure
+from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, TEAL, Figure, axis, empty, escape, figure
 
 _LINES = {
     "portfolio": {"color": ACCENT, "width": 1.8},
@@ -72,6 +72,32 @@ def turnover(result: Replay) -> Figure:
         ours |= {"line": {"color": ACCENT, "width": 0.6, "shape": "hvh"}, "fill": "tozeroy"}
     y_axis = axis("Bought plus sold, of the value", ".0%", rangemode="tozero")
     return _through_time(result, [ours, equal], y_axis)
+
+
+def yearly_lead(result: Replay) -> Figure:
+    lead = result.yearly["portfolio"] - result.yearly["equal_weight"]
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": years.index.tolist(),
+            "y": years.tolist(),
+            "marker": {"color": colour},
+            "hovertemplate": "%{x}: %{y:+.1%}<extra></extra>",
+        }
+        for name, colour, years in (
+            ("Ahead", ACCENT, lead[lead >= 0]),
+            ("Behind", ORANGE, lead[lead < 0]),
+        )
+    ]
+    return figure(
+        traces,
+        barmode="overlay",
+        showlegend=True,
+        xaxis=axis(tickformat="d", dtick=len(lead) // 8 + 1, fixedrange=True),
+        yaxis=axis("Return less equal weight's", ".1~%", fixedrange=True),
+        margin={"b": 28},
+    )
 
 
 def _weight_rows(result: Replay) -> pd.DataFrame:

@@ -39,7 +39,8 @@ def _blank_bars(largest: float) -> dict[str, Any]:
         {
             "type": "bar",
             "name": name,
-            "marker": {"color": colour, "opacity": 0.55 if colour == ORANGE else 1},
+            "marker": {"color": colour},
+            "opacity": 0.6 if colour == ORANGE else 1,
             "hovertemplate": "%{x}: %{y:.2%}<extra></extra>",
         }
         for name, colour in _BARS.items()
@@ -49,7 +50,7 @@ def _blank_bars(largest: float) -> dict[str, Any]:
         barmode="overlay",
         showlegend=True,
         xaxis=axis(type="category", fixedrange=True, tickangle=-90, tickfont={"size": 10}),
-        yaxis=axis("Weight", ".1~%", range=[0, 1.12 * largest], fixedrange=True),
+        yaxis=axis("Weight", ".2~%", range=[0, 1.12 * largest], fixedrange=True),
         annotations=[note("", 1, 1, xanchor="right", yanchor="top")],
         margin={"b": 52},
     )

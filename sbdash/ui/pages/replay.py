@@ -62,9 +62,9 @@ def _years(result: Replay) -> pd.DataFrame:
     years = result.yearly.reindex(columns=["portfolio", "equal_weight", "index"])
     labels = years.index.astype(str).tolist()
     first, last = result.value.index[[0, -1]]
-    if 7 < first.dayofyear < 360:
+    if first.day_of_year > 7 and years.index[0] == first.year:
         labels[0] += f", from {first:%b}"
-    if last.dayofyear < 360:
+    if last.day_of_year < 360:
         labels[-1] += f", to {last:%b}"
     return years.assign(year=labels, lead=years["portfolio"] - years["equal_weight"])[::-1]
 
@@ -123,17 +123,20 @@ _PARTS = (
         sheet="Statistics",
     ),
     Text("replay-notes", lambda result: notes(result.notes)),
+    Chart("replay-lead", figures.yearly_lead, "Against equal weight, by year", height=340),
     Table(
         "replay-years",
         _years,
         "Returns by year",
         [
-            Column("year", "Year", width=130),
-            Column("portfolio", "Portfolio", ".1%"),
-            Column("equal_weight", "Equal weight", ".1%"),
-            Column("lead", "Difference", "+.1%"),
-            Column("index", "Index", ".1%"),
+            Column("year", "Year", width=120),
+            Column("portfolio", "Portfolio", ".1%", width=85),
+            Column("equal_weight", "Equal weight", ".1%", width=105),
+            Column("lead", "Difference", "+.1%", width=95),
+            Column("index", "Index", ".1%", width=75),
         ],
+        wide=False,
+        rows=9,
         sheet="Returns by year",
     ),
     Table(
@@ -173,7 +176,10 @@ PAGE = StudyPage(
     headline=_headline,
     controls=[
         row(day("start", placeholder="After a window"), day("end", placeholder="Last close")),
-        switch("weigh_costs", hint="Trades only where the gain repays the cost set under Holdings and costs."),
+        switch(
+            "weigh_costs",
+            hint="Trades only where the gain repays the cost set under Holdings and costs.",
+        ),
         ticker("index", "Compare with", placeholder="The dataset's index, if any"),
     ],
     hides=("date", "holdings", "keep_others"),

@@ -1,0 +1,118 @@
+import json
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from selenium.webdriver import ActionChains
+from selenium.webdriver.common.keys import Keys
+
+from sbdash.market import catalogue, samples
+from sbdash.studies.links import to_query
+from sbdash.studies.replay import replay_study
+from sbdash.studies.settings import Settings
+from tests.support.browser import Dashboard
+
+SETTINGS = Settings(start="2020-01-01", end="2020-12-31", bits=2, cost_bps=10, window=250)
+THUMB = "#replay-date [role=slider]"
+REQUESTS = "performance.getEntriesByType('resource').length"
+CURSORS = "[...document.querySelectorAll('.cursor:not([hidden])')].map(c => c.offsetLeft)"
+
+
+@pytest.fixture
+def expected():
+    return replay_study(samples.stocks(), SETTINGS)
+
+
+def open_replay(dash_duo, settings=SETTINGS):
+    return Dashboard(dash_duo).open(f"replay?{to_query(settings)}")
+
+
+def assert_shows(page, result, position):
+    day = result.weights.index[position]
+    page.wait_until(f"document.querySelector('#replay-bars').textContent.includes('{day.date()}')")
+    assert page.find("#replay-date-box").get_attribute("value") == str(day.date())
+    now, before = result.weights.iloc[position], result.weights.shift(fill_value=0).iloc[position]
+    held = pytest.approx(now[now > 0].to_dict())
+    assert {r["ticker"]: r["weight"] for r in page.rows("replay-holdings") if r["weight"]} == held
+    stayed, entered, _ = page.figure("replay-bars")
+    assert dict(zip(stayed["x"] + entered["x"], stayed["y"] + entered["y"], strict=True)) == held
+    for kind, moved in (
+        ("entered", (now > 0) & (before == 0)),
+        ("left", (now == 0) & (before > 0)),
+    ):
+        named = page.find(f"#replay-moves .{kind}").get_attribute("title").split(", ")
+        assert set(named) == (set(now.index[moved]) or {"none"})
+
+
+def test_drag_keys_and_play_need_no_server_and_a_date_opens_on_allocate(dash_duo, expected):
+    page = open_replay(dash_duo)
+    assert expected.summary in page.text("#replay-headline")
+    assert f"{expected.stats.at['cagr', 'portfolio']:.2%}" in page.text("#replay-tiles")
+    assert page.figure("replay-growth")[-1]["y"] == pytest.approx(
+        expected.value["portfolio"].tolist(), abs=1e-5
+    )
+    assert_shows(page, expected, 11)
+    page.wait_until(f"{CURSORS}.length === 4")
+    requests, at_the_end = page.evaluate(REQUESTS), page.evaluate(CURSORS)
+
+    step = page.find("#replay-date .mantine-Slider-track").size["width"] / 11
+    mouse = ActionChains(page.driver)
+    mouse.click_and_hold(page.find(THUMB)).move_by_offset(round(-8 * step), 0).perform()
+    assert_shows(page, expected, 3)  # before the button is released
+    mouse.release().perform()
+    assert all(now < end for now, end in zip(page.evaluate(CURSORS), at_the_end, strict=True))
+
+    page.find(THUMB).send_keys(Keys.ARROW_RIGHT)
+    assert_shows(page, expected, 4)
+    page.click("#replay-date-play")
+    assert_shows(page, expected, 11)
+    assert page.evaluate(CURSORS) == at_the_end
+    page.type("replay-date-box", "2020-06-20")
+    assert_shows(page, expected, 5)
+    assert page.evaluate(REQUESTS) == requests
+
+    page.click("#replay-open")
+    page.wait_fresh(date="2020-06-01")
+    assert page.evaluate("sbdash.page") == "allocate"
+    weights = pd.read_csv(page.export("csv"), index_col=0)["weight"]
+    june = expected.weights.iloc[5]
+    assert weights[weights > 0].to_dict() == pytest.approx(june[june > 0].to_dict())
+
+
+def test_exports_hold_the_result_and_odd_tickers_stay_text(dash_duo):
+    stocks = samples.stocks()
+    prices = stocks.prices[["AAPL", "MSFT", "XOM"]].set_axis(["=1+1", "<b>x", "0700"], axis=1)
+    dataset = catalogue.save(replace(stocks, prices=prices, sectors={}))
+    settings = SETTINGS.changed(dataset=dataset.key, sizing="best-k", k=3)
+    expected = replay_study(dataset, settings)
+    page = open_replay(dash_duo, settings)
+    page.click("#replay-date-play")
+    for chart in ("#replay-bars", "#replay-weights"):
+        page.wait_until(f"document.querySelector('{chart}').textContent.includes('<b>x')")
+
+    value = pd.read_csv(page.export("csv"), index_col=0)
+    assert value.to_numpy() == pytest.approx(expected.value.to_numpy())
+    book = pd.read_excel(page.export("xlsx"), sheet_name=None, engine="openpyxl", index_col=0)
+    assert list(book["Weights"]) == list(prices)
+    assert book["Statistics"].at["Portfolio", "cagr"] == pytest.approx(expected.stats.iloc[0, 0])
+    assert Settings(**json.loads(page.export("json").read_text())["settings"]) == settings
+    report = page.export("html").read_text(encoding="utf-8")
+    assert expected.summary in report
+    assert report.count("<img") == 6
+    assert all(path.read_bytes().startswith(b"\x89PNG") for path in page.export("png", files=6))
+    picture = ElementTree.parse(page.download("[data-chart=replay-bars][data-export=svg]"))
+    assert set(prices) <= set(picture.getroot().itertext())
+    for button in ("#replay-record-card", "#replay-years-card"):
+        assert len(pd.read_csv(page.download(f"{button} [data-export=csv]"))) > 0
+
+
+def test_a_long_replay_can_be_cancelled_and_the_old_result_stays(dash_duo, expected):
+    page = open_replay(dash_duo)
+    page.evaluate("sbdash.change({start: null, end: null, every: 'day'})")
+    page.click("#replay-run")
+    assert "rebalances" in page.text("#replay-job .job-message")
+    page.click("#replay-cancel")
+    assert page.text("#replay-alert") == "Cancelled."
+    page.click("#replay-date-back")
+    assert_shows(page, expected, 10)
