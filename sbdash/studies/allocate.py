@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from sbdash.market.dataset import Dataset
-from sbdash.model.checks import some
 from sbdash.studies.afterwards import afterwards
-from sbdash.studies.evidence import credit, funding_notes, stage_reporter, verdict
+from sbdash.studies.evidence import credit, stage_reporter, verdict
 from sbdash.studies.margins import Margins
 from sbdash.studies.results import Allocation, Progress, no_progress
 from sbdash.studies.settings import Settings
 from sbdash.studies.situation import Situation, situation
 from sbdash.studies.sizing import Sized
+from sbdash.studies.trade_notes import trade_notes
 
 
 def allocate(dataset: Dataset, settings: Settings, progress: Progress = no_progress) -> Allocation:
@@ -26,9 +26,7 @@ def allocate(dataset: Dataset, settings: Settings, progress: Progress = no_progr
     later = None
     if dataset.prices is not None and estimates.date is not None:
         later = afterwards(dataset.prices, estimates.date, assets["weight"], settings.risk_free)
-    notes = [*now.notes, *_sizing_notes(now, sized, settings)]
-    if trades is not None:
-        notes += funding_notes(settings, trades, dataset.currency)
+    trading = [] if trades is None else trade_notes(now, sized, settings, trades)
     return Allocation(
         settings=settings,
         date=estimates.date,
@@ -43,7 +41,7 @@ def allocate(dataset: Dataset, settings: Settings, progress: Progress = no_progr
         credit=credit(report),
         binding=margins.binding(settings),
         left_out=estimates.left_out,
-        notes=tuple(notes),
+        notes=(*now.notes, *trading),
         why_empty=None if units.any() else margins.why_empty(),
         trades=trades,
     )
@@ -61,22 +59,3 @@ def _assets(now: Situation, sized: Sized, units: np.ndarray, margins: Margins) -
         drop_unit=margins.drop_unit,
         reason=margins.reasons(),
     )
-
-
-def _sizing_notes(now: Situation, sized: Sized, settings: Settings) -> list[str]:
-    if now.account is None or now.dataset.prices is None:
-        return []
-    if settings.sizing != "shares":
-        return ["The trades are in fractions of shares. For whole ones, choose Whole shares."]
-    problem, notes = sized.problem, []
-    if (in_lots := problem.unit > 2 * now.account.share_weights).any():
-        notes.append(
-            f"A unit of {some(problem.tickers[in_lots])} is a lot of 10 or more shares, because "
-            "a full position has more shares than 16 bits can count."
-        )
-    if (too_dear := problem.max_units == 0).any():
-        notes.append(
-            f"No whole number of shares of {some(problem.tickers[too_dear])} fits between the "
-            "smallest and the largest position."
-        )
-    return notes

@@ -1,13 +1,11 @@
-"""Say how good an answer is, who found it, and what it cost to pay for: in plain words."""
+"""Say in plain words how a solve is going, how good its answer is, and which stage found it."""
 
 from collections.abc import Callable
 from math import ceil, floor, log10
 
 from sbdash.model.checks import some
 from sbdash.solver.results import Report, Solution
-from sbdash.studies.results import Progress, TradeList
-from sbdash.studies.settings import Settings
-from sbdash.studies.values import money
+from sbdash.studies.results import Progress
 
 _SAME = 1e-9  # utilities this close, relatively, are one answer
 _STAGES = {
@@ -59,20 +57,9 @@ def credit(report: Report) -> str:
     )
 
 
-def funding_notes(settings: Settings, trades: TradeList, currency: str | None) -> list[str]:
-    if not trades.kept_aside:
-        return []
-    effect = (
-        "The search and its proof cover the budget that is left."
-        if settings.sizing == "shares"
-        else "The trades shrink every position in proportion."
-    )
-    return [f"{money(trades.kept_aside, currency)} is kept aside for the fees. {effect}"]
-
-
 def left_out_note(left_out: dict[str, str]) -> str:
     reasons = [f"{ticker} ({reason})" for ticker, reason in left_out.items()]
-    return f"Left out: {some(reasons, 5)}." if reasons else ""
+    return f"Left out: {some(reasons, 3)}." if reasons else ""
 
 
 def _rounded_up(gap: float) -> str:

@@ -10,10 +10,11 @@ from sbdash.market.dataset import Dataset
 from sbdash.model.problem import Problem
 from sbdash.solver.api import plan_with_report, solve_with_report
 from sbdash.solver.results import Report
-from sbdash.studies.evidence import credit, funding_notes, stage_reporter, verdict
+from sbdash.studies.evidence import credit, stage_reporter, verdict
 from sbdash.studies.results import Progress, TradeList, no_progress
 from sbdash.studies.settings import DEFAULT_PLAN_IMPACT, Settings
 from sbdash.studies.situation import Answer, situation
+from sbdash.studies.trade_notes import trade_notes
 
 _PERIODS_PER_YEAR = {"day": 252, "week": 52, "month": 12, "quarter": 4}
 PLAN, AT_ONCE, NO_TRADES = "The plan", "All at once", "No trades"
@@ -113,7 +114,7 @@ def plan_trades(dataset: Dataset, settings: Settings, progress: Progress = no_pr
         verdict=verdict(answer.report.solution),
         credit=credit(answer.report),
         left_out=estimates.left_out,
-        notes=(*notes, *now.notes, *funding_notes(settings, trades[0], dataset.currency)),
+        notes=(*notes, *now.notes, *trade_notes(now, answer.sized, settings, trades[0])),
     )
 
 

@@ -7,9 +7,21 @@ import pandas as pd
 from sbdash.studies.frontier import Frontier
 from sbdash.studies.values import percent
 from sbdash.ui.figures.stack import stacked_weights
-from sbdash.ui.figures.style import ACCENT, FAINT, GREY, TEAL, Figure, axis, empty, escape, figure
+from sbdash.ui.figures.style import (
+    ACCENT,
+    FAINT,
+    GREY,
+    TEAL,
+    Figure,
+    axis,
+    empty,
+    escape,
+    figure,
+    note,
+)
 
 _MOST_LABELS = 30
+_LABEL_SIZE = 0.04  # as a share of each axis
 _ASSETS_IN_VIEW = 0.97  # of many, so that a few wild ones do not squeeze the frontier
 _SMALLEST_GAP = 1e-6  # a log axis has no zero
 _FIGURES = "Return %{y:.3~%} · volatility %{x:.3~%}"
@@ -18,6 +30,7 @@ _FIGURES = "Return %{y:.3~%} · volatility %{x:.3~%}"
 def frontier_figure(result: Frontier) -> Figure:
     portfolios, assets, equal = result.portfolios, result.assets, result.equal_weight
     few = len(assets) <= _MOST_LABELS
+    spans = _span(result, "volatility"), _span(result, "expected_return")
     details = [
         f"<b>γ = {row.Index:g}</b> · {row.names} held · {row.invested:.0%} invested · {row.verdict}"
         for row in portfolios.itertuples()
@@ -27,11 +40,12 @@ def frontier_figure(result: Frontier) -> Figure:
             "Single assets",
             assets,
             mode="markers+text" if few else "markers",
-            text=[escape(ticker) for ticker in assets.index],
+            text=_labels(assets, *spans) if few else "",
+            hovertext=[escape(ticker) for ticker in assets.index],
             textposition="top center",
             textfont={"size": 10, "color": GREY},
             marker={"color": FAINT, "size": 7 if few else 5},
-            hovertemplate=f"<b>%{{text}}</b><br>{_FIGURES}<extra></extra>",
+            hovertemplate=f"<b>%{{hovertext}}</b><br>{_FIGURES}<extra></extra>",
         ),
         _points(
             "Continuous frontier",
@@ -72,8 +86,9 @@ def frontier_figure(result: Frontier) -> Figure:
     per, digits = ("a year", ".0%") if result.annualised else ("per row", ".2~%")
     return figure(
         traces,
-        xaxis=axis(f"Estimated volatility, {per}", digits, range=_span(result, "volatility")),
-        yaxis=axis(f"Estimated return, {per}", digits, range=_span(result, "expected_return")),
+        xaxis=axis(f"Estimated volatility, {per}", digits, range=spans[0]),
+        yaxis=axis(f"Estimated return, {per}", digits, range=spans[1]),
+        annotations=_out_of_view(assets, *spans),
     )
 
 
@@ -111,6 +126,24 @@ def bits_figure(result: Frontier) -> Figure:
 def _points(name: str, table: pd.DataFrame, **style: Any) -> dict[str, Any]:
     x, y = (table[column].round(7).tolist() for column in ("volatility", "expected_return"))
     return {"type": "scatter", "mode": "markers", "name": name, "x": x, "y": y, **style}
+
+
+def _labels(assets: pd.DataFrame, across: list[float], up: list[float]) -> list[str]:
+    """A label that would run into an earlier one is left to the hover."""
+    placed: list[tuple[float, float]] = []
+    labels = []
+    for ticker, x, y in assets[["volatility", "expected_return"]].itertuples():
+        x, y = x / (across[1] - across[0]), y / (up[1] - up[0])
+        free = all(abs(x - a) > _LABEL_SIZE or abs(y - b) > _LABEL_SIZE for a, b in placed)
+        placed += [(x, y)] * free
+        labels.append(escape(ticker) if free else "")
+    return labels
+
+
+def _out_of_view(assets: pd.DataFrame, across: list[float], up: list[float]) -> list[dict]:
+    inside = assets["volatility"].between(*across) & assets["expected_return"].between(*up)
+    text = f"Assets out of view: {(~inside).sum():,}"
+    return [] if inside.all() else [note(text, 1, 0, xanchor="right", yanchor="bottom")]
 
 
 def _span(result: Frontier, column: str) -> list[float]:

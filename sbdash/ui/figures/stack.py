@@ -4,41 +4,60 @@ from typing import Any
 
 import pandas as pd
 
-from sbdash.ui.figures.style import FAINT, GREY, PALETTE, Figure, axis, escape, figure
+from sbdash.ui.figures.style import GREY, PALETTE, Figure, axis, escape, figure
 
-_OPACITIES = (1.0, 0.55)  # the palette goes round twice
-_NAMED = len(PALETTE) * len(_OPACITIES)
+_CASH = "rgba(141, 150, 167, 0.2)"
+_MOST_TICKS = 9
+
+
+def _paler(colour: str) -> str:
+    return "#" + bytes((channel + 255) // 2 for channel in bytes.fromhex(colour[1:])).hex()
+
+
+_COLOURS = (*PALETTE, *map(_paler, PALETTE))
 
 
 def stacked_weights(weights: pd.DataFrame, labels: list[str], title: str, **bar: Any) -> Figure:
     """One bar for each row. The largest holdings are named, and the rest are drawn together."""
     order = weights.sum().sort_values(ascending=False, kind="stable").index
     layers = [
-        (escape(ticker), weights[ticker], PALETTE[at % len(PALETTE)], at // len(PALETTE))
-        for at, ticker in enumerate(order[:_NAMED])
+        (escape(ticker), weights[ticker], colour)
+        for ticker, colour in zip(order, _COLOURS, strict=False)
     ]
-    if len(rest := order[_NAMED:]):
+    if len(rest := order[len(_COLOURS) :]):
         name = f"{len(rest):,} others" if len(rest) > 1 else escape(rest[0])
-        layers.append((name, weights[rest].sum(axis=1), GREY, 0))
-    layers.append(("Cash", (1 - weights.sum(axis=1)).clip(lower=0), FAINT, 1))
+        layers.append((name, weights[rest].sum(axis=1), GREY))
+    layers.append(("Cash", (1 - weights.sum(axis=1)).clip(lower=0), _CASH))
     traces = [
         {
             "type": "bar",
             "name": name,
             "x": labels,
             "y": shares.round(6).tolist(),
-            "marker": {"color": colour, "opacity": _OPACITIES[lap], "line": {"width": 0}},
+            "marker": {"color": colour, "line": {"width": 0}},
             "hovertemplate": f"<b>{name}</b> %{{y:.1%}}<br>{title} %{{x}}<extra></extra>",
             **bar,
         }
-        for name, shares, colour, lap in layers
+        for name, shares, colour in layers
     ]
     return figure(
         traces,
         barmode="stack",
         bargap=0.15,
         barcornerradius=0,
-        xaxis=axis(title, type="category", fixedrange=True),
+        xaxis=axis(
+            title,
+            type="category",
+            fixedrange=True,
+            tickangle=0,
+            dtick=len(labels) // _MOST_TICKS + 1,
+        ),
         yaxis=axis("Share of the capital", ".0%", range=[0, 1], fixedrange=True),
-        legend={"traceorder": "normal", "font": {"size": 11}, "maxheight": 0.35},
+        legend={
+            "traceorder": "normal",
+            "font": {"size": 11},
+            "maxheight": 0.35,
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
     )

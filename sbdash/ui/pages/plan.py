@@ -30,11 +30,15 @@ def _summary(result: Plan) -> list[Any]:
     def gain(label: str, rival: str) -> Any:
         theirs = formatted(result.utility[rival].iloc[-1], ".5f")
         return stat(
-            label, formatted(round(result.gain_over(rival), 9) + 0, "+.5f"), f"its {theirs}"
+            label, formatted(round(result.gain_over(rival), 9) + 0, "+.5f"), f"That gives {theirs}"
         )
 
     tiles = stats(
-        stat("Estimated utility", formatted(result.utility[PLAN].iloc[-1], ".5f"), "after costs"),
+        stat(
+            "Estimated utility",
+            formatted(result.utility[PLAN].iloc[-1], ".5f"),
+            "Over all periods, after costs",
+        ),
         gain("Gain over trading all at once", AT_ONCE),
         gain("Gain over not trading", NO_TRADES),
         stat(
