@@ -1,0 +1,42 @@
+import openpyxl
+import pandas as pd
+import pytest
+from selenium.webdriver import ActionChains
+
+from sbdash.market import samples
+from sbdash.studies.frontier import frontier
+from sbdash.studies.settings import Settings
+from tests.support.browser import Dashboard
+
+
+def test_a_gamma_is_adopted_from_the_frontier(dash_duo):
+    page = Dashboard(dash_duo).open("frontier?date=2021-03-01&bits=3&points=6")
+    swept = frontier(samples.stocks(), Settings(date="2021-03-01", bits=3, points=6))
+    portfolios = swept.portfolios
+    traces = page.figure("frontier-chart")
+    drawn = next(trace for trace in traces if trace["name"] == "Whole-unit portfolios")
+    assert drawn["x"] == pytest.approx(portfolios["volatility"].tolist(), abs=1e-7)
+    assert page.figure("frontier-bits")[0]["y"][0] == pytest.approx(swept.bits.at[1, "gap"])
+
+    saved = pd.read_csv(page.export("csv"), index_col="gamma")
+    assert saved["utility"].to_dict() == pytest.approx(portfolios["utility"].to_dict())
+    assert {"Bits", "Weights"} <= set(openpyxl.load_workbook(page.export("xlsx")).sheetnames)
+    assert f"γ = {swept.best_sharpe:g}" in page.export("html").read_text(encoding="utf-8")
+
+    gamma = portfolios.index[-2]
+    trace = f".scatterlayer .trace:nth-child({traces.index(drawn) + 1})"
+    point = page.reveal(f"#frontier-chart {trace} .point:nth-last-child(2)")
+    ActionChains(page.driver).move_to_element(point).pause(0.2).click().perform()
+    page.wait_fresh(gamma=gamma)
+
+    page.type("setting-target_volatility", 40)
+    page.wait_fresh(target_volatility=0.4)
+    page.click("#frontier-picks .stat:last-child .chip")
+    page.wait_fresh(gamma=swept.nearest(0.4))
+
+    page.click(f"#frontier-table [row-id='{gamma:g}'] [col-id=names]")
+    page.wait_fresh(gamma=gamma)
+    page.click("#frontier-picks .stat:first-child .chip")
+    page.wait_until("sbdash.page === 'allocate'")
+    page.wait_fresh(gamma=gamma)
+    assert f"{portfolios.at[gamma, 'utility']:.6f}" in page.text("#allocate-summary")

@@ -1,0 +1,35 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+from sbdash.export.run_file import read_run
+from sbdash.market import samples
+from sbdash.studies.plan import AT_ONCE, plan_trades
+from tests.support.browser import Dashboard
+
+
+def test_a_plan_from_holdings_is_shown_and_exported(dash_duo):
+    page = Dashboard(dash_duo).open("plan?tickers=AAPL,KO,LLY,PG&holdings=KO:100,GE:20&cash=20000")
+    page.click("#plan-summary .chip")
+    page.wait_fresh(bits=5)
+    page.type("setting-periods", 3)
+    page.wait_fresh(periods=3)
+
+    settings = read_run(page.export("json").read_bytes()).settings
+    assert (settings.bits, settings.periods, settings.holdings) == (5, 3, {"KO": 100, "GE": 20})
+    plan = plan_trades(samples.stocks(), settings)
+    assert plan.gain_over(AT_ONCE) > 0
+    assert f"{plan.gain_over(AT_ONCE):+.5f}" in page.text("#plan-summary")
+    bars = {trace["name"]: trace["y"] for trace in page.figure("plan-holdings")}
+    for ticker, weights in plan.weights.items():
+        assert bars[ticker] == pytest.approx(weights.tolist(), abs=1e-6)
+
+    amounts = pytest.approx(plan.orders["amount"].tolist())
+    assert [row["amount"] for row in page.rows("plan-orders")] == amounts
+    assert pd.read_csv(page.export("csv"))["amount"].tolist() == amounts
+    cash = openpyxl.load_workbook(page.export("xlsx"))["Cash"]
+    left = [row[-1] for row in cash.iter_rows(min_row=2, values_only=True)]
+    assert left == pytest.approx([trades.cash_left for trades in plan.trades])
+
+    page.type("setting-periods", 99)
+    assert "The limit is 60 periods" in page.text("#periods-field-error")
