@@ -10,7 +10,7 @@ import numpy as np
 
 from sbdash.market.estimates.window import Window, row_mean
 
-_BLOCK = 32
+_BLOCK = 96  # rows: long enough that monthly dates, too, often share a core
 # With fewer assets the split saves nothing; with more, a second matrix costs too much memory.
 _SLIDING_SIZES = range(100, 1_501)
 
@@ -26,11 +26,7 @@ class SlidingScatter:
         """A new matrix, DDᵀ. `start` is the place of the window's first return in the table."""
         assets, rows = deviations.shape
         low, high = -start % _BLOCK, rows - (start + rows) % _BLOCK
-        if (
-            assets not in _SLIDING_SIZES
-            or high - low < 4 * _BLOCK
-            or 4 * len(window.gappy) > assets
-        ):
+        if assets not in _SLIDING_SIZES or high - low < _BLOCK or 4 * len(window.gappy) > assets:
             return deviations @ deviations.T
 
         # Weights depend on age alone, so the newest of them serve for a core of any age.
