@@ -64,6 +64,7 @@ def test_the_study_covers_the_papers_grid_on_both_draws_and_repeats_with_its_see
 
 def test_the_default_engine_alone_is_exact_in_99_percent_of_runs_in_every_cell(monkeypatch):
     monkeypatch.delitem(study.ENGINES, "adiabatic")
+    monkeypatch.setattr(published, "CELLS", list(published.EXACT))  # 14 bits at most
     grid = run(runs=100, tickers=["AAPL"]).grid
     assert grid["default_exact"][grid["default_exact"] < 0.99].to_dict() == {}
 

@@ -24,8 +24,8 @@ from sbdash.studies.settings import Settings
 
 ENGINES = {"adiabatic": "adiabatic", "default": Options.engine}
 
-_TIMED_SIZES = (4, 8, 12, 16, 20, 24, 50, 100, 200, 400)
-_LARGEST_TIMED_BRUTE_FORCE = 24
+_TIMED_SIZES = (4, 7, 10, 14, 18, 22, 50, 100, 200, 400)
+_LARGEST_TIMED_BRUTE_FORCE = 22
 _TIMED_REPEATS = 3
 _GRID_ENDS, _SUBSETS_END = 0.7, 0.9  # as shares of the progress bar
 

@@ -11,7 +11,7 @@ from sbdash.ui.figures.style import ACCENT, ORANGE, TEAL, Figure, axis, empty, f
 _SOURCES = {
     "published": ("Published", TEAL, "square-open", 12),
     "brute_force": ("Brute force", TEAL, "square", 7),
-    "adiabatic": ("Adiabatic (the paper's)", ORANGE, "diamond-open", 9),
+    "adiabatic": ("Adiabatic", ORANGE, "diamond-open", 9),
     "default": ("Default engine", ACCENT, "circle", 6),
 }
 _SHARE_AXIS = axis("Runs exactly optimal", ".0%", range=[-0.05, 1.07], dtick=0.25, fixedrange=True)
@@ -29,7 +29,7 @@ def exact_by_cell(result: Accuracy, draw: str) -> Figure:
         return np.insert(np.array(values, dtype=object), starts, None).tolist()
 
     traces = [
-        _line(source, in_panels(places), in_panels(shares), "%{text}: %{y:.0%}")
+        _line(source, in_panels(places), in_panels(shares), "%{text}: %{y:.1%}")
         | {"text": in_panels(labels)}
         for source in ("published", "adiabatic", "default")
         if (shares := table[f"{source}_exact"]).notna().any()
@@ -41,8 +41,8 @@ def exact_by_cell(result: Accuracy, draw: str) -> Figure:
         traces,
         xaxis=axis(
             "Assets",
-            tickvals=places.tolist(),
-            ticktext=assets.tolist(),
+            tickvals=places[assets % 2 == 0].tolist(),
+            ticktext=assets[assets % 2 == 0].tolist(),
             tickangle=0,
             tickfont={"size": 10},
             range=[-0.7, places[-1] + 0.7],
@@ -68,7 +68,7 @@ def exact_on_subsets(result: Accuracy) -> Figure:
     paper = _line("published", sizes, [published.SUBSETS_EXACT] * len(sizes), "All sizes: %{y:.0%}")
     paper |= {"mode": "lines", "line": {"color": TEAL, "width": 1.5, "dash": "dash"}}
     ours = [
-        _line(source, sizes, result.subsets[f"{source}_exact"].tolist(), "%{x} assets: %{y:.0%}")
+        _line(source, sizes, result.subsets[f"{source}_exact"].tolist(), "%{x} assets: %{y:.1%}")
         for source in ("adiabatic", "default")
     ]
     return figure([paper, *ours], xaxis=axis("Assets", dtick=2), yaxis=_SHARE_AXIS)
@@ -80,7 +80,7 @@ def time_by_size(result: Accuracy) -> Figure:
         _line(str(source), times.index.tolist(), (1000 * times).tolist(), hover)
         for source, times in result.seconds.items()
     ]
-    sizes = [4, 8, 16, 24, 50, 100, 200, 400]
+    sizes = [4, 10, 22, 50, 100, 200, 400]
     return figure(
         traces,
         xaxis=axis("Assets, at one bit each", type="log", tickvals=sizes),

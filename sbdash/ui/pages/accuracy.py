@@ -9,7 +9,7 @@ from sbdash.export.excel import PERCENT
 from sbdash.export.excel import formatted as with_formats
 from sbdash.studies.accuracy import Accuracy, accuracy, published
 from sbdash.studies.accuracy.draws import DRAWS
-from sbdash.studies.accuracy.study import overall
+from sbdash.studies.accuracy.study import ENGINES, overall
 from sbdash.ui.controls.fields import number
 from sbdash.ui.figures.accuracy import exact_by_cell, exact_on_subsets, time_by_size
 from sbdash.ui.parts.cards import Chart, Text
@@ -17,24 +17,28 @@ from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
 from sbdash.ui.parts.summary import badge, notes, stat, stats
 
-_MEASURES = {
-    "exact": ("Exact", ".0%", "The share of runs that found the optimum"),
-    "bits_right": ("Bits right", ".1%", "The mean share of bits that match the optimum's"),
-    "energy_gap": ("Energy gap", ".3%", "The mean distance from the ground state's Ising energy"),
-    "utility_gap": ("Utility gap", ".3%", "The mean shortfall from the best utility"),
-}
 _UNUSED_GROUPS = ("date", "portfolio", "limits", "account", "estimates")
 _ASSETS = Column("assets", "Assets", "d", width=80)
-_RUNS = Column("runs", "Runs", "d", width=70)
+_MEASURES = [
+    Column("exact", "Exact", ".1%", hint="The share of runs that found the optimum"),
+    Column("bits_right", "Bits right", ".1%", hint="The mean share that match the optimum's"),
+    Column(
+        "energy_gap", "Energy gap", ".2%", hint="The mean distance from the lowest Ising energy"
+    ),
+    Column("utility_gap", "Utility gap", ".2%", hint="The mean shortfall from the best utility"),
+]
+_SOURCE = Column("source", "Engine", width=120)
 
 
-def _measures(*with_published: str) -> list[Column]:
-    return [
-        Column(f"{source}_{measure}", f"{title}: {source}", spec, hint=hint, width=104)
-        for measure, (title, spec, hint) in _MEASURES.items()
-        for source in ("published", "adiabatic", "default")
-        if source != "published" or measure in with_published
-    ]
+def _by_source(table: pd.DataFrame) -> pd.DataFrame | None:
+    """For each cell, a row of measures from the paper, where it has any, and from each engine."""
+    rows = []
+    for cell in table.reset_index().to_dict("records"):
+        for source in ("published", *ENGINES):
+            measures = {each.name: cell.get(f"{source}_{each.name}") for each in _MEASURES}
+            if any(map(pd.notna, measures.values())):
+                rows.append({**cell, **measures, "source": source.capitalize()})
+    return pd.DataFrame(rows) if rows else None
 
 
 def _headline(result: Accuracy) -> list[Any]:
@@ -46,7 +50,7 @@ def _summary(result: Accuracy) -> Any:
     def tile(label: str, table: pd.DataFrame, paper: float | None) -> Any:
         if table.empty:
             return stat(label, "–", "Too few tickers")
-        others = f"adiabatic {overall(table, 'adiabatic_exact'):.1%}"
+        others = f"Adiabatic {overall(table, 'adiabatic_exact'):.1%}"
         others += "" if paper is None else f" · published {paper:.0%}"
         return stat(label, f"{overall(table, 'default_exact'):.1%}", others)
 
@@ -58,7 +62,7 @@ def _summary(result: Accuracy) -> Any:
         tile("Exact on the paper's draw", grid.loc["paper"], grid["published_exact"].mean()),
         tile("Exact on the harder draw", grid.loc["hard"], None),
         tile("Exact on subsets of the data", result.subsets, published.SUBSETS_EXACT),
-        stat("Worst cell", f"{exact.min():.0%}", worst if exact.min() < 1 else "No run missed"),
+        stat("Worst cell", f"{exact.min():.1%}", worst if exact.min() < 1 else "No run missed"),
     )
 
 
@@ -73,21 +77,17 @@ def _notes(result: Accuracy) -> Any:
             f"in the paper's draw, and {inside['hard']:.0%} in the harder one. A holding at an end "
             "of its range is easy to find.",
             "The paper gives only the scale of its random problems, so its figures come from other "
-            "draws than ours.",
+            "draws than ours. An energy gap passes 100% where the best energy is close to zero.",
             f"With {runs:,} runs per cell, one miss moves a cell by {100 / runs:.2g} points. Times "
             "are taken on this server as it is now, and vary from run to run.",
         ]
     )
 
 
-def _grid(result: Accuracy) -> pd.DataFrame:
-    return result.grid.reset_index(["bits", "assets"])
-
-
 def _sheets(result: Accuracy) -> dict[str, pd.DataFrame]:
     shares = partial(with_formats, others=PERCENT, bits="0", assets="0", runs="0")
     return {
-        "Random problems": shares(_grid(result)),
+        "Random problems": shares(result.grid.reset_index(["bits", "assets"])),
         "Subsets": shares(result.subsets.drop(columns="inside", errors="ignore")),
         "Seconds": with_formats(result.seconds, others="0.000000"),
     }
@@ -138,24 +138,25 @@ PAGE = StudyPage(
         Text("accuracy-notes", _notes),
         Table(
             "accuracy-grid-table",
-            _grid,
+            lambda result: _by_source(result.grid),
             "Random problems, cell by cell",
             [
                 Column("draw", "Draw", width=90),
-                Column("bits", "Bits α", "d", width=76),
+                Column("bits", "Bits α", "d", width=80),
                 _ASSETS,
-                *_measures("exact", "bits_right", "utility_gap"),
+                _SOURCE,
+                *_MEASURES,
             ],
+            rows=12,
             sheet="Random problems",
         ),
         Table(
             "accuracy-subsets-table",
-            lambda result: None if result.subsets.empty else result.subsets,
+            lambda result: _by_source(result.subsets),
             "Subsets, size by size",
-            [_ASSETS, _RUNS, *_measures()],
+            [_ASSETS, Column("runs", "Runs", "d", width=80), _SOURCE, *_MEASURES],
             f"Over all sizes, the paper reports {published.SUBSETS_EXACT:.0%} exact and "
             f"{published.SUBSETS_BITS_RIGHT:.0%} of bits right.",
-            rows=13,
             sheet="Subsets",
         ),
     ],
