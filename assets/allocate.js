@@ -1,7 +1,8 @@
 // The Allocate page: the trajectories, round by round, and one ticker followed across the charts.
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
-  const DIMMED = 0.25;
+  const DIMMED = 0.3;
+  const PHONE_WIDTH = 520;
   const rowStyle = document.head.appendChild(document.createElement("style"));
   let focused = null;
 
@@ -37,6 +38,9 @@
 
   function withFocus(figure, ticker) {
     const { data, layout } = structuredClone(figure); // Plotly writes into what it is given
+    for (const [name, part] of Object.entries(innerWidth < PHONE_WIDTH ? layout.meta.narrow : {})) {
+      Object.assign(layout[name], part);
+    }
     for (const trace of ticker ? data.filter(({ ids }) => ids) : []) {
       const at = trace.ids.indexOf(ticker);
       trace.selectedpoints = at < 0 ? [] : [at];

@@ -84,6 +84,10 @@
     });
   };
 
+  sbdash.DatasetNotice = function () {
+    return h("p", { className: "hint notice" }, sbdash.useDataset()?.notice);
+  };
+
   sbdash.TickerSelect = function ({ id, label, many, placeholder, value, setProps }) {
     return h(many ? MantineCore.MultiSelect : MantineCore.Select, {
       id, label, placeholder, searchable: true, clearable: true, limit: MOST_OPTIONS,

@@ -14,7 +14,7 @@
     const layout = {
       ...plot.layout,
       paper_bgcolor: "#fff",
-      margin: { ...own, t: own.t + extra, r: own.r + PADDING },
+      margin: { ...own, t: own.t + extra, r: own.r + PADDING, l: own.l + PADDING },
       ...(titled && { title: { text, x: 0.02, y: 1, yanchor: "top", pad: { t: PADDING } } }),
     };
     const size = { width: Math.max(plot.clientWidth, 560), height: plot.clientHeight + extra };

@@ -92,12 +92,12 @@
 
   sbdash.markField = (job, failure) => {
     if (!failure?.field && !failures.has(job)) return;
-    if (failure?.field) failures.set(job, failure);
+    if (failure?.field) failures.set(job, { ...failure, page: job in studies ? job : sbdash.page });
     else failures.delete(job);
     sbdash.notify();
   };
 
   // Another page's failure says nothing about this page's controls.
   sbdash.errorOf = (name) =>
-    [...failures].find(([job, { field }]) => field === name && (job === sbdash.page || !(job in studies)))?.[1].message;
+    [...failures.values()].find(({ field, page }) => field === name && page === sbdash.page)?.message;
 })((window.sbdash ??= {}));

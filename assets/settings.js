@@ -56,6 +56,7 @@
   function adopt(settings, rereadDataset = false) {
     const before = sbdash.settings;
     sbdash.settings = settings;
+    sbdash.markField("settings", null);
     sbdash.refreshPage({ force: rereadDataset });
     if (rereadDataset || settings.dataset !== before?.dataset) {
       setProps("dataset-key", { data: { dataset: settings.dataset, asked: Date.now() } });

@@ -50,7 +50,7 @@
       unknown.length > 0 && h("p", null, `Not here: ${some(unknown)}.`),
       unknown.length > 0 && h("div", { className: "buttons" },
         offer("fetch-only", `Get ${total === 1 ? "it" : `these ${count(total)}`} from Yahoo`, "filled", true, true),
-        offer("fetch-add", "…with my selection", "default", false, true)));
+        offer("fetch-add", "Get with my selection", "default", false, true)));
   }
 
   sbdash.TickerPicker = function ({ matched, setProps }) {

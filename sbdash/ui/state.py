@@ -104,6 +104,7 @@ def _described(dataset: Dataset) -> dict[str, Any]:
     return {
         "key": dataset.key,
         "fingerprint": dataset.fingerprint,
+        "notice": dataset.notice,
         "tickers": tickers,
         "sectors": [dataset.sectors.get(ticker, NO_SECTOR) for ticker in tickers],
         "days": dataset.dates.to_numpy("datetime64[D]").astype(np.int64).tolist(),

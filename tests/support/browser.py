@@ -48,8 +48,10 @@ class Dashboard:
 
     def text(self, selector):
         """The element's text, once it has any."""
-        self.wait_until("document.querySelector(arguments[0])?.innerText", selector)
-        return self.find(selector).text
+        read = (
+            "(node => node?.innerText ?? node?.textContent)(document.querySelector(arguments[0]))"
+        )
+        return until(lambda: self.evaluate(read, selector), PATIENCE, poll=0.05)
 
     def reveal(self, selector):
         element = self.find(selector)

@@ -58,7 +58,8 @@ def interval() -> Component:
 
 
 def sections() -> list[Component]:
-    return [_portfolio(), _limits(), _account(), _estimates(), _solver()]
+    notice = html.Div(Widget("DatasetNotice"), **attributes(data_field="universe"))
+    return [_portfolio(), _limits(), _account(), _estimates(), _solver(), notice]
 
 
 def _portfolio() -> Component:

@@ -1,7 +1,8 @@
 """An allocation's assets, its weights, and how it compares with equal weight.
 
 Margins are fixed here, because a chart that works out its own is drawn twice. Points carry their
-tickers as `ids`, by which assets/allocate.js makes one stand out.
+tickers as `ids`, by which assets/allocate.js makes one stand out. On a phone, it also applies the
+layout in `meta.narrow`.
 """
 
 from math import ceil
@@ -18,22 +19,25 @@ _MOST_SECTORS = 14
 _MOST_DOTS = 120
 _MOST_LABELLED_POINTS = 24
 _MOST_LABELLED_BARS = 26
-_LONGEST_LABEL = 22
+_LONGEST_LABEL, _LONGEST_NARROW_LABEL = 22, 13
 _NOTHING_LATER = "No prices follow this date.<br>Move it back to see what each really earned."
 _SIDES = (("portfolio", "Our portfolio", ACCENT), ("equal_weight", "Equal weight", GREY))
 
 
 def per(result: Allocation) -> str:
     """The span of time that the estimates are for."""
-    return "a year" if result.annualised else "per row"
+    return "a year" if result.annualised else "per period"
 
 
 def selection(result: Allocation) -> Figure:
     """Every candidate by its expected return: against its sector, or else against its risk."""
     assets = result.assets
     held = assets["units"].to_numpy() > 0
+    narrow = {}
     if 1 < assets["sector"].nunique() <= _MOST_SECTORS:
-        across, yaxis, left = _sector_rows(assets, held)
+        across, yaxis, left = _sector_rows(assets, held, _LONGEST_LABEL)
+        _, narrow["yaxis"], less = _sector_rows(assets, held, _LONGEST_NARROW_LABEL)
+        narrow["margin"] = _margin(left=less)
     else:
         across = assets["volatility"].to_numpy()
         yaxis, left = fixed_axis(f"Estimated volatility, {per(result)}", ".2~%"), 64
@@ -41,6 +45,9 @@ def selection(result: Allocation) -> Figure:
     facts = assets[["weight", "volatility"]].to_numpy().round(6)
     names = np.array([escape(ticker) for ticker in assets.index.tolist()], dtype=object)
     returns = assets["expected_return"].to_numpy().round(7)
+    # A long name at the right edge would be cut off.
+    flipped = (assets.index.str.len() > 6) & (returns > returns.max() - 0.2 * np.ptp(returns))
+    sides = np.where(flipped, "middle left", "middle right")
 
     def points(rows: np.ndarray, name: str, colour: str, labelled: bool) -> dict[str, Any]:
         return {
@@ -53,7 +60,7 @@ def selection(result: Allocation) -> Figure:
             "y": across[rows].round(6).tolist(),
             "customdata": facts[rows].tolist(),
             "marker": {"color": colour, "size": size},
-            "textposition": "middle right",
+            "textposition": sides[rows].tolist() if labelled else "middle right",
             "textfont": {"size": 10},
             "cliponaxis": False,
             "hovertemplate": "<b>%{text}</b><br>Weight %{customdata[0]:.2%}<br>"
@@ -77,6 +84,7 @@ def selection(result: Allocation) -> Figure:
         yaxis=yaxis,
         legend=_legend(traceorder="reversed", itemsizing="constant"),
         margin=_margin(left=left),
+        meta={"narrow": narrow},
     )
 
 
@@ -96,7 +104,9 @@ def _padded(values: np.ndarray) -> list[float]:
     return [values.min() - 0.06 * span, values.max() + 0.12 * span]
 
 
-def _sector_rows(assets: pd.DataFrame, held: np.ndarray) -> tuple[np.ndarray, dict[str, Any], int]:
+def _sector_rows(
+    assets: pd.DataFrame, held: np.ndarray, letters: int
+) -> tuple[np.ndarray, dict[str, Any], int]:
     rows, sectors = pd.factorize(assets["sector"], sort=True)
     sizes, picked = np.bincount(rows), np.bincount(rows, weights=held)
     # Neighbours in return go to different heights of their row, so that they do not overlap.
@@ -104,7 +114,7 @@ def _sector_rows(assets: pd.DataFrame, held: np.ndarray) -> tuple[np.ndarray, di
     offset = np.where(sizes[rows] > 12, (rank * 0.618) % 1, rank % 2) - 0.5
     spread = np.select([sizes[rows] > 12, sizes[rows] > 1], [0.6, 0.36], 0.0)
     labels = [
-        f"{_short(name)}  {count:.0f}/{size}"
+        f"{_short(name, letters)}  {count:.0f}/{size}"
         for name, count, size in zip(sectors, picked, sizes, strict=True)
     ]
     yaxis = {
@@ -126,7 +136,8 @@ def weights(result: Allocation) -> Figure:
     every = max(ceil(len(held) / _MOST_LABELLED_BARS), 1)
     ticks = list(range(0, len(held), every))
     labels = [_short(tickers[at]) for at in ticks]
-    upright = sum(map(len, labels)) > 32
+    longest_word = max((len(word) for label in labels for word in label.split()), default=0)
+    upright = longest_word * len(labels) > 48
     bars = {
         "type": "bar",
         "ids": tickers,
@@ -145,10 +156,11 @@ def weights(result: Allocation) -> Figure:
         shapes=[_strip(0, invested, ACCENT), _strip(invested, 1, FAINT)],
         bargap=0.25 if len(held) < 100 else 0.1,
         showlegend=False,
+        meta={"narrow": {"xaxis": {"tickfont": {"size": 9}}}},
         xaxis=fixed_axis(
             f"{len(held):,} holdings, largest first; one in {every} is named" if every > 1 else "",
             tickvals=ticks,
-            ticktext=[escape(label) for label in labels],
+            ticktext=[escape(label).replace(" ", " " if upright else "<br>") for label in labels],
             tickangle=-90 if upright else 0,
             tickfont={"size": 10 if len(ticks) > 16 else 11},
             range=[-0.6 - pad, len(held) - 0.4 + pad],
@@ -264,16 +276,16 @@ def _dates(dates: pd.DatetimeIndex) -> dict[str, Any]:
 
 
 def _legend(**options: Any) -> dict[str, Any]:
-    return {"x": 1, "xanchor": "right", **options}
+    return {"x": 1, "xanchor": "right", "xref": "container", **options}
 
 
 def _margin(left: int, bottom: int = 44) -> dict[str, Any]:
-    return {"l": left, "b": bottom, "autoexpand": False}
+    return {"l": left, "r": 18, "b": bottom, "autoexpand": False}
 
 
-def _short(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
+def _short(label: str, letters: int = _LONGEST_LABEL) -> str:
+    return label if len(label) <= letters else f"{label[: letters - 1]}…"
 
 
 def _room(labels: list[str], pixels_per_letter: float) -> int:
-    return round(14 + pixels_per_letter * max(map(len, labels)))
+    return round(14 + pixels_per_letter * max(map(len, labels), default=0))

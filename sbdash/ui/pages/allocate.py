@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 from dash import Dash, Input, Output, dcc, html
 
-from sbdash import ceilings
 from sbdash.export.sheets import allocation_sheets
 from sbdash.studies.allocate import allocate
 from sbdash.studies.results import Allocation
@@ -16,30 +15,19 @@ from sbdash.ui.figures.trajectories import trajectories
 from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
-from sbdash.ui.parts.summary import badge, callout, change_button, formatted, notes, stat, stats
-
-_LONGER = 10  # how much more effort "Search longer" asks for
+from sbdash.ui.parts.summary import badge, callout, evidence, formatted, notes, stat, stats
 
 
 def headline(result: Allocation) -> list[Any]:
-    solution, effort = result.report.solution, result.settings.effort
     seconds = sum(result.report.seconds.values())
-    took = f"{max(seconds * 1000, 1):.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
+    took = f"{max(seconds * 1000, 1):.0f}\u00a0ms" if seconds < 1 else f"{seconds:.1f}\u00a0s"
     when = "" if result.date is None else f" on {result.date:%Y-%m-%d}"
     left_out = f" · {len(result.left_out):,} left out" if result.left_out else ""
-    line = [
-        html.Span(
-            [
-                html.Strong(f"{len(result.held):,} of {len(result.assets):,} held"),
-                f"{when} · {1 - result.cash:.1%} invested{left_out} · solved in {took}",
-            ]
-        ),
-        badge(result.verdict, "good" if solution.proven else "warn"),
+    held = html.Strong(f"{len(result.held):,} of {len(result.assets):,} held")
+    return [
+        html.Span([held, f"{when} · {1 - result.cash:.1%} invested{left_out} · solved in {took}"]),
+        *evidence(result.verdict, result.report.solution, result.settings.effort),
     ]
-    if solution.bound is not None and not solution.proven and effort < ceilings.EFFORT.most:
-        longer = min(effort * _LONGER, ceilings.EFFORT.most)
-        line.append(change_button("Search longer", effort=longer))
-    return line
 
 
 def summary(result: Allocation) -> list[Any]:
@@ -101,7 +89,7 @@ def _left_out(result: Allocation) -> pd.DataFrame | None:
 
 
 _TICKER = Column("ticker", "Ticker", width=90)
-_PARTS = [
+PARTS = [
     Text("allocate-summary", summary),
     Chart(
         "allocate-selection",
@@ -211,7 +199,7 @@ PAGE = StudyPage(
     name="allocate",
     title="Allocate",
     study=allocate,
-    parts=_PARTS,
+    parts=PARTS,
     sheets=allocation_sheets,
     headline=headline,
     live=True,

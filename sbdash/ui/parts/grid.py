@@ -52,7 +52,9 @@ class Table(Part):
 
     def layout(self) -> Component:
         tools = [export_button("csv", self.title, data_sheet=self.sheet)] if self.sheet else []
-        row_id: dict[str, Any] = {"getRowId": f"params.data.{self.row_id}"} if self.row_id else {}
+        row_id: dict[str, Any] = (
+            {"getRowId": f"'' + params.data.{self.row_id}"} if self.row_id else {}
+        )
         table = grid(self.id, self.columns, **row_id)
         return card(
             self.title,

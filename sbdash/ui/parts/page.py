@@ -6,8 +6,6 @@ from typing import Any
 
 from dash import Dash
 
-SIDEBAR = ("universe", "portfolio", "limits", "account", "estimates", "solver")
-
 
 @dataclass(frozen=True, kw_only=True)
 class Page:
@@ -19,4 +17,4 @@ class Page:
     register: Callable[[Dash], None]  # adds its callbacks
     controls: Sequence[Any] = ()  # its own, in the sidebar below the tickers
     footer: Sequence[Any] = ()  # stays in view at the foot of the sidebar
-    hides: Sequence[str] = ()  # settings, groups of `SIDEBAR`, "date", or "sidebar" for all of it
+    hides: Sequence[str] = ()  # settings, the groups of controls/sidebar.py, or "sidebar" for all

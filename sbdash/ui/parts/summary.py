@@ -8,9 +8,12 @@ from typing import Any, Literal
 from dash import html
 from dash.development.base_component import Component
 
+from sbdash import ceilings
+from sbdash.solver.results import Solution
 from sbdash.ui.controls.fields import attributes
 
 Tone = Literal["plain", "good", "warn"]
+_LONGER = 10  # how much more effort "Search longer" asks for
 
 
 def formatted(value: Any, spec: str = "") -> str:
@@ -47,3 +50,12 @@ def notes(sentences: Iterable[Any]) -> Component | None:
 def change_button(label: str, **changes: Any) -> Component:
     """A click changes these settings. With `page=`, it also opens that page."""
     return html.Button(label, className="chip", **attributes(data_change=json.dumps(changes)))
+
+
+def evidence(verdict: str, solution: Solution, effort: float) -> list[Component]:
+    """The verdict, and an offer to search longer where the proof ran out of budget."""
+    marks = [badge(verdict, "good" if solution.proven else "warn")]
+    if solution.bound is not None and not solution.proven and effort < ceilings.EFFORT.most:
+        longer = min(effort * _LONGER, ceilings.EFFORT.most)
+        marks.append(change_button("Search longer", effort=longer))
+    return marks

@@ -1,0 +1,78 @@
+import json
+from xml.etree import ElementTree
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from sbdash.market import catalogue
+from sbdash.studies.allocate import allocate
+from sbdash.studies.settings import Settings
+from tests.support.browser import Dashboard
+from tests.support.markets import steady_market
+
+AWKWARD = ["=1+1", "<b>x", "%{y}", "0700"]
+
+
+@pytest.fixture
+def dataset():
+    return catalogue.save(steady_market(dict.fromkeys(AWKWARD, 50.0)))
+
+
+@pytest.fixture
+def page(dash_duo, dataset):
+    return Dashboard(dash_duo).open(f"?dataset={dataset.key}&bits=3&max_weight=0.25")
+
+
+def test_every_export_holds_the_result_and_keeps_text_as_text(page, dataset):
+    settings = Settings(dataset=dataset.key, bits=3, max_weight=0.25)
+    expected = allocate(dataset, settings).held["weight"].to_dict()
+    assert set(expected) == set(AWKWARD)
+    ticks = page.driver.find_elements("css selector", "#allocate-weights .xtick")
+    assert {tick.text for tick in ticks} == set(AWKWARD)
+
+    table = pd.read_csv(page.export("csv"), dtype={"ticker": str}, index_col="ticker")
+    assert table["weight"].rename({"'=1+1": "=1+1"}).to_dict() == pytest.approx(expected)
+
+    book = openpyxl.load_workbook(page.export("xlsx"))
+    header, *rows = book["Weights"].rows
+    weight = [cell.value for cell in header].index("weight")
+    assert {row[0].value: row[weight].value for row in rows} == pytest.approx(expected)
+    assert {row[0].data_type for row in rows} == {"s"}
+    assert "Settings" in book
+
+    for picture in page.export("png", files=4):
+        assert picture.read_bytes().startswith(b"\x89PNG")
+        assert picture.stat().st_size > 10_000
+    drawing = ElementTree.parse(page.download("#allocate-weights-card [data-export=svg]"))
+    assert {"Weights", *AWKWARD} <= set(drawing.getroot().itertext())
+
+    page.driver.get(page.export("html").as_uri())
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+    assert page.evaluate("document.scripts.length") == 0
+    first_cells = page.driver.find_elements("css selector", "td:first-child")
+    assert set(AWKWARD) <= {cell.text for cell in first_cells}
+    assert "proven optimal" in page.text(".headline")
+
+
+def test_a_run_file_repeats_the_run_or_says_that_the_data_differ(page, tmp_path):
+    weights = page.rows("allocate-holdings")
+    saved = page.export("json")
+
+    def load(path):
+        # The file dialog itself is out of a test's reach.
+        page.driver.execute_cdp_cmd("Page.setInterceptFileChooserDialog", {"enabled": True})
+        page.click("#allocate-export-menu")
+        page.click("#allocate-export-load")
+        page.find("#run-file").send_keys(str(path))
+
+    page.open("?v=1")
+    load(saved)
+    assert page.wait_fresh(bits=3).rows("allocate-holdings") == weights
+    assert not page.find("#shell-alert").is_displayed()
+
+    run = json.loads(saved.read_text())
+    run["data"]["fingerprint"] = "0" * 16
+    (tmp_path / "other.json").write_text(json.dumps(run))
+    load(tmp_path / "other.json")
+    assert "The data differ" in page.text("#shell-alert")

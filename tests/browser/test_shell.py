@@ -1,0 +1,86 @@
+import pytest
+from selenium.webdriver.common.keys import Keys
+
+from sbdash.market import catalogue
+from tests.support.browser import Dashboard
+from tests.support.fake_yahoo import fake_yahoo
+
+
+@pytest.fixture
+def page(dash_duo):
+    return Dashboard(dash_duo)
+
+
+def candidates(page):
+    return {row["ticker"] for row in page.rows("allocate-holdings")}
+
+
+def test_tickers_are_chosen_by_sector_by_search_and_by_list(page):
+    page.open()
+    page.click("#setting-tickers-none")
+    assert "ticker" in page.text("#tickers-field-error")
+    page.click(".picker-list label[title=Energy]")
+    assert candidates(page.wait_fresh(tickers=["CVX", "RRC", "XOM"])) == {"CVX", "RRC", "XOM"}
+
+    page.find("#setting-tickers").send_keys("msf")
+    page.click(".picker-list label[title=MSFT]")
+    assert "MSFT" in candidates(page.wait_fresh(tickers=["CVX", "MSFT", "RRC", "XOM"]))
+
+    page.type("setting-tickers", "ko; pep, aapl")
+    page.click("#setting-tickers-only")
+    assert candidates(page.wait_fresh(tickers=["AAPL", "KO", "PEP"])) == {"AAPL", "KO", "PEP"}
+
+    page.choose("setting-dataset", catalogue.load("asset-classes").name)
+    assert len(candidates(page.wait_fresh(dataset="asset-classes"))) == 7
+    assert not page.find("#setting-date").is_displayed()
+    page.choose("setting-dataset", catalogue.load("stocks").name)
+    page.wait_fresh(dataset="stocks", tickers=["AAPL", "KO", "PEP"])
+
+
+def test_symbols_typed_into_the_picker_come_from_yahoo(page, tmp_path):
+    with fake_yahoo(tmp_path) as yahoo:
+        for symbol in ("NVDA", "TSM", "ASML"):
+            yahoo.add(symbol)
+        page.open()
+        page.type("setting-tickers", "nvda tsm gone")
+        page.click("#setting-tickers-fetch-only")
+        assert "GONE" in page.text("#picker-yahoo-notes")
+        page.wait_until("sbdash.dataset.key !== 'stocks'")
+        assert candidates(page.wait_fresh()) == {"NVDA", "TSM"}
+
+        page.type("setting-tickers", "asml")
+        page.click("#setting-tickers-fetch-add")
+        page.wait_until("sbdash.dataset.tickers.length === 3")
+        assert candidates(page.wait_fresh()) == {"NVDA", "TSM", "ASML"}
+
+
+def test_a_view_replaces_an_estimate_and_a_bad_value_is_named_beside_its_control(page):
+    page.open()
+    page.choose("setting-views-add", "GE")
+    page.find("#setting-views tbody input").send_keys("70", Keys.ENTER)
+    page.wait_fresh(views={"GE": 0.7})
+    top = page.rows("allocate-holdings")[0]
+    assert (top["ticker"], top["expected_return"]) == ("GE", pytest.approx(0.7))
+
+    page.type("setting-gamma", -1)
+    assert "not -1" in page.text("#gamma-field-error")
+    page.type("setting-gamma", "")
+    page.wait_fresh(gamma=3, views={"GE": 0.7})
+    assert not page.find("#gamma-field-error").is_displayed()
+
+
+def test_a_bad_link_says_so_and_the_theme_and_settings_follow_across_pages(page):
+    page.open("allocate?v=1&gamma=lots")
+    assert "Risk aversion" in page.text("#shell-alert")
+
+    ink = "getComputedStyle(document.querySelector('#allocate-weights .ytick text')).fill"
+    light = page.evaluate(ink)
+    page.click("#theme-toggle")
+    page.wait_until(f"{ink} !== arguments[0]", light)
+
+    page.click("#nav-plan")
+    page.type("setting-gamma", 7)
+    page.wait_until("location.href.endsWith('/plan?v=1&gamma=7')")
+    page.driver.back()
+    page.wait_until("location.href.endsWith('/allocate?v=1&gamma=7')")
+    assert page.wait_fresh().evaluate("sbdash.studies.allocate.shown.settings.gamma") == 7
