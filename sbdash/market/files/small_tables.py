@@ -244,7 +244,7 @@ def _entries(
 ) -> Entries | None:
     spelling = {name.casefold(): name for name in known} | {name: name for name in known}
     texts, codes = grid.distinct(rows, ticker_column)
-    if header and grid.separator:
+    if header and grid.separator and len(rows):
         _refuse_overflow(grid, rows, int(np.count_nonzero(grid.places[rows[0] - 1])))
     kept, tickers = [], []
     for row, text in zip(rows, (texts[code] for code in codes), strict=True):

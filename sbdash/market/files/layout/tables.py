@@ -10,6 +10,7 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.files.cells.dates import DateColumn
 from sbdash.market.files.cells.kinds import Kind, kinds_of, sample
+from sbdash.market.files.cells.numbers import read_numbers
 from sbdash.market.files.cells.stamps import Stamp, parse_stamp
 from sbdash.market.files.cells.vocabulary import SUMMARY_WORDS, is_date_word, key
 from sbdash.market.files.grid import Grid
@@ -128,6 +129,10 @@ def _tables(block: Block) -> list[Table]:
     heading = (worded & ~numbered) | (named_date & (kinds != Kind.BLANK).any(axis=1))
     shaped = np.array([bool(_DATE_SHAPE.fullmatch(text)) for text in texts])[codes[others]]
     stray = numbered & ~heading & ((others > body[0]) | shaped)
+    if not grid.transposed:
+        # A first row that has lost its date is no header. Tickers may be numbers, but whole ones.
+        just_above = np.flatnonzero(numbered & ~heading & (others == body[0] - 1))
+        stray[just_above] |= (read_numbers(grid, others[just_above], columns).values % 1 > 0).any()
 
     starts, headers = _sections(grid, body, others[~stray], heading[~stray])
     tables = []
