@@ -3,6 +3,10 @@
   const adopt = (gamma) => {
     if (typeof gamma === "number") sbdash.change({ gamma });
   };
-  sbdash.frontierPointClicked = (click) => adopt(click?.points[0]?.customdata);
+  sbdash.frontierPointClicked = (chart, click) => {
+    if (!click) return;
+    adopt(click.points[0].customdata);
+    sbdash.setProps(chart, { clickData: null }); // or a second click on the point goes unreported
+  };
   sbdash.frontierRowClicked = (cell) => adopt(cell ? Number(cell.rowId) : null);
 })((window.sbdash ??= {}));

@@ -25,9 +25,12 @@ def test_a_gamma_is_adopted_from_the_frontier(dash_duo):
 
     gamma = portfolios.index[-2]
     trace = f".scatterlayer .trace:nth-child({traces.index(drawn) + 1})"
-    point = page.reveal(f"#frontier-chart {trace} .point:nth-last-child(2)")
-    ActionChains(page.driver).move_to_element(point).pause(0.2).click().perform()
-    page.wait_fresh(gamma=gamma)
+    for _ in range(2):  # the same point must work again once γ has moved away
+        page.evaluate("sbdash.change({gamma: 3})")
+        page.wait_fresh(gamma=3)
+        point = page.reveal(f"#frontier-chart {trace} .point:nth-last-child(2)")
+        ActionChains(page.driver).move_to_element(point).pause(0.2).click().perform()
+        page.wait_fresh(gamma=gamma)
 
     page.type("setting-target_volatility", 40)
     page.wait_fresh(target_volatility=0.4)

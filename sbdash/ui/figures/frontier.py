@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sbdash.studies.frontier import Frontier
@@ -110,7 +111,7 @@ def bits_figure(result: Frontier) -> Figure:
         "y": gaps.tolist(),
         "text": ["≈ 0" if gap == _SMALLEST_GAP else percent(float(f"{gap:.2g}")) for gap in gaps],
         "hovertext": ["proven optimal" if proven else "not proven" for proven in bits["proven"]],
-        "textposition": "top right",
+        "textposition": np.where(gaps < gaps.shift(-1), "bottom center", "top right").tolist(),
         "cliponaxis": False,
         "line": {"color": ACCENT, "width": 2},
         "marker": {"size": [13 if alpha == result.settings.bits else 7 for alpha in bits.index]},

@@ -57,12 +57,10 @@ def _picks(result: Frontier) -> Any:
 
 
 def _callbacks(app: Dash) -> None:
-    for script, source in (
-        ("frontierPointClicked", Input("frontier-chart", "clickData")),
-        ("frontierPointClicked", Input("frontier-weights", "clickData")),
-        ("frontierRowClicked", Input("frontier-table", "cellClicked")),
-    ):
-        in_browser(app, script, source, prevent_initial_call=True)
+    later = {"prevent_initial_call": True}
+    for chart in ("frontier-chart", "frontier-weights"):
+        in_browser(app, "frontierPointClicked", Input(chart, "clickData"), first=chart, **later)
+    in_browser(app, "frontierRowClicked", Input("frontier-table", "cellClicked"), **later)
 
 
 PAGE = StudyPage(
@@ -107,7 +105,7 @@ PAGE = StudyPage(
             "frontier-bits",
             bits_figure,
             "What more bits buy",
-            "The gap to the continuous optimum, at the chosen γ.",
+            "The gap to the continuous optimum at the chosen γ. Some steps fit better by chance.",
             height=360,
         ),
         Text(

@@ -11,7 +11,7 @@ from sbdash.ui.figures.plan import holdings_figure, trades_figure, utility_figur
 from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
-from sbdash.ui.parts.summary import badge, callout, change_button, formatted, notes, stat, stats
+from sbdash.ui.parts.summary import callout, change_button, evidence, formatted, notes, stat, stats
 
 _SUGGESTED_BITS = 5
 _PERIOD = Column("period", "Period", "d", width=76)
@@ -20,8 +20,8 @@ _PERIOD = Column("period", "Period", "d", width=76)
 def _headline(result: Plan) -> list[Any]:
     periods, orders = result.settings.periods, len(result.orders)
     span = f"{periods} {result.settings.every}{'s' * (periods != 1)}"
-    tone: Any = "good" if result.report.solution.proven else "warn"
-    return [f"{orders:,} order{'s' * (orders != 1)} over {span}", badge(result.verdict, tone)]
+    marks = evidence(result.verdict, result.report.solution, result.settings.effort)
+    return [f"{orders:,} order{'s' * (orders != 1)} over {span}", *marks]
 
 
 def _summary(result: Plan) -> list[Any]:
