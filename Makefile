@@ -19,7 +19,7 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/mypy
 
 ## Measure sbdash beside its peers: make bench ARGS="--quick ratios"
-bench: $(VENV)/.test $(VENV)/.bench
+bench: $(VENV)/.bench
 	@sh scripts/install-test-programs
 	$(BIN)/python -m benchmarks $(ARGS)
 

@@ -26,7 +26,9 @@ def installed(tmp_path_factory):
         process.popen.wait(timeout=60)
         assert process.output.strip() == str(site / "sbdash" / "_data")
     program = next((site / "bin").glob("sbdash*"))
-    return lambda *arguments: Process(program, *arguments, cwd=home, PYTHONPATH=site)
+    # Kernels are cached by their location, so this copy compiles its own, as a new user's does.
+    environment = {"PYTHONPATH": site, "SBDASH_CACHE_DIR": home / "cache"}
+    return lambda *arguments: Process(program, *arguments, cwd=home, **environment)
 
 
 def test_it_solves_the_bundled_stocks(installed):

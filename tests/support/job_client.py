@@ -74,3 +74,22 @@ class JobClient:
         response = self._session.post(url, json=body, params=query, timeout=60)
         response.raise_for_status()
         return response.json()
+
+
+class PageClient(JobClient):
+    """Runs one page's study."""
+
+    def __init__(self, urls, page):
+        super().__init__(urls, f"{page}-error")
+        self._page = page
+
+    def start(self, settings):
+        return self.submit({f"{self._page}-request": {"settings": settings}})
+
+    def units(self, settings):
+        """What the Allocate page's table would show, by ticker; or else the job's error."""
+        ending = self.finish(self.start(settings))
+        if ending.error:
+            return ending.error
+        table = ending.outputs["allocate-shown"]["data"]["later"]["allocate-holdings"]
+        return {row["ticker"]: row["units"] for row in table["rowData"]}

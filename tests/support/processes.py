@@ -57,7 +57,7 @@ class Process:
 
     @property
     def url(self):
-        return self.wait_for(r"http://127\.0\.0\.1:\d+/")
+        return self.wait_for(r"http://127\.0\.0\.1:\d+(?=\D)") + "/"
 
 
 def python(*arguments, **options):

@@ -1,0 +1,1 @@
+"""Measures sbdash beside its peers. Run `python -m benchmarks --help`."""

@@ -1,0 +1,128 @@
+"""What the analyst feels, measured in Chromium against a real `sbdash` process."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import median
+from time import perf_counter
+
+from selenium.webdriver import ActionChains, Chrome
+
+from benchmarks.bench import Bench, duration, print_table, verdict
+from sbdash.market import samples
+from tests.support.chromium import chromium_options
+from tests.support.processes import Process, dashboard
+
+_PATIENCE_SECONDS = 115  # Selenium gives up on its driver at 120
+_DRAWN = """document.querySelector("#allocate-page[data-state=fresh]")
+    && plots().filter(plot => plot._fullData?.length).length === 4"""
+_SAYS_COMPILING = 'document.querySelector("#allocate-job")?.textContent.includes("Compiling")'
+_PLOTS = 'const plots = () => [...document.querySelectorAll("#allocate-page .js-plotly-plot")];'
+
+_WATCH = """
+const watch = (window.watch = {});
+addEventListener("pointerup", event => {
+    performance.clearResourceTimings();
+    Object.assign(watch, {released: event.timeStamp, drawn: new Map()});
+}, true);
+// A chart counts as drawn once the frame that follows its last redraw has been painted.
+for (const plot of plots()) plot.on("plotly_afterplot", () => requestAnimationFrame(
+    () => setTimeout(() => watch.drawn?.set(plot, performance.now()))));
+"""
+_SETTLED = "watch.drawn.size === 4 && performance.now() > Math.max(...watch.drawn.values()) + 400"
+_READ = """
+const requests = performance.getEntriesByType("resource");
+const answer = requests.reduce((most, each) => each.transferSize > most.transferSize ? each : most);
+return [Math.max(...watch.drawn.values()), answer.responseEnd]
+    .map(time => (time - watch.released) / 1000)
+    .concat(requests.reduce((sum, each) => sum + each.transferSize, 0));
+"""
+
+
+def slider(bench: Bench) -> None:
+    drags = 3 if bench.quick else 12
+    with _chromium() as browser, _serve(bench) as server:
+
+        def row(label: str, query: str) -> list[str]:
+            browser.get(_address(bench, server) + query)
+            _wait(browser, _DRAWN)
+            browser.execute_script(_PLOTS + _WATCH)
+            drawn, answered, sent = zip(*[_drag(browser) for _ in range(drags)], strict=True)
+            met = median(drawn) <= 0.3 and max(sent) < 1e6
+            times = map(duration, (median(drawn), max(drawn), median(answered)))
+            return [label, *times, f"{max(sent) / 1000:,.0f} kB", verdict(met)]
+
+        print_table(
+            "The date slider",
+            f"From its release to four redrawn charts, over {drags} drags with "
+            f"{len(bench.dataset.tickers)} assets. Chromium shares the cores, and has no GPU. The "
+            "targets are 300 ms and 1 MB.",
+            ["Problem", "Median", "Slowest", "Answer received", "Most sent", "Result"],
+            (row(*entry) for entry in (("Subset", ""), ("8 bits", "&bits=8"))),
+        )
+
+
+def _drag(browser: Chrome) -> list[float]:
+    thumb = browser.find_element("css selector", "#setting-date [role=slider]")
+    drag = ActionChains(browser, duration=0).click_and_hold(thumb).move_by_offset(-40, 0)
+    drag.pause(0.1).release().perform()
+    _wait(browser, f"{_SETTLED} && {_DRAWN}")
+    return browser.execute_script(_READ)
+
+
+def start_up(bench: Bench) -> None:
+    def rows() -> Iterator[list[str]]:
+        with _chromium() as browser, tempfile.TemporaryDirectory() as cache:
+            environment = {} if bench.quick else {"SBDASH_CACHE_DIR": cache}
+            first = _launch(bench, browser, environment)
+            if not bench.quick:
+                yield ["First ever", *map(duration, first), "40 s", verdict(first[-1] <= 40)]
+            launches = [_launch(bench, browser, environment) for _ in range(3)]
+            listening, _, drawn = map(median, zip(*launches, strict=True))
+            yield ["Compiled", duration(listening), "", duration(drawn), "4 s", verdict(drawn <= 4)]
+
+    print_table(
+        "Start-up",
+        f"From the `sbdash` command, with {len(bench.dataset.tickers)} assets, in an open browser "
+        "that has nothing cached. Compiled is the median of three.",
+        ["Start", "Listening", "Page says it is compiling", "Portfolio drawn", "Target", "Result"],
+        rows(),
+    )
+
+
+def _launch(bench: Bench, browser: Chrome, environment: dict[str, str]) -> list[float]:
+    start = perf_counter()
+    with _serve(bench, **environment) as server:
+        address = _address(bench, server)  # a new port, so the browser's cache does not help
+        times = [perf_counter()]
+        browser.get(address)
+        for condition in (f"{_SAYS_COMPILING} || {_DRAWN}", _DRAWN):
+            _wait(browser, condition)
+            times.append(perf_counter())
+        browser.get("about:blank")
+    return [time - start for time in times]
+
+
+def _serve(bench: Bench, **environment: str) -> Process:
+    return dashboard(*(["--prices", bench.prices] if bench.prices else []), **environment)
+
+
+def _address(bench: Bench, server: Process) -> str:
+    return f"{server.url}?v=1" + ("" if bench.prices else f"&dataset={samples.SIMULATED.key}")
+
+
+@contextmanager
+def _chromium() -> Iterator[Chrome]:
+    options = chromium_options()
+    # It opens only our own page, and as root Chromium starts in no other way.
+    for argument in ("--headless", "--no-sandbox", "--disable-dev-shm-usage", "--disable-gpu"):
+        options.add_argument(argument)
+    with Chrome(options) as browser:
+        browser.set_script_timeout(_PATIENCE_SECONDS)
+        yield browser
+
+
+def _wait(browser: Chrome, condition: str) -> None:
+    """The page does the polling: from here, it would take time from what is being measured."""
+    check = f"const check = () => ({condition}) ? arguments[0]() : setTimeout(check, 20);"
+    browser.execute_async_script(f"{_PLOTS} {check} check()")

@@ -1,0 +1,1 @@
+"""Other solvers, each used as its own documentation suggests."""

@@ -1,0 +1,35 @@
+"""The whole dashboard on two servers and two workers, against one process."""
+
+from contextlib import ExitStack
+
+from sbdash.market import catalogue
+from sbdash.studies.allocate import allocate
+from sbdash.studies.settings import Settings
+from tests.support.job_client import PageClient
+from tests.support.processes import dashboard, python, sbdash
+from tests.support.redis_server import RedisServer
+
+
+def test_two_servers_and_two_workers_give_the_answers_of_one_process(monkeypatch):
+    saved = catalogue.save(catalogue.load("stocks"))  # workers find it in the data folder
+    jobs = [
+        Settings(bits=4, gamma=10),
+        Settings(dataset=saved.key, date="2008-09-15", sizing="shares", max_names=5),
+        Settings(date="2015-06-01", bits=3, effort=2),  # for the long lane
+    ]
+    expected = [allocate(catalogue.load(job.dataset), job).assets["units"] for job in jobs]
+
+    with ExitStack() as stack:
+        monkeypatch.setenv("SBDASH_REDIS_URL", stack.enter_context(RedisServer()).url)
+        workers = [stack.enter_context(sbdash("worker")) for _ in range(2)]
+        command = stack.enter_context(dashboard())
+        wsgi = stack.enter_context(python("-m", "waitress", "--listen=127.0.0.1:0", "app:server"))
+        client = PageClient([command.url, wsgi.url], "allocate")
+        for worker in workers:
+            worker.wait_for("long jobs")
+        for job, units in zip(jobs, expected, strict=True):
+            assert client.units(job.as_json()) == units.to_dict()
+        assert client.units({"gamma": -1})["field"] == "gamma"
+
+        workers[0].popen.terminate()
+        assert workers[0].popen.wait(timeout=30) == 0
