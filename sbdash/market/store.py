@@ -21,19 +21,19 @@ import pandas as pd
 
 from sbdash import folders
 from sbdash.errors import InputError
-from sbdash.market.atomic import replacing, sweep_drafts
+from sbdash.market.atomic import remove_older, replacing, sweep_drafts
 from sbdash.market.dataset import Dataset, Entry, Moments, Request
 from sbdash.model.covariance import Covariance
 
 FORMAT = 1
-_KEY = re.compile(r"(saved|file)-[0-9a-f]{12}")
+_KEY = re.compile(r"(saved|file|preview)-[0-9a-f]{12}")
 _SUFFIX = ".sbdash"
 _HEADER = "dataset.json"
 _DESCRIPTION = ("name", "source", "currency", "simulated", "notice")
 
 
-def new_key() -> str:
-    return f"saved-{secrets.token_hex(6)}"
+def new_key(kind: str = "saved") -> str:
+    return f"{kind}-{secrets.token_hex(6)}"
 
 
 def write(dataset: Dataset) -> None:
@@ -67,6 +67,11 @@ def read(key: str) -> Dataset:
 
 def remove(key: str) -> None:
     _path(key).unlink(missing_ok=True)
+
+
+def remove_unused(kind: str, seconds: float) -> None:
+    """Remove the datasets of one kind that have not been written for so long."""
+    remove_older(_folder(), f"{kind}-*{_SUFFIX}", seconds)
 
 
 def entries() -> list[Entry]:

@@ -13,7 +13,9 @@ from sbdash import ceilings
 
 Positions = Sequence[int] | np.ndarray
 
-_INVISIBLE = re.compile("\x1b\\[[\\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[\\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]"
+)
 # How spreadsheets are told to keep a cell as text: ="0700" and '0700.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@\d].*)""")
 

@@ -71,7 +71,9 @@ class Merger:
     def _placed(self, backwards: bool = False) -> Iterator[_Placed]:
         way = slice(None, None, -1 if backwards else 1)
         for quotes in self._tables[way]:
-            positions = np.array([self._positions.get(t.casefold(), 0) for t in quotes.tickers], int)
+            positions = np.array(
+                [self._positions.get(t.casefold(), 0) for t in quotes.tickers], int
+            )
             starts = np.searchsorted(self._days, quotes.days) * len(self.spelling)
             wanted = self._last_of_each_day(quotes, starts, positions)
             step = max(1, _CELLS_AT_A_TIME // max(1, wanted.shape[1]))

@@ -1,5 +1,6 @@
 """The choices that settle what a file leaves ambiguous."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -63,3 +64,8 @@ def flags(option: str, choices: Iterable[str] | None = None) -> str:
     """The ways to set an option, for a message: `--decimal point or --decimal comma`."""
     flag = option.replace("_", "-")
     return " or ".join(f"--{flag} {choice}" for choice in choices or CHOICES[option])
+
+
+def without_flags(message: str) -> str:
+    """A reader's message for a page, where a control stands in for the flag."""
+    return re.sub(r",? with --[a-z-]+ .*", ".", message)

@@ -1,11 +1,12 @@
 """The pages, in the order of the navigation. The first is the home page."""
 
-from sbdash.ui.pages import accuracy, allocate, frontier, plan, replay
+from sbdash.ui.pages import accuracy, allocate, data, frontier, plan, replay
 
 PAGES = [
     allocate.PAGE,
     replay.PAGE,
     frontier.PAGE,
     plan.PAGE,
+    data.PAGE,
     accuracy.PAGE,
 ]

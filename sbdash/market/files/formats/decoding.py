@@ -35,7 +35,9 @@ def to_utf8(source: Source, encoding: str | None, notes: list[str]) -> bytes:
         # Mostly UTF-8, with a few letters pasted in from an older program.
         return _STRAY_BYTES.sub(_as_western, text).encode()
     encoding = _code_page(data)
-    notes.append(f"{source.name} was read in the encoding {encoding}. If names look wrong, set --encoding.")
+    notes.append(
+        f"{source.name} was read in the encoding {encoding}. If names look wrong, set --encoding."
+    )
     return data.decode(encoding, errors="replace").encode()
 
 

@@ -1,0 +1,29 @@
+"""Datasets made from the analyst's own files."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sbdash.errors import InputError
+from sbdash.market import files
+from sbdash.market.dataset import Dataset, Moments
+from sbdash.model.checks import checked_covariance, moments
+from sbdash.model.covariance import Covariance
+
+
+def of_prices(name: str, reading: files.Reading) -> Dataset:
+    return Dataset(name=name, prices=reading.prices, traded=reading.closes, sectors=reading.sectors)
+
+
+def of_moments(name: str, sources: Sequence[files.Source], options: files.ReadOptions) -> Dataset:
+    mu, cov = files.read_moments(sources, options)
+    tickers, _, matrix = moments(mu, checked_covariance(cov))
+    return Dataset(name=name, moments=Moments(mu, Covariance(tickers, matrix)))
+
+
+def with_sectors(dataset: Dataset, source: files.Source) -> Dataset:
+    """The dataset with the sectors of a table. Tickers that it does not list keep theirs."""
+    listed = files.read_sectors(source, known=dataset.tickers.tolist())
+    sectors = {ticker: listed[ticker] for ticker in dataset.tickers if ticker in listed}
+    if not sectors:
+        raise InputError(f"{source.name} lists none of the dataset's tickers.", field="sectors")
+    return replace(dataset, sectors={**dataset.sectors, **sectors})

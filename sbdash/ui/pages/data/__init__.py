@@ -1,0 +1,53 @@
+"""The Data page: bring in data, see what was understood, and look after the saved datasets."""
+
+import dash_mantine_components as dmc
+from dash import Dash, html
+
+from sbdash.ui.pages.data import actions, download, library, sectors, stores, upload, view
+from sbdash.ui.parts.cards import card
+from sbdash.ui.parts.page import Page
+
+_TABS = {"files": "Price files", "yahoo": "Yahoo", "moments": "μ and Σ"}
+
+
+def _adding() -> html.Section:
+    panels = [upload.prices_panel(), download.panel(), upload.moments_panel()]
+    tabs = [dmc.TabsTab(title, value=tab, id=f"data-tab-{tab}") for tab, title in _TABS.items()]
+    return card(
+        "Add data",
+        dmc.Tabs(
+            [
+                dmc.TabsList(tabs, grow=True),
+                *(
+                    dmc.TabsPanel(panel, value=tab, pt="sm")
+                    for tab, panel in zip(_TABS, panels, strict=True)
+                ),
+            ],
+            value="files",
+        ),
+        upload.options_panel(),
+    )
+
+
+def _register(app: Dash) -> None:
+    for part in (upload, download, library, view, actions, sectors):
+        part.register(app)
+
+
+PAGE = Page(
+    name="data",
+    title="Data",
+    body=[
+        html.Div(html.H1("Data"), className="page-head"),
+        html.Div(
+            [
+                html.Div([_adding(), library.layout()], className="data-side"),
+                view.layout(actions.layout(), sectors.layout()),
+            ],
+            className="data-columns",
+        ),
+        *stores.layout(),
+    ],
+    register=_register,
+    hides=["sidebar", "date"],
+)

@@ -1,0 +1,46 @@
+"""What the page's parts tell each other. The browser holds keys; the data stay on the server."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from dash import Output, dcc
+
+from sbdash.errors import InputError
+from sbdash.market import previews
+from sbdash.market.dataset import Dataset
+
+UPLOAD = "data-upload"  # the held files: their `key`, their `names` and the `kind` of table
+PREVIEW = "data-preview"  # the unsaved dataset: its `key`, and `notes` on how it was read
+SHOWN = "data-shown"  # the key of the dataset on show
+NEWS = "data-news"  # `notes` on a change to the saved dataset `key`
+
+
+def layout() -> list[dcc.Store]:
+    return [dcc.Store(name) for name in (UPLOAD, PREVIEW, SHOWN, NEWS)]
+
+
+def output(store: str) -> Output:
+    return Output(store, "data", allow_duplicate=True)
+
+
+def new_preview(
+    dataset: Dataset, notes: Sequence[str], replacing: dict[str, Any] | None
+) -> dict[str, Any]:
+    key = previews.hold(dataset).key
+    drop_preview(replacing)
+    return {"key": key, "notes": list(notes)}
+
+
+def drop_preview(preview: dict[str, Any] | None) -> None:
+    if preview:
+        previews.drop(str(preview["key"]))
+
+
+@contextmanager
+def no_setting_at_fault() -> Iterator[None]:
+    """A job's error would otherwise mark the sidebar's setting of the same name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error)) from None

@@ -1,0 +1,191 @@
+"""What a dataset holds: the preview of an unsaved one, or else the chosen one."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State, ctx, html, no_update
+from dash.development.base_component import Component
+
+from sbdash.errors import InputError
+from sbdash.market import catalogue, previews, quality
+from sbdash.market.dataset import Dataset, Entry
+from sbdash.market.files.wording import counted
+from sbdash.market.frequency import DAYS_PER_YEAR, infer_frequency
+from sbdash.ui.figures.coverage import coverage
+from sbdash.ui.figures.style import empty
+from sbdash.ui.pages.data import library, sectors, stores, tables
+from sbdash.ui.parts.cards import card, chart_card
+from sbdash.ui.parts.grid import Column, grid, grid_height, records
+from sbdash.ui.parts.summary import badge, callout, notes, stat, stats
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS, _ROWS_IN_VIEW = 100, 30, 7
+_MOST_WARNINGS, _MOST_NOTES = 2_000, 20
+_WARNING_COLUMNS = [
+    Column("ticker", "Ticker", width=95),
+    Column("date", "Date", width=105),
+    Column("kind", "Kind", width=125),
+    Column("detail", "What was found", width=560),
+]
+
+
+def layout(actions: Component, assets: Component) -> Component:
+    head = html.Section(
+        [html.Div(id="data-title", className="data-title", role="status"), actions],
+        className="card data-head",
+    )
+    return html.Div(
+        [
+            head,
+            html.Div(id="data-summary", className="text"),
+            card(
+                "Warnings",
+                grid("data-warnings", _WARNING_COLUMNS),
+                hint="The most harmful come first. No price has been changed.",
+                id="data-warnings-card",
+            ),
+            chart_card("data-coverage", "Coverage", "Which assets have prices when.", height=360),
+            card(
+                "Preview",
+                html.P(id="data-figures-hint", className="hint"),
+                grid("data-figures", []),
+                id="data-figures-card",
+            ),
+            assets,
+        ],
+        id="data-view",
+        className="data-view none",
+    )
+
+
+_OUTPUTS = {
+    "shown": Output(stores.SHOWN, "data"),
+    "classes": Output("data-view", "className"),
+    "title": Output("data-title", "children"),
+    "summary": Output("data-summary", "children"),
+    "name": Output("data-name", "value"),
+    "coverage": Output("data-coverage", "figure"),
+    "warnings": Output("data-warnings", "rowData"),
+    "warnings_size": Output("data-warnings-card", "style"),
+    "figures": Output("data-figures", "rowData"),
+    "figures_columns": Output("data-figures", "columnDefs"),
+    "figures_hint": Output("data-figures-hint", "children"),
+    "figures_size": Output("data-figures-card", "style"),
+    "assets": Output(sectors.GRID, "rowData"),
+    "assets_columns": Output(sectors.GRID, "columnDefs"),
+    "assets_size": Output(f"{sectors.GRID}-card", "style"),
+}
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        output=_OUTPUTS,
+        inputs={
+            "chosen": Input("dataset-key", "data"),
+            "preview": Input(stores.PREVIEW, "data"),
+            "_": Input(library.RETURN_TO_PREVIEW, "n_clicks"),
+            "news": State(stores.NEWS, "data"),
+            "shown": State(stores.SHOWN, "data"),
+        },
+    )
+    def show(chosen: Any, preview: Any, _: Any, news: Any, shown: Any) -> dict[str, Any]:
+        unchanged: dict[str, Any] = dict.fromkeys(_OUTPUTS, no_update)
+        if preview and list(ctx.triggered_prop_ids.values()) != ["dataset-key"]:
+            key, told = str(preview["key"]), preview
+        elif chosen:
+            key = str(chosen["dataset"])
+            told = news if news and news["key"] == key else {}
+        else:
+            return unchanged
+        try:
+            values = _values(catalogue.load(key), told)
+        except InputError as error:
+            title = callout(str(error), tone="warn")
+            return unchanged | {"shown": key, "classes": "data-view none", "title": title}
+        # A name that is being typed outlasts an edit of the sectors.
+        return values | {"name": no_update} if key == shown else values
+
+
+def _values(dataset: Dataset, told: dict[str, Any]) -> dict[str, Any]:
+    prices = dataset.prices
+    findings = [] if prices is None else quality.inspect(prices)
+    unsaved = previews.is_preview(dataset.key)
+    state = "unsaved" if unsaved else "saved" if Entry.of(dataset).saved else "fixed"
+    classes = [state, dataset.source, "prices" if prices is not None else "moments"]
+    label = "Not saved yet" if unsaved else library.SOURCES[dataset.source]
+    return {
+        "shown": dataset.key,
+        "classes": " ".join(["data-view", *classes, "warned" if findings else "calm"]),
+        "title": [
+            html.H2(dataset.name),
+            badge(label, "warn" if unsaved else "plain"),
+            badge("Simulated prices", "warn") if dataset.simulated else None,
+        ],
+        "summary": _summary(dataset, len(findings), told),
+        "name": dataset.name,
+        "coverage": empty() if prices is None else coverage(prices, findings, dataset.simulated),
+        "warnings": records(tables.warnings(findings[:_MOST_WARNINGS]), _WARNING_COLUMNS),
+        "warnings_size": _size(len(findings), 5),
+        **_figures(dataset),
+        "assets": sectors.rows(dataset),
+        "assets_columns": sectors.definitions(dataset),
+        "assets_size": _size(len(dataset.tickers), 10),
+    }
+
+
+def _size(rows: int, most: int) -> dict[str, str]:
+    return {"--grid-height": grid_height(min(rows, most))}
+
+
+def _summary(dataset: Dataset, warnings: int, told: dict[str, Any]) -> list[Any]:
+    named = len(set(dataset.sectors.values()))
+    tiles = [stat("Assets", f"{len(dataset.tickers):,}", counted(named, "sector") if named else "")]
+    cautions = [dataset.notice]
+    if dataset.prices is None:
+        tiles.append(stat("Figures", "μ and Σ", "Yearly, with no dates"))
+    else:
+        dates, frequency = dataset.dates, infer_frequency(dataset.dates)
+        years = (dates[-1] - dates[0]).days / DAYS_PER_YEAR
+        span = f"{years:.1f} years" if years >= 1 else counted((dates[-1] - dates[0]).days, "day")
+        rate, _, proviso = frequency.name.partition(", ")
+        shown = f"The first {_MOST_WARNINGS:,} are listed" if warnings > _MOST_WARNINGS else ""
+        tiles += [
+            stat("Span", span, f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}"),
+            stat("Frequency", rate.capitalize(), f"{counted(len(dates), 'row')} {proviso}"),
+            stat(
+                "Currency",
+                dataset.currency or "As given",
+                "No separate traded closes" if dataset.traded is None else "With traded closes",
+            ),
+            stat("Warnings", f"{warnings:,}" if warnings else "None", shown),
+        ]
+        if len(dataset.tickers) > 1 and not dataset.simulated:
+            cautions.append(quality.SURVIVORSHIP)
+    said = [str(note) for note in told.get("notes", ())]
+    if len(said) > _MOST_NOTES:
+        said[_MOST_NOTES:] = [f"And {counted(len(said) - _MOST_NOTES, 'more note')}."]
+    tone: Any = "warn" if told.get("incomplete") else "plain"
+    return [stats(*tiles), callout(notes(said), tone=tone) if said else None, notes(cautions)]
+
+
+def _figures(dataset: Dataset) -> dict[str, Any]:
+    whole = tables.figures(dataset)
+    dated = dataset.prices is not None
+    part = (whole[::-1] if dated else whole).iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
+    columns = [Column("label", "Date" if dated else "Ticker", width=110)]
+    for number, (title, values) in enumerate(part.items()):
+        spec = ",.2f" if dated and not values.min() < 1 else ".4g"
+        width = min(200, max(90, 8 * len(title) + 30))
+        columns.append(Column(f"c{number}", title, spec, hint=title, width=width))
+    definitions = [column.definition() for column in columns]
+    definitions[0] |= {"pinned": "left", "width": 110}
+    hint = "Closing prices, newest first." if dated else "Expected returns (mu), then covariances."
+    if part.shape != whole.shape:
+        hint += (
+            f" Showing {len(part):,} of {counted(len(whole), 'row')} and {part.shape[1]:,} of "
+            f"{counted(whole.shape[1], 'column')}; Export has them all."
+        )
+    return {
+        "figures": records(part.set_axis([c.name for c in columns[1:]], axis=1), columns),
+        "figures_columns": definitions,
+        "figures_hint": hint,
+        "figures_size": _size(len(part), _ROWS_IN_VIEW),
+    }
