@@ -2,6 +2,7 @@
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
   const DIMMED = 0.3;
+  const LEVELS = 127; // positions arrive as signed bytes
   const PHONE_WIDTH = 520;
   const rowStyle = document.head.appendChild(document.createElement("style"));
   let focused = null;
@@ -10,7 +11,8 @@
     focused = ticker === focused ? null : ticker;
     sbdash.setProps("allocate-focus", { data: focused });
     const row = `#allocate-holdings [row-id="${CSS.escape(focused)}"]`;
-    rowStyle.textContent = focused === null ? "" : `${row} { background: var(--accent-wash); font-weight: 600 }`;
+    rowStyle.textContent =
+      focused === null ? "" : `${row} { background: var(--accent-wash); font-weight: 600 }`;
   }
 
   sbdash.pickTicker = () => {
@@ -25,7 +27,12 @@
 
   function pickRow({ target }) {
     const row = target.closest("#allocate-holdings [row-id]");
-    if (row) toggleFocus(dash_ag_grid.getApi("allocate-holdings").getDisplayedRowAtIndex(Number(row.getAttribute("row-index"))).id);
+    if (row)
+      toggleFocus(
+        dash_ag_grid
+          .getApi("allocate-holdings")
+          .getDisplayedRowAtIndex(Number(row.getAttribute("row-index"))).id,
+      );
   }
   document.addEventListener("click", pickRow);
   document.addEventListener("keydown", (event) => {
@@ -33,8 +40,18 @@
     if (event.key === "Escape" && focused !== null) toggleFocus(null);
   });
 
-  const label = (text, x, y) => ({ text: `<b>${text}</b>`, x, y, showarrow: true, arrowhead: 0,
-    arrowwidth: 1, arrowcolor: "#8d96a7", ax: 0, ay: -20, standoff: 3 });
+  const label = (text, x, y) => ({
+    text: `<b>${text}</b>`,
+    x,
+    y,
+    showarrow: true,
+    arrowhead: 0,
+    arrowwidth: 1,
+    arrowcolor: "#8d96a7",
+    ax: 0,
+    ay: -20,
+    standoff: 3,
+  });
 
   function withFocus(figure, ticker) {
     const { data, layout } = structuredClone(figure); // Plotly writes into what it is given
@@ -65,8 +82,16 @@
 
   // One trace for many spins, with gaps between them, is far quicker than a trace for each.
   function lines(packed, round, levels, spins, style) {
-    const trace = { type: "scatter", mode: "lines", x: [], y: [], text: [], customdata: [], ...style,
-      hovertemplate: "%{text}<br>x = %{y:.2f} at step %{x}<extra></extra>" };
+    const trace = {
+      type: "scatter",
+      mode: "lines",
+      x: [],
+      y: [],
+      text: [],
+      customdata: [],
+      ...style,
+      hovertemplate: "%{text}<br>x = %{y:.2f} at step %{x}<extra></extra>",
+    };
     const samples = round.steps.length;
     for (const spin of spins) {
       const asset = round.assets[spin];
@@ -89,14 +114,21 @@
     if (!round) return { data: [], layout };
 
     const levels = Int8Array.from(atob(round.positions), (byte) => byte.charCodeAt(0));
+    const reach = 1.08 * LEVELS * round.scale;
+    layout.yaxis.range = [-reach, reach];
     const spins = [...round.up.keys()];
     const ofTicker = spins.filter((spin) => packed.tickers[round.assets[spin]] === ticker);
     const width = spins.length > 60 ? 0.8 : 1.4;
-    const opacity = ticker ? DIMMED : spins.length > 60 ? 0.6 : 0.85;
+    const opacity = ticker ? DIMMED : spins.length > 60 ? 0.7 : 0.9;
     const data = [];
-    for (const [name, held, color] of [["Dropped", false, packed.colours.dropped], ["Held", true, packed.colours.held]]) {
+    for (const [name, held, color] of [
+      ["Dropped", false, packed.colours.dropped],
+      ["Held", true, packed.colours.held],
+    ]) {
       const side = (spin) => isHeld(round, spin) === held;
-      data.push(lines(packed, round, levels, spins.filter(side), { name, opacity, line: { color, width } }));
+      data.push(
+        lines(packed, round, levels, spins.filter(side), { name, opacity, line: { color, width } }),
+      );
       if (!ofTicker.some(side)) continue;
       const style = { showlegend: false, zorder: 1, line: { color, width: 3 } };
       data.push(lines(packed, round, levels, ofTicker.filter(side), style));
@@ -108,8 +140,16 @@
       const name = packed.names[round.assets[spin]];
       layout.annotations = [{ ...label(name, round.steps[at], height), ay: height > 0 ? 20 : -20 }];
     }
-    data.push({ type: "scatter", mode: "lines", name: "Pump", x: round.steps, y: round.pump, yaxis: "y2",
-      hoverinfo: "skip", line: { color: packed.colours.pump, width: 1.5, dash: "dot" } });
+    data.push({
+      type: "scatter",
+      mode: "lines",
+      name: "Pump",
+      x: round.steps,
+      y: round.pump,
+      yaxis: "y2",
+      hoverinfo: "skip",
+      line: { color: packed.colours.pump, width: 1.5, dash: "dot" },
+    });
     return { data, layout };
   }
 
@@ -118,7 +158,11 @@
     const changed = (id) => context.triggered.some(({ prop_id: source }) => source.startsWith(id));
     const paths = roundFigure(packed, index, ticker);
     if (changed("allocate-trajectories")) {
-      const rounds = packed.rounds.map(({ utility, spins, up }) => ({ utility, spins, drawn: up.length }));
+      const rounds = packed.rounds.map(({ utility, spins, up }) => ({
+        utility,
+        spins,
+        drawn: up.length,
+      }));
       sbdash.setProps("allocate-round", { rounds });
     } else if (changed("allocate-round")) return [unchanged, unchanged, paths];
     return [withFocus(selection, ticker), withFocus(weights, ticker), paths];
@@ -129,16 +173,36 @@
     const at = Math.min(value, rounds.length - 1);
     if (at < 0) return h("div", { id, className: "stepper" });
     const { utility, spins, drawn } = rounds[at];
-    const step = (name, label, to) => h(ActionIcon, {
-      id: `${id}-${name}`, variant: "default", size: 24, "aria-label": label, title: label,
-      onClick: () => setProps({ value: (to + rounds.length) % rounds.length }),
-    }, h("span", { className: `icon ${name}` }));
+    const step = (name, label, to) =>
+      h(
+        ActionIcon,
+        {
+          id: `${id}-${name}`,
+          variant: "default",
+          size: 24,
+          "aria-label": label,
+          title: label,
+          onClick: () => setProps({ value: (to + rounds.length) % rounds.length }),
+        },
+        h("span", { className: `icon ${name}` }),
+      );
     const shown = drawn < spins ? `${drawn} of ${spins.toLocaleString("en")}` : spins;
-    return h("div", { id, className: "stepper" },
+    return h(
+      "div",
+      { id, className: "stepper" },
       rounds.length > 1 &&
-        h(ActionIcon.Group, null, step("back", "Previous round", at - 1), step("forward", "Next round", at + 1)),
-      h("span", { role: "status" },
+        h(
+          ActionIcon.Group,
+          null,
+          step("back", "Previous round", at - 1),
+          step("forward", "Next round", at + 1),
+        ),
+      h(
+        "span",
+        { role: "status" },
         h("strong", null, `Round ${at + 1} of ${rounds.length}`),
-        ` · ${shown} spins · utility after it ${utility?.toFixed(6).replace("-", "−") ?? "unknown"}`));
+        ` · ${shown} spins drawn · utility after it ${utility?.toFixed(6).replace("-", "−") ?? "unknown"}`,
+      ),
+    );
   };
 })((window.sbdash ??= {}));

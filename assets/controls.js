@@ -2,17 +2,19 @@
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
   const MOST_OPTIONS = 50;
-  const MOST_ROWS = 50;
 
   // A number that is taken on Enter, or on leaving the box.
   function NumberBox({ value, setProps, ...props }) {
     const [typed, setTyped] = React.useState(null);
     const done = () => {
-      if (typed !== null) setProps({ value: typed === "" || Number.isNaN(Number(typed)) ? null : Number(typed) });
+      if (typed !== null)
+        setProps({ value: typed === "" || Number.isNaN(Number(typed)) ? null : Number(typed) });
       setTyped(null);
     };
     return h(MantineCore.NumberInput, {
-      ...props, hideControls: true, value: typed ?? value ?? "",
+      ...props,
+      hideControls: true,
+      value: typed ?? value ?? "",
       onValueChange: ({ value: text }, { source }) => source === "event" && setTyped(text),
       withKeyboardEvents: false,
       onBlur: done,
@@ -38,7 +40,8 @@
       drag.current = {};
       for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release, events);
     };
-    const onChange = (value) => (drag.current ? setDragged((drag.current.value = value)) : onDone(value));
+    const onChange = (value) =>
+      drag.current ? setDragged((drag.current.value = value)) : onDone(value);
     return [dragged, { onPointerDown, onChange }];
   };
 
@@ -46,16 +49,24 @@
     const [dragged, dragging] = sbdash.useDrag((index) => setProps({ value: stops[index] }));
     const distances = stops.map((stop) => Math.abs(stop - value));
     const nearest = distances.indexOf(Math.min(...distances));
-    return h("div", { className: "number-slider" },
+    return h(
+      "div",
+      { className: "number-slider" },
       h("label", { className: "label", htmlFor: id }, label),
-      h(NumberBox, { id, w: 64, value: dragged === null ? value : stops[dragged], setProps }),
+      h(NumberBox, { id, w: 76, value: dragged === null ? value : stops[dragged], setProps }),
       h(MantineCore.Slider, {
         ...dragging,
-        id: `${id}-slider`, min: 0, max: stops.length - 1, size: 4, thumbSize: 14, label: null,
+        id: `${id}-slider`,
+        min: 0,
+        max: stops.length - 1,
+        size: 4,
+        thumbSize: 14,
+        label: null,
         value: dragged ?? nearest,
         thumbLabel: label,
         thumbProps: { "aria-valuetext": String(value) },
-      }));
+      }),
+    );
   };
 
   sbdash.BitsControl = function ({ id, most, value, setProps }) {
@@ -64,21 +75,35 @@
     if (value > 1 && value <= most) usual.current = value;
     const levels = (2 ** usual.current - 1).toLocaleString("en");
     const stops = Array.from({ length: most }, (_, at) => at + 1);
-    return h("div", { className: "stack tight" },
+    return h(
+      "div",
+      { className: "stack tight" },
       h(MantineCore.SegmentedControl, {
-        id: `${id}-mode`, "aria-label": "Bits for each asset", fullWidth: true,
+        id: `${id}-mode`,
+        "aria-label": "Bits for each asset",
+        fullWidth: true,
         value: multi ? "multi" : "subset",
-        data: [{ value: "subset", label: "Optimal subset (1 bit)" }, { value: "multi", label: "Multi-bit" }],
+        data: [
+          { value: "subset", label: "Optimal subset (1 bit)" },
+          { value: "multi", label: "Multi-bit" },
+        ],
         onChange: (mode) => setProps({ value: mode === "multi" ? usual.current : 1 }),
       }),
       multi && h(sbdash.NumberSlider, { id, label: "Bits α", stops, value, setProps }),
-      h("p", { className: "hint" },
-        multi ? `Each asset holds 0 to ${levels} units.` : "Each asset is either held or not."));
+      h(
+        "p",
+        { className: "hint" },
+        multi ? `Each asset holds 0 to ${levels} units.` : "Each asset is either held or not.",
+      ),
+    );
   };
 
   sbdash.DatasetSelect = function ({ setProps, ...props }) {
     return h(MantineCore.Select, {
-      ...props, allowDeselect: false, checkIconPosition: "right", maxDropdownHeight: 320,
+      ...props,
+      allowDeselect: false,
+      checkIconPosition: "right",
+      maxDropdownHeight: 320,
       data: sbdash.useDataset()?.choices ?? [],
       onChange: (value) => setProps({ value }),
     });
@@ -90,74 +115,17 @@
 
   sbdash.TickerSelect = function ({ id, label, many, placeholder, value, setProps }) {
     return h(many ? MantineCore.MultiSelect : MantineCore.Select, {
-      id, label, placeholder, searchable: true, clearable: true, limit: MOST_OPTIONS,
+      id,
+      label,
+      placeholder,
+      searchable: true,
+      clearable: true,
+      limit: MOST_OPTIONS,
       hidePickedOptions: many,
       data: sbdash.useDataset()?.tickers ?? [],
       value: value ?? (many ? [] : null),
       nothingFoundMessage: "No such ticker in this dataset",
       onChange: (picked) => setProps({ value: picked }),
     });
-  };
-
-  // `value` maps a name to a number, or to a pair where there are two columns. A row with no number
-  // yet is a draft, which the settings never see.
-  sbdash.TableEditor = function ({ id, label, columns, over = "tickers", scale = 1, value, setProps }) {
-    const dataset = sbdash.useDataset();
-    const [drafts, setDrafts] = React.useState([]);
-    const [search, setSearch] = React.useState("");
-    const choices = React.useMemo(() => [...new Set(dataset?.[over])].sort(), [dataset, over]);
-    React.useEffect(() => setDrafts([]), [dataset?.key]);
-    const entries = new Map(Object.entries(value ?? {}));
-    const names = [...new Set([...drafts, ...entries.keys()])];
-    const cells = (name) => (entries.has(name) ? [entries.get(name)].flat() : columns.map(() => null));
-
-    const write = (name, row) => {
-      const next = new Map(entries);
-      if (row.every((cell) => cell === null)) next.delete(name);
-      else next.set(name, row.length > 1 ? row : row[0]);
-      setProps({ value: Object.fromEntries(next) });
-    };
-    const remove = (name) => {
-      setDrafts(drafts.filter((draft) => draft !== name));
-      write(name, []);
-    };
-    const add = (name) => {
-      setDrafts([name, ...drafts.filter((draft) => draft !== name)]);
-      setTimeout(() => {
-        setSearch("");
-        document.querySelector(`#${id} tbody input`).focus();
-      });
-    };
-    const clear = () => {
-      setDrafts([]);
-      setProps({ value: {} });
-    };
-    const row = (name) => h("tr", { key: name },
-      h("th", { scope: "row", title: name }, name),
-      ...columns.map((column, at) => h("td", null, h(NumberBox, {
-        "aria-label": `${name}: ${column}`,
-        value: sbdash.scaled(cells(name)[at], scale),
-        setProps: ({ value: typed }) => write(name, cells(name).with(at, sbdash.scaled(typed, 1 / scale))),
-      }))),
-      h("td", null, h(MantineCore.CloseButton, {
-        size: "sm", "aria-label": `Remove ${name}`, onClick: () => remove(name),
-      })));
-
-    return h("div", { id, className: "table-editor" },
-      h("div", { className: "label-line" },
-        h("label", { className: "label", htmlFor: `${id}-add` }, label),
-        names.length > 1 && h("button", { className: "link", onClick: clear }, `Clear ${names.length}`)),
-      h(MantineCore.Select, {
-        id: `${id}-add`, searchable: true, limit: MOST_OPTIONS, data: choices, value: null,
-        placeholder: `Add a ${over.slice(0, -1)}`,
-        searchValue: search, onSearchChange: setSearch, selectFirstOptionOnChange: true,
-        nothingFoundMessage: `No such ${over.slice(0, -1)} in this dataset`,
-        onChange: (name) => name && add(name),
-      }),
-      names.length > 0 && h("div", { className: "rows" }, h("table", null,
-        h("thead", null, h("tr", null, h("td"), ...columns.map((c) => h("th", null, c)), h("td"))),
-        h("tbody", null, names.slice(0, MOST_ROWS).map(row)))),
-      names.length > MOST_ROWS &&
-        h("p", { className: "hint" }, `And ${names.length - MOST_ROWS} more. Find one above to edit it.`));
   };
 })((window.sbdash ??= {}));

@@ -7,7 +7,12 @@
 
   // The position of the last of `dates` that is not after `date`.
   function locate(dates, date) {
-    return date ? Math.max(dates.findLastIndex((other) => other <= date), 0) : dates.length - 1;
+    return date
+      ? Math.max(
+          dates.findLastIndex((other) => other <= date),
+          0,
+        )
+      : dates.length - 1;
   }
 
   sbdash.locateDate = locate;
@@ -17,7 +22,9 @@
     const span = year(dates.length - 1) - year(0);
     const every = YEARS_BETWEEN_MARKS.find((years) => (span / years) * 56 <= width) ?? 100;
     return dates.flatMap((_, at) =>
-      at && year(at) !== year(at - 1) && year(at) % every === 0 ? [{ value: at, label: year(at) }] : [],
+      at && year(at) !== year(at - 1) && year(at) % every === 0
+        ? [{ value: at, label: year(at) }]
+        : [],
     );
   }
 
@@ -30,7 +37,16 @@
 
   // `dates` are ISO, rising; `value` is one of them, any date between, or null for the last.
   // With `follow`, the value moves during a drag. With `monthly`, a step is a month, not a row.
-  sbdash.DateBar = function ({ id, dates, value, follow, monthly, playMs = 400, waitFor, setProps }) {
+  sbdash.DateBar = function ({
+    id,
+    dates,
+    value,
+    follow,
+    monthly,
+    playMs = 400,
+    waitFor,
+    setProps,
+  }) {
     const { Slider, ActionIcon, TextInput } = MantineCore;
     const [dragged, dragging] = sbdash.useDrag((index) => goTo(index));
     const [typed, setTyped] = React.useState(null);
@@ -54,8 +70,18 @@
 
     const unit = monthly ? "month" : "date";
     const button = (name, label, onClick, icon = name) =>
-      h(ActionIcon, { id: `${id}-${name}`, "aria-label": label, title: label, variant: "default",
-        size: 30, onClick }, h("span", { className: `icon ${icon}` }));
+      h(
+        ActionIcon,
+        {
+          id: `${id}-${name}`,
+          "aria-label": label,
+          title: label,
+          variant: "default",
+          size: 30,
+          onClick,
+        },
+        h("span", { className: `icon ${icon}` }),
+      );
     const play = () => {
       if (!playing && at >= last) goTo(monthly ? Math.floor(last / 2) : 0);
       setPlaying(!playing);
@@ -71,30 +97,48 @@
       goTo(monthsFrom(dates, at, way));
     };
 
-    return h("div", { id, className: "date-bar", hidden: last < 0 },
-      h("div", { ref, className: "date-track", onKeyDown },
-        last > 0 && h(Slider, {
-          min: 0, max: last, value: dragged ?? at, marks, size: 4, thumbSize: 16,
-          label: (index) => dates[index],
-          thumbLabel: "Date",
-          thumbProps: { "aria-valuetext": dates[dragged ?? at] },
-          onPointerDown: dragging.onPointerDown,
-          onChange: (index) => {
-            setPlaying(false);
-            (follow ? goTo : dragging.onChange)(index);
-          },
-        })),
-      h(ActionIcon.Group, null,
+    return h(
+      "div",
+      { id, className: "date-bar", hidden: last < 0 },
+      h(
+        "div",
+        { ref, className: "date-track", onKeyDown },
+        last > 0 &&
+          h(Slider, {
+            min: 0,
+            max: last,
+            value: dragged ?? at,
+            marks,
+            size: 4,
+            thumbSize: 16,
+            label: (index) => dates[index],
+            thumbLabel: "Date",
+            thumbProps: { "aria-valuetext": dates[dragged ?? at] },
+            onPointerDown: dragging.onPointerDown,
+            onChange: (index) => {
+              setPlaying(false);
+              (follow ? goTo : dragging.onChange)(index);
+            },
+          }),
+      ),
+      h(
+        ActionIcon.Group,
+        null,
         button("back", `Back a ${unit}`, () => step(-1)),
         button("play", playing ? "Pause" : "Play", play, playing ? "pause" : "play"),
-        button("forward", `Forward a ${unit}`, () => step(1))),
+        button("forward", `Forward a ${unit}`, () => step(1)),
+      ),
       h(TextInput, {
-        id: `${id}-box`, "aria-label": "Date, as year-month-day", placeholder: "YYYY-MM-DD", w: 104,
+        id: `${id}-box`,
+        "aria-label": "Date, as year-month-day",
+        placeholder: "YYYY-MM-DD",
+        w: 104,
         value: typed ?? (dragged === null ? (value ?? dates?.[last]) : dates[dragged]) ?? "",
         onChange: (event) => setTyped(event.target.value),
         onBlur: takeTyped,
         onKeyDown: (event) => event.key === "Enter" && takeTyped(),
-      }));
+      }),
+    );
   };
 
   sbdash.DatasetDateBar = function (props) {

@@ -52,7 +52,13 @@
 
   function loadRunFile() {
     const input = document.getElementById("run-file") ?? document.createElement("input");
-    Object.assign(input, { id: "run-file", type: "file", accept: ".json", hidden: true, value: "" });
+    Object.assign(input, {
+      id: "run-file",
+      type: "file",
+      accept: ".json",
+      hidden: true,
+      value: "",
+    });
     input.onchange = async () => {
       const data = { file: await input.files[0].text(), asked: Date.now() };
       sbdash.setProps("settings-source", { data });
@@ -84,7 +90,8 @@
     const page = document.getElementById(`${sbdash.page}-page`);
     if (kind === "link") copyLink();
     else if (kind === "load") loadRunFile();
-    else if (kind === "png" || kind === "svg") saveCharts(chart ? button.closest(".card") : page, kind);
+    else if (kind === "png" || kind === "svg")
+      saveCharts(chart ? button.closest(".card") : page, kind);
     else askServer(page, kind, sheet);
   });
 })((window.sbdash ??= {}));

@@ -20,7 +20,14 @@
   sbdash.Field = function ({ name, control, prop = "value", scale = 1, label, hint, children }) {
     const value = sbdash.useSetting(name);
     const error = useWatched(() => sbdash.errorOf(name));
-    const message = React.useRef();
+    const [box, message] = [React.useRef(), React.useRef()];
+    // Most controls start folded away, and need not delay the first result.
+    const [awake, setAwake] = React.useState(false);
+    const known = value !== undefined;
+    React.useEffect(() => {
+      if (known && box.current.checkVisibility()) setAwake(true);
+      else if (known) sbdash.whenIdle(() => setAwake(true), 2000);
+    }, [known]);
     React.useEffect(() => {
       message.current?.closest("details")?.setAttribute("open", "");
       message.current?.scrollIntoView({ block: "nearest" });
@@ -31,13 +38,25 @@
       const next = sbdash.scaled(edited, 1 / scale) ?? sbdash.setup.defaults[name];
       if (!sbdash.same(next, sbdash.settings[name])) sbdash.change({ [name]: next });
     };
-    const props = { ...control?.props, id: `setting-${name}`, [prop]: sbdash.scaled(value, scale), setProps };
+    const props = {
+      ...control?.props,
+      id: `setting-${name}`,
+      [prop]: sbdash.scaled(value, scale),
+      setProps,
+    };
     const text = typeof hint === "string" ? hint : hint[value];
-    return h("div", { className: error ? "field invalid" : "field", "data-field": name },
+    return h(
+      "div",
+      { ref: box, className: error ? "field invalid" : "field", "data-field": name },
       label && h("div", { className: "label" }, label),
-      control && value !== undefined && h(window[control.namespace][control.type], props),
+      control && awake && h(window[control.namespace][control.type], props),
       children,
       text && h("p", { className: "hint" }, text),
-      h("p", { id: `${name}-field-error`, className: "field-error", ref: error ? message : null }, error));
+      h(
+        "p",
+        { id: `${name}-field-error`, className: "field-error", ref: error ? message : null },
+        error,
+      ),
+    );
   };
 })((window.sbdash ??= {}));

@@ -4,3 +4,6 @@
   // Python's "g" drops trailing zeros; d3's does so only when asked.
   return d3.format(spec.replace(/g$/, "~g"))(value).replaceAll("-", "−");
 };
+
+// A grid is slow to start, so it waits until it has rows.
+(window.sbdash ??= {}).Deferred = ({ wanted, children }) => (wanted ? children : null);

@@ -4,8 +4,8 @@
   const studies = (sbdash.studies = {});
   const failures = new Map(); // by job
   let requests = 0;
-  const whenIdle = (task) =>
-    window.requestIdleCallback ? requestIdleCallback(task, { timeout: 400 }) : setTimeout(task, 50);
+  sbdash.whenIdle = (task, timeout) =>
+    window.requestIdleCallback ? requestIdleCallback(task, { timeout }) : setTimeout(task, 50);
 
   sbdash.run = (name) => {
     const study = studies[name];
@@ -26,14 +26,18 @@
   sbdash.resultShown = (name, { later, ...shown }) => {
     const study = studies[name];
     study.arrived = shown;
-    whenIdle(() => {
+    sbdash.whenIdle(() => {
       if (study.arrived !== shown) return;
       for (const [id, props] of Object.entries(later)) {
         if (!sbdash.same(props, study.later?.[id])) sbdash.setProps(id, props);
       }
-      Object.assign(study, { later, shown, busy: study.busy && shown.number !== study.request.number });
+      Object.assign(study, {
+        later,
+        shown,
+        busy: study.busy && shown.number !== study.request.number,
+      });
       mark(name);
-    });
+    }, 400);
   };
 
   // A page runs on its first visit, so that none is an empty frame.
@@ -99,5 +103,6 @@
 
   // Another page's failure says nothing about this page's controls.
   sbdash.errorOf = (name) =>
-    [...failures.values()].find(({ field, page }) => field === name && page === sbdash.page)?.message;
+    [...failures.values()].find(({ field, page }) => field === name && page === sbdash.page)
+      ?.message;
 })((window.sbdash ??= {}));

@@ -39,7 +39,9 @@
       [...document.querySelectorAll("[data-when]")].flatMap((node) => node.dataset.when.split(" ")),
     );
     const hidden = [
-      ...Object.entries(state).filter(([name]) => conditions.has(name)).map(unmet),
+      ...Object.entries(state)
+        .filter(([name]) => conditions.has(name))
+        .map(unmet),
       ...sbdash.setup.pages[sbdash.page].hides.map((name) => `[data-field="${name}"]`),
     ];
     const rule = `${hidden.join(",")} { display: none !important }`;

@@ -2,8 +2,18 @@
 (function (sbdash) {
   const LINK_DELAY_MS = 500; // so that writing the link never competes with a solve
   // These name a dataset's tickers, sectors or dates, so each dataset remembers its own.
-  const OF_DATASET = ["tickers", "date", "start", "end", "index", "must_hold", "asset_limits",
-    "sector_limits", "views", "holdings"];
+  const OF_DATASET = [
+    "tickers",
+    "date",
+    "start",
+    "end",
+    "index",
+    "must_hold",
+    "asset_limits",
+    "sector_limits",
+    "views",
+    "holdings",
+  ];
   const remembered = new Map();
   let linkTimer;
 

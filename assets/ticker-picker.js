@@ -4,36 +4,72 @@
   const h = (...element) => React.createElement(...element);
   const PAGE = 100;
   const count = (number) => number.toLocaleString("en");
-  const some = (names) => names.slice(0, 5).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
+  const some = (names) =>
+    names.slice(0, 5).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
 
   function Tick({ label, ticked, of, onChange }) {
     const ref = (box) => box && (box.indeterminate = ticked > 0 && ticked < of);
-    return h("label", { title: label },
-      h("input", { type: "checkbox", ref, checked: ticked === of, onChange: () => onChange(ticked < of) }),
-      h("span", null, label));
+    return h(
+      "label",
+      { title: label },
+      h("input", {
+        type: "checkbox",
+        ref,
+        checked: ticked === of,
+        onChange: () => onChange(ticked < of),
+      }),
+      h("span", null, label),
+    );
   }
 
   function Tickers({ names, chosen, set }) {
     const [most, setMost] = React.useState(PAGE);
-    return h("div", { className: "picker-tickers" },
-      names.slice(0, most).map((name) => h(Tick, {
-        key: name, label: name, ticked: Number(chosen.has(name)), of: 1, onChange: (on) => set([name], on),
-      })),
+    return h(
+      "div",
+      { className: "picker-tickers" },
+      names
+        .slice(0, most)
+        .map((name) =>
+          h(Tick, {
+            key: name,
+            label: name,
+            ticked: Number(chosen.has(name)),
+            of: 1,
+            onChange: (on) => set([name], on),
+          }),
+        ),
       names.length > most &&
-        h("button", { className: "link", onClick: () => setMost(most + PAGE) }, `${count(names.length - most)} more…`));
+        h(
+          "button",
+          { className: "link", onClick: () => setMost(most + PAGE) },
+          `${count(names.length - most)} more…`,
+        ),
+    );
   }
 
   function Sector({ name, names, chosen, set }) {
     const [open, setOpen] = React.useState(false);
     const ticked = names.filter((ticker) => chosen.has(ticker)).length;
-    return h(React.Fragment, null,
-      h("div", { className: "picker-sector" },
+    return h(
+      React.Fragment,
+      null,
+      h(
+        "div",
+        { className: "picker-sector" },
         h(Tick, { label: name, ticked, of: names.length, onChange: (on) => set(names, on) }),
-        h("button", {
-          className: "opens", "aria-expanded": open, "aria-label": `Tickers in ${name}`,
-          onClick: () => setOpen(!open),
-        }, `${ticked}/${names.length}`)),
-      open && h(Tickers, { names, chosen, set }));
+        h(
+          "button",
+          {
+            className: "opens",
+            "aria-expanded": open,
+            "aria-label": `Tickers in ${name}`,
+            onClick: () => setOpen(!open),
+          },
+          `${ticked}/${names.length}`,
+        ),
+      ),
+      open && h(Tickers, { names, chosen, set }),
+    );
   }
 
   // What the server made of the typed text, and what can be done with it.
@@ -41,16 +77,44 @@
     const { Button } = MantineCore;
     const total = known.length + unknown.length;
     const offer = (name, label, variant, only, fetch) =>
-      h(Button, { id: `${id}-${name}`, size: "compact-xs", variant, onClick: () => use(only, fetch) }, label);
-    return h("div", { className: "picker-match", role: "status" },
-      h("p", null, problem ?? (total ? `${count(known.length)} of ${count(total)} in this dataset.` : "No tickers in that.")),
-      known.length > 0 && h("div", { className: "buttons" },
-        offer("only", "Use only these", unknown.length ? "default" : "filled", true),
-        offer("add", "Add them", "default", false)),
+      h(
+        Button,
+        { id: `${id}-${name}`, size: "compact-xs", variant, onClick: () => use(only, fetch) },
+        label,
+      );
+    return h(
+      "div",
+      { className: "picker-match", role: "status" },
+      h(
+        "p",
+        null,
+        problem ??
+          (total
+            ? `${count(known.length)} of ${count(total)} in this dataset.`
+            : "No tickers in that."),
+      ),
+      known.length > 0 &&
+        h(
+          "div",
+          { className: "buttons" },
+          offer("only", "Use only these", unknown.length ? "default" : "filled", true),
+          offer("add", "Add them", "default", false),
+        ),
       unknown.length > 0 && h("p", null, `Not here: ${some(unknown)}.`),
-      unknown.length > 0 && h("div", { className: "buttons" },
-        offer("fetch-only", `Get ${total === 1 ? "it" : `these ${count(total)}`} from Yahoo`, "filled", true, true),
-        offer("fetch-add", "Get with my selection", "default", false, true)));
+      unknown.length > 0 &&
+        h(
+          "div",
+          { className: "buttons" },
+          offer(
+            "fetch-only",
+            `Get ${total === 1 ? "it" : `these ${count(total)}`} from Yahoo`,
+            "filled",
+            true,
+            true,
+          ),
+          offer("fetch-add", "Get with my selection", "default", false, true),
+        ),
+    );
   }
 
   sbdash.TickerPicker = function ({ matched, setProps }) {
@@ -61,7 +125,10 @@
     const all = dataset?.tickers ?? [];
     const chosen = React.useMemo(() => new Set(value ?? all), [value, dataset]);
     const sectors = React.useMemo(
-      () => [...Map.groupBy(all, (_, at) => dataset.sectors[at])].sort(([a], [b]) => a.localeCompare(b)),
+      () =>
+        [...Map.groupBy(all, (_, at) => dataset.sectors[at])].sort(([a], [b]) =>
+          a.localeCompare(b),
+        ),
       [dataset],
     );
 
@@ -69,7 +136,8 @@
       const inOrder = all.filter((name) => names.has(name));
       sbdash.change({ tickers: inOrder.length === all.length ? null : inOrder });
     };
-    const set = (names, on) => choose(on ? chosen.union(new Set(names)) : chosen.difference(new Set(names)));
+    const set = (names, on) =>
+      choose(on ? chosen.union(new Set(names)) : chosen.difference(new Set(names)));
     const use = (only, fetch) => {
       const names = new Set([...(only ? [] : chosen), ...matched.known, ...matched.unknown]);
       if (fetch) setProps({ fetch: { symbols: [...names], asked: Date.now() } });
@@ -81,10 +149,13 @@
       setText(next);
       if (matched) setProps({ matched: null });
     };
-    const submit = (typed) => typed.trim() && setProps({ typed: { text: typed, asked: Date.now() } });
+    const submit = (typed) =>
+      typed.trim() && setProps({ typed: { text: typed, asked: Date.now() } });
     const onPaste = (event) => {
       // A one-line box would run a pasted column's lines together.
-      const pasted = `${text} ${event.clipboardData.getData("text")}`.trim().replace(/[\r\n\t]+/g, ", ");
+      const pasted = `${text} ${event.clipboardData.getData("text")}`
+        .trim()
+        .replace(/[\r\n\t]+/g, ", ");
       event.preventDefault();
       edit(pasted);
       submit(pasted);
@@ -92,25 +163,41 @@
 
     const query = text.trim().toLowerCase();
     const found = query ? all.filter((name) => name.toLowerCase().includes(query)) : all;
-    const link = (name, label, onClick) => h("button", { id: `${id}-${name}`, className: "link", onClick }, label);
+    const link = (name, label, onClick) =>
+      h("button", { id: `${id}-${name}`, className: "link", onClick }, label);
     let list = h(Tickers, { names: found, chosen, set });
     if (matched) list = h(Match, { id, matched, use });
     else if (!query && sectors.length > 1) {
       list = sectors.map(([name, names]) => h(Sector, { key: name, name, names, chosen, set }));
-    } else if (query && !found.length) list = h("p", { className: "hint" }, "Press Enter to look these up.");
+    } else if (query && !found.length)
+      list = h("p", { className: "hint" }, "Press Enter to look these up.");
 
-    return h("div", { className: "picker" },
-      h("div", { className: "label-line" },
+    return h(
+      "div",
+      { className: "picker" },
+      h(
+        "div",
+        { className: "label-line" },
         h("label", { className: "label", htmlFor: id }, "Tickers"),
-        h("span", { id: `${id}-count`, className: "hint" }, `${count(chosen.size)} of ${count(all.length)}`),
+        h(
+          "span",
+          { id: `${id}-count`, className: "hint" },
+          `${count(chosen.size)} of ${count(all.length)}`,
+        ),
         link("all", "All", () => set(found, true)),
-        link("none", "None", () => set(found, false))),
+        link("none", "None", () => set(found, false)),
+      ),
       h(MantineCore.TextInput, {
-        id, value: text, placeholder: "Search, or paste any symbols", autoComplete: "off",
-        spellCheck: false, onPaste,
+        id,
+        value: text,
+        placeholder: "Search, or paste any symbols",
+        autoComplete: "off",
+        spellCheck: false,
+        onPaste,
         onChange: (event) => edit(event.target.value),
         onKeyDown: ({ key }) => (key === "Enter" ? submit(text) : key === "Escape" && edit("")),
       }),
-      h("div", { className: matched ? "" : "picker-list" }, list));
+      h("div", { className: matched ? "" : "picker-list" }, list),
+    );
   };
 })((window.sbdash ??= {}));

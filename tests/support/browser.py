@@ -101,11 +101,11 @@ class Dashboard:
 
     def download(self, selector, files=1):
         folder = Path(self.browser.download_path)
-        before = set(folder.glob("sbdash-*"))
+        before = {(path, path.stat().st_mtime_ns) for path in folder.glob("sbdash-*")}
 
         def arrived():
-            new = set(folder.glob("sbdash-*")) - before
-            return sorted(path for path in new if path.suffix != ".crdownload")
+            whole = (path for path in folder.glob("sbdash-*") if path.suffix != ".crdownload")
+            return sorted(path for path in whole if (path, path.stat().st_mtime_ns) not in before)
 
         self.click(selector)
         until(lambda: len(arrived()) == files, PATIENCE, poll=0.05)

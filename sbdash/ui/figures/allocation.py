@@ -33,7 +33,7 @@ def selection(result: Allocation) -> Figure:
     """Every candidate by its expected return: against its sector, or else against its risk."""
     assets = result.assets
     held = assets["units"].to_numpy() > 0
-    narrow = {}
+    narrow: dict[str, Any] = {"legend": {"font": {"size": 10}}}
     if 1 < assets["sector"].nunique() <= _MOST_SECTORS:
         across, yaxis, left = _sector_rows(assets, held, _LONGEST_LABEL)
         _, narrow["yaxis"], less = _sector_rows(assets, held, _LONGEST_NARROW_LABEL)
@@ -41,7 +41,7 @@ def selection(result: Allocation) -> Figure:
     else:
         across = assets["volatility"].to_numpy()
         yaxis, left = fixed_axis(f"Estimated volatility, {per(result)}", ".2~%"), 64
-    size = float(np.interp(len(assets), [20, 500, 5000], [11, 6, 3.5]))
+    size = float(np.interp(len(assets), [20, 500, 5000], [9, 6, 4]))
     facts = assets[["weight", "volatility"]].to_numpy().round(6)
     names = np.array([escape(ticker) for ticker in assets.index.tolist()], dtype=object)
     returns = assets["expected_return"].to_numpy().round(7)
@@ -111,8 +111,9 @@ def _sector_rows(
     sizes, picked = np.bincount(rows), np.bincount(rows, weights=held)
     # Neighbours in return go to different heights of their row, so that they do not overlap.
     rank = assets["expected_return"].groupby(rows).rank(method="first").to_numpy()
-    offset = np.where(sizes[rows] > 12, (rank * 0.618) % 1, rank % 2) - 0.5
-    spread = np.select([sizes[rows] > 12, sizes[rows] > 1], [0.6, 0.36], 0.0)
+    levels = np.minimum(sizes[rows], 3)
+    stepped = (rank % levels - (levels - 1) / 2) * 0.31
+    offset = np.where(sizes[rows] > 12, 0.6 * ((rank * 0.618) % 1 - 0.5), stepped)
     labels = [
         f"{_short(name, letters)}  {count:.0f}/{size}"
         for name, count, size in zip(sectors, picked, sizes, strict=True)
@@ -126,7 +127,7 @@ def _sector_rows(
         "fixedrange": True,
         **fixed_axis(),
     }
-    return rows + offset * spread, yaxis, _room(labels, 5.8)
+    return rows + offset, yaxis, _room(labels, 5.8)
 
 
 def weights(result: Allocation) -> Figure:
@@ -150,7 +151,7 @@ def weights(result: Allocation) -> Figure:
         "Units: %{customdata:,}<extra></extra>",
     }
     invested = 1 - result.cash
-    pad = max(6 - len(held), 0) / 2  # a few bars should not be as wide as the chart
+    pad = max(4 - len(held), 0) / 2  # a few bars should not be as wide as the chart
     return figure(
         [bars],
         shapes=[_strip(0, invested, ACCENT), _strip(invested, 1, FAINT)],
@@ -201,7 +202,7 @@ def comparison(result: Allocation) -> Figure:
         largest = max(map(abs, values)) or 1  # each pair has a scale of its own
         places += [at - 0.17, at + 0.17]
         heights += [value / largest for value in values]
-        texts += [formatted(value, spec) for value in values]
+        texts += [formatted(value, spec if abs(value) < 1000 else ",.0f") for value in values]
     bars = {
         "type": "bar",
         "xaxis": "x2",
@@ -212,6 +213,7 @@ def comparison(result: Allocation) -> Figure:
         "text": texts,
         "hovertext": [label for _, label, _ in _SIDES] * len(measures),
         "textposition": "outside",
+        "textfont": {"size": 11},
         "constraintext": "none",
         "cliponaxis": False,
         "marker": {"color": [ACCENT, GREY] * len(measures), "line": {"width": 0}},
@@ -276,7 +278,7 @@ def _dates(dates: pd.DatetimeIndex) -> dict[str, Any]:
 
 
 def _legend(**options: Any) -> dict[str, Any]:
-    return {"x": 1, "xanchor": "right", "xref": "container", **options}
+    return {"x": 1, "xanchor": "right", **options}
 
 
 def _margin(left: int, bottom: int = 44) -> dict[str, Any]:

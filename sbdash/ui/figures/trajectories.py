@@ -40,7 +40,7 @@ def trajectories(result: Allocation) -> dict[str, Any]:
             tickmode="auto",
             nticks=4,
         ),
-        legend={"x": 1, "xanchor": "right", "xref": "container"},
+        legend={"x": 1, "xanchor": "right"},
         margin={"l": 52, "r": 48, "autoexpand": False},
     )
     return {

@@ -9,6 +9,7 @@ import pandas as pd
 from dash import Output
 from dash.development.base_component import Component
 
+from sbdash.ui.browser import Widget
 from sbdash.ui.parts.cards import Part, card, export_button
 
 _ROW_HEIGHT, _HEADER_HEIGHT, _FRAME = 32, 36, 18
@@ -55,7 +56,12 @@ class Table(Part):
         row_id: dict[str, Any] = (
             {"getRowId": f"'' + params.data.{self.row_id}"} if self.row_id else {}
         )
-        table = grid(self.id, self.columns, **row_id)
+        table = Widget(
+            "Deferred",
+            id=f"{self.id}-mount",
+            wanted=False,
+            children=grid(self.id, self.columns, **row_id),
+        )
         return card(
             self.title,
             table,
@@ -78,6 +84,7 @@ class Table(Part):
         return {
             f"{self.id}-card": {"hidden": rows is None, "style": {"--grid-height": height}},
             self.id: {"rowData": rows or []},
+            f"{self.id}-mount": {"wanted": rows is not None},
         }
 
     def records(self, result: Any) -> list[dict[str, Any]] | None:

@@ -1,0 +1,122 @@
+// A number or two for each of some tickers or sectors.
+(function (sbdash) {
+  const h = (...element) => React.createElement(...element);
+  const MOST_ROWS = 50;
+
+  // `value` maps a name to a number, or to a pair where there are two columns. A row with no number
+  // yet is a draft, which the settings never see.
+  sbdash.TableEditor = function ({
+    id,
+    label,
+    columns,
+    over = "tickers",
+    scale = 1,
+    value,
+    setProps,
+  }) {
+    const dataset = sbdash.useDataset();
+    const [drafts, setDrafts] = React.useState([]);
+    const [search, setSearch] = React.useState("");
+    const choices = React.useMemo(() => [...new Set(dataset?.[over])].sort(), [dataset, over]);
+    React.useEffect(() => setDrafts([]), [dataset?.key]);
+    const entries = new Map(Object.entries(value ?? {}));
+    const names = [...new Set([...drafts, ...entries.keys()])];
+    const cells = (name) =>
+      entries.has(name) ? [entries.get(name)].flat() : columns.map(() => null);
+
+    const write = (name, row) => {
+      const next = new Map(entries);
+      if (row.every((cell) => cell === null)) next.delete(name);
+      else next.set(name, row.length > 1 ? row : row[0]);
+      setProps({ value: Object.fromEntries(next) });
+    };
+    const remove = (name) => {
+      setDrafts(drafts.filter((draft) => draft !== name));
+      write(name, []);
+    };
+    const add = (name) => {
+      setDrafts([name, ...drafts.filter((draft) => draft !== name)]);
+      setTimeout(() => {
+        setSearch("");
+        document.querySelector(`#${id} tbody input`).focus();
+      });
+    };
+    const clear = () => {
+      setDrafts([]);
+      setProps({ value: {} });
+    };
+    const row = (name) =>
+      h(
+        "tr",
+        { key: name },
+        h("th", { scope: "row", title: name }, name),
+        ...columns.map((column, at) =>
+          h(
+            "td",
+            null,
+            h(sbdash.NumberBox, {
+              "aria-label": `${name}: ${column}`,
+              value: sbdash.scaled(cells(name)[at], scale),
+              setProps: ({ value: typed }) =>
+                write(name, cells(name).with(at, sbdash.scaled(typed, 1 / scale))),
+            }),
+          ),
+        ),
+        h(
+          "td",
+          null,
+          h(MantineCore.CloseButton, {
+            size: "sm",
+            "aria-label": `Remove ${name}`,
+            onClick: () => remove(name),
+          }),
+        ),
+      );
+
+    return h(
+      "div",
+      { id, className: "table-editor" },
+      h(
+        "div",
+        { className: "label-line" },
+        h("label", { className: "label", htmlFor: `${id}-add` }, label),
+        names.length > 1 &&
+          h("button", { className: "link", onClick: clear }, `Clear ${names.length}`),
+      ),
+      h(MantineCore.Select, {
+        id: `${id}-add`,
+        searchable: true,
+        limit: MOST_ROWS,
+        data: choices,
+        value: null,
+        placeholder: `Add a ${over.slice(0, -1)}`,
+        searchValue: search,
+        onSearchChange: setSearch,
+        selectFirstOptionOnChange: true,
+        nothingFoundMessage: `No such ${over.slice(0, -1)} in this dataset`,
+        onChange: (name) => name && add(name),
+      }),
+      names.length > 0 &&
+        h(
+          "div",
+          { className: "rows" },
+          h(
+            "table",
+            null,
+            h(
+              "thead",
+              null,
+              h("tr", null, h("td"), ...columns.map((c) => h("th", null, c)), h("td")),
+            ),
+            h("tbody", null, names.slice(0, MOST_ROWS).map(row)),
+          ),
+        ),
+      names.length > MOST_ROWS &&
+        h(
+          "p",
+          { className: "hint" },
+          `And ${names.length - MOST_ROWS} more. Find one above to edit it.`,
+        ),
+    );
+  };
+})((window.sbdash ??= {}));
