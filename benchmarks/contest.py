@@ -90,12 +90,15 @@ def _contest(bench: Bench, family: str) -> dict[str, Record]:
 
 def _row(family: str, solver: str, record: Record) -> list[str]:
     to_best = [s for each in record.attempts if (s := each.answer.seconds_to_best) is not None]
+    # The other heuristics have no limit, and an exact solver's shows as a missing proof.
+    stopped = sum(each.seconds >= heuristics.TORCH_LIMIT_SECONDS for each in record.attempts)
+    cut = f" ({stopped} stopped early)" if stopped and solver == "simulated-bifurcation" else ""
     proves = solver in ("proven", "Gurobi", "SCIP")
     return [
         family,
         f"**sbdash**, {solver}" if solver in ("SB alone", "polished", "proven") else solver,
         duration(record.seconds),
-        record.quality,
+        record.quality + cut,
         f"{record.proofs}/{len(record.attempts)}" if proves else "",
         duration(median(to_best)) if to_best else "",
     ]

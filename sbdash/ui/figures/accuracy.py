@@ -14,6 +14,7 @@ _SOURCES = {
     "adiabatic": ("Adiabatic", ORANGE, "diamond-open", 9),
     "default": ("Default engine", ACCENT, "circle", 6),
 }
+_LEGEND = {"yref": "container", "y": 1, "yanchor": "top"}
 _SHARE_AXIS = axis("Runs exactly optimal", ".0%", range=[-0.05, 1.07], dtick=0.25, fixedrange=True)
 
 
@@ -26,7 +27,8 @@ def exact_by_cell(result: Accuracy, draw: str) -> Figure:
     labels = [f"{count} assets at α = {alpha}" for alpha, count in table.index]
 
     def in_panels(values: Any) -> list[Any]:
-        return np.insert(np.array(values, dtype=object), starts, None).tolist()
+        """With a gap after each panel, which breaks the line."""
+        return [v for panel in np.split(np.array(values), starts) for v in (*panel.tolist(), None)]
 
     traces = [
         _line(source, in_panels(places), in_panels(shares), "%{text}: %{y:.1%}")
@@ -56,7 +58,7 @@ def exact_by_cell(result: Accuracy, draw: str) -> Figure:
             | {"y": 1, "yref": "paper", "yanchor": "bottom"}
             for alpha, x in panels.items()
         ],
-        legend={"yref": "container", "y": 1, "yanchor": "top"},
+        legend=_LEGEND,
         margin={"t": 48},
     )
 
@@ -71,7 +73,7 @@ def exact_on_subsets(result: Accuracy) -> Figure:
         _line(source, sizes, result.subsets[f"{source}_exact"].tolist(), "%{x} assets: %{y:.1%}")
         for source in ("adiabatic", "default")
     ]
-    return figure([paper, *ours], xaxis=axis("Assets", dtick=2), yaxis=_SHARE_AXIS)
+    return figure([paper, *ours], xaxis=axis("Assets", dtick=2), yaxis=_SHARE_AXIS, legend=_LEGEND)
 
 
 def time_by_size(result: Accuracy) -> Figure:
@@ -85,6 +87,7 @@ def time_by_size(result: Accuracy) -> Figure:
         traces,
         xaxis=axis("Assets, at one bit each", type="log", tickvals=sizes),
         yaxis=axis("Milliseconds", ",~r", type="log", dtick=1),
+        legend=_LEGEND,
     )
 
 
