@@ -37,11 +37,13 @@ def install(app: Dash, pages: Sequence[Page]) -> None:
         defaultColorScheme="auto",
     )
     in_browser(app, "start", Input("setup", "data"))
+    state.register(app)
+    tickers.register(app)
+    imports.register(app)
     for page in pages:
         body, visit = Output(f"{page.name}-page", "children"), Input(f"{page.name}-visited", "data")
         in_browser(app, "bodyOf", body, visit, first=page.name, prevent_initial_call=True)
-    for part in (state, tickers, imports, *pages):
-        part.register(app)
+        page.register(app)
 
 
 def _settings_on(page: Page, node: Any) -> Iterator[str]:

@@ -153,7 +153,7 @@ def _solver() -> Component:
         select("engine", _ENGINES),
         row(
             number("seed", allowDecimal=False),
-            number("effort", rightSection="×"),
+            number("effort"),
             hint="The same seed gives the same answer. More effort lets the proof search longer.",
         ),
         switch("polish", hint="A local search from SB's answer."),
