@@ -29,7 +29,7 @@ def _coin_flip_row(bench: Bench, family: str) -> list[object]:
         solve, problems = partial(ours, case, seed=bench.seed), problems_of(case)
         attempts["full"].append(attempt(solve, problems))  # gives the best utility
         oscillators = attempt(partial(solve, **ALONE), problems)
-        agents = 8
+        agents = 1
         while True:
             flips = attempt(partial(solve, coin_flips=True, agents=agents, **ALONE), problems)
             if flips.seconds >= oscillators.seconds or 2 * agents > ceilings.AGENTS.most:
