@@ -84,15 +84,16 @@ def _refuse_returns(quotes: Quotes) -> None:
     small = np.median(np.abs(figures)) < 15
     jumps = np.abs(np.concatenate([np.diff(np.log(np.abs(one))) for one in series]))
     erratic = len(jumps) > 0 and np.median(jumps) > 0.3
-    # Prices that are typed as examples (1, 2, 3) jump too, but they jump one way.
+    # Prices that are typed as examples (1, 2, 3) jump too, but one way, or in round steps.
     wavering = any(len(set(np.sign(np.diff(one))) - {0}) > 1 for one in series)
+    enough = 4 if (figures * 2 % 1 > 0).mean() > 0.5 else 20
     if any(field_of(field) is Field.RETURN for field in quotes.selection.used):
         sign = f"its column is called {quoted(quotes.selection.used[0])}"
     elif quotes.numbers.percent.sum() > len(figures) / 2:
         sign = "its figures are percentages"
     elif small and negative >= max(2, 0.15 * len(figures)) and (erratic or figures.max() < 1):
         sign = f"{negative / len(figures):.0%} of its figures are negative"
-    elif erratic and wavering and (np.abs(figures).max() < 1 or (small and len(jumps) >= 20)):
+    elif erratic and wavering and (np.abs(figures).max() < 1 or (small and len(jumps) >= enough)):
         sign = "its figures are small, and jump about from row to row"
     elif all(map(_hovers_at_one, series)):
         sign = "its figures hover about 1, with no trend from row to row"

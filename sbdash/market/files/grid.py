@@ -51,9 +51,11 @@ class Grid:
         """A cell's row, as the user's editor or spreadsheet numbers it."""
         return f"row {(column if self.transposed else row) + self.first_row}"
 
-    def stored_text(self, rows: Positions, columns: Positions) -> pa.Array:
+    def stored_text(
+        self, rows: Positions, columns: Positions, only: np.ndarray | slice = slice(None)
+    ) -> pa.Array:
         """A block's texts, row after row. Cells stored as numbers are empty."""
-        return pc.utf8_trim_whitespace(self.pool.take(_block(self.places, rows, columns)))
+        return pc.ascii_trim_whitespace(self.pool.take(_block(self.places, rows, columns)[only]))
 
     def stored_numbers(self, rows: Positions, columns: Positions) -> np.ndarray | None:
         return None if self.typed is None else _block(self.typed, rows, columns)
@@ -97,6 +99,8 @@ def text_pool(*texts: pa.Array) -> pa.Array:
 
 def clean(text: str) -> str:
     """Text as it looks: one form for each letter, single spaces, nothing invisible."""
+    if text.isascii() and text.isprintable() and text[:1] not in "=' " and "  " not in text:
+        return text.rstrip()
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).split())
     kept = _KEPT_AS_TEXT.fullmatch(text)
     return (kept[1] or kept[2] or "") if kept else text

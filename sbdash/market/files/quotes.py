@@ -10,6 +10,7 @@ from sbdash.market.files.cells.dates import resolve_dates
 from sbdash.market.files.cells.decimal_mark import settled_numbers
 from sbdash.market.files.cells.kinds import sample
 from sbdash.market.files.cells.numbers import Form, Numbers
+from sbdash.market.files.cells.stamps import parse_stamp
 from sbdash.market.files.cells.vocabulary import CURRENCY_SIGNS
 from sbdash.market.files.grid import Grid
 from sbdash.market.files.layout.long import select_long
@@ -18,7 +19,7 @@ from sbdash.market.files.layout.selection import Selection
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.layout.wide import select_wide
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.wording import listed, note_currencies, quoted
+from sbdash.market.files.wording import counted, listed, note_currencies, quoted
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ def read_quotes(table: Table, fallback: str, options: ReadOptions, notes: list[s
 
     column, positions = table.date_column_of(selection.dated_by)
     days, instants = resolve_dates(column, options.dates, notes)
+    instants = instants[positions] + _times_of_day(table, selection.rows)
+    _note_short_rows(grid, selection, notes)
     numbers = settled_numbers(grid, selection.rows, selection.columns, options.decimal, series=True)
     if (numbers.forms == Form.COMMA).any():
         notes.append("The decimal mark is a comma.")
@@ -85,9 +88,28 @@ def read_quotes(table: Table, fallback: str, options: ReadOptions, notes: list[s
         )
         from_close = _fall_back(numbers, traded, selection, tickers, notes)
         closes = np.where(traded.values > 0, traded.values, np.nan)
-    return Quotes(
-        grid, selection, tickers, days[positions], instants[positions], numbers, closes, from_close
-    )
+    return Quotes(grid, selection, tickers, days[positions], instants, numbers, closes, from_close)
+
+
+def _times_of_day(table: Table, rows: np.ndarray) -> np.ndarray | float:
+    """Seconds after midnight, where the time has a column of its own."""
+    for column in table.text_columns if len(rows) else []:
+        if re.match(r"\d\d?:\d\d", table.grid.cell(rows[0], column)):
+            texts, codes = table.grid.distinct(rows, column)
+            stamps = (parse_stamp(f"2000-01-01 {text}") for text in texts)
+            return np.array([stamp.clock if stamp else 0 for stamp in stamps])[codes]
+    return 0
+
+
+def _note_short_rows(grid: Grid, selection: Selection, notes: list[str]) -> None:
+    """Some programs leave out a row's empty last cells, but so does a download that broke off."""
+    if grid.separator and not grid.transposed:
+        short = selection.rows[grid.places[selection.rows, max(selection.columns, default=0)] == 0]
+        if len(short):
+            notes.append(
+                f"{grid.name} has {counted(len(short), 'row')} with too few cells, first "
+                f"{grid.locate(short[0], 0)}. The cells at the end were taken as empty."
+            )
 
 
 def _fall_back(

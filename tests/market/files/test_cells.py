@@ -188,3 +188,15 @@ def test_the_last_quote_of_a_day_is_its_close():
 def test_a_first_row_with_no_date_is_not_taken_for_a_header():
     with pytest.raises(InputError, match="prices but no date in row 2"):
         read(column([10.5, 11.5, 12.5], ["", *DAYS[1:]]))
+
+
+@pytest.mark.parametrize(
+    ("days", "time"),
+    [
+        (["2024-01-09", "2024-01-10"], "10:00+11:00"),
+        (["2024-01-09", "2024-01-10"], "17:00-05:00"),
+        (["2024-01-07", "2024-01-08", "2024-01-11"], "15:00+03:00"),  # Riyadh trades on Sundays.
+    ],
+)
+def test_an_exchanges_own_time_is_not_moved(days, time):
+    assert days_of(read(dated([f"{day} {time}" for day in days]))) == days

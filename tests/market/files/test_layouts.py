@@ -110,6 +110,9 @@ ONE = {
     "a fund": "Date,NAV\n" + rows("{d},{a}"),
     "single letters": "t,o,h,l,c,v\n" + rows("{d},1,2,3,{a},9"),
     "no header": rows("{d},{a}"),
+    "copied with tooltips": "Date,Close Close price adjusted for splits.,Adj Close Adjusted close "
+    "price adjusted for splits and dividends.\n" + rows("{d},1,{a}"),
+    "a column of times": "Date,Time,Close\n" + rows("{d},4:00 PM,{a}\n{d},9:30 AM,1"),
     "dividend rows": "Date,Open,Close*\n2024-01-15,0.24 Dividend\n" + rows("{d},1,{a}"),
 }
 
@@ -209,3 +212,12 @@ def test_bars_in_an_unknown_language_do_not_pass_for_four_assets():
 def test_an_unquoted_separator_in_a_number_is_refused():
     with pytest.raises(InputError, match="more cells in row 3"):
         read("Date,AAA,BBB\n2024-01-12,999.5,20\n2024-01-15,1,012.25,21\n")
+
+
+def test_whole_prices_are_not_taken_for_a_row_counter():
+    text = "Price,Close,High\nTicker,AAA,AAA\nDate,,\n2024-01-12,1,9\n2024-01-15,2,9\n"
+    assert read(text)["AAA"].tolist() == [1, 2]
+
+
+def test_a_row_that_broke_off_is_noted():
+    assert any("too few cells, first row 4" in note for note in reading(CLEAN_CSV[:-6]).notes)

@@ -16,6 +16,8 @@ _MONDAY, _FRIDAY, _SATURDAY, _SUNDAY = 0, 4, 5, 6
 _HOUR = 3600
 # Midnight in London and in New York, in winter and in summer, on a UTC clock.
 _WESTERN_MIDNIGHTS = (0, 4 * _HOUR, 5 * _HOUR)
+# Midnight from Auckland round to London.
+_EASTERN_MIDNIGHTS = tuple(hours * _HOUR for hours in (*range(11, 18), 18.5, 22, 23, 0))
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,10 @@ def resolve_dates(
     column: DateColumn, declared: DateOrder | None, notes: list[str]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each stamp's trading day, and its instant in seconds, which orders a day's quotes."""
-    order = _order(column, declared)
+    ordered = any(stamp.ordered for stamp in column.stamps)
+    order = _order(column, declared) if ordered else ORDERS[0]
     days = column.read_as(order)
-    if any(stamp.ordered for stamp in column.stamps):
+    if ordered:
         notes.append(f"Dates are written {order.replace('-', ' ')}.")
         days = _unswapped(column, days, notes)
     clocks = np.array([stamp.clock for stamp in column.stamps], float)
@@ -147,19 +150,20 @@ def _zone_shifts(days: np.ndarray, clocks: np.ndarray, offsets: np.ndarray) -> n
     if len(times) > 48:  # Intraday quotes carry their real times.
         return shifts
     in_utc = (clocks - offsets) % DAY
-    has_midnights = np.isin(in_utc, _WESTERN_MIDNIGHTS).any() or (clocks == 0).any()
+    western = np.isin(in_utc, _WESTERN_MIDNIGHTS) | (clocks == 0)
+    eastern = np.isin(in_utc, _EASTERN_MIDNIGHTS) & (offsets <= 2 * _HOUR) & (clocks >= 6 * _HOUR)
+    eastern |= np.isnan(offsets) & np.isin(clocks, (22 * _HOUR, 23 * _HOUR))
+    all_midnights = (western | eastern).all() and (western & ~eastern).any()
     for clock in times[times > 0]:
         group = clocks == clock
         weekdays = set((days[group].astype(np.int64) + 3) % 7)
-        utc = in_utc[group][0]
-        following = days[group] + 1
-        if np.isnan(utc) and clock < 21 * _HOUR:
-            continue
-        if clock >= 10 * _HOUR and _FRIDAY not in weekdays:
-            eastern_midnight = utc >= 22 * _HOUR or utc == 0 or (has_midnights and len(times) <= 8)
-            shifts[group] = _SUNDAY in weekdays or (eastern_midnight and not np.isnan(utc))
-        elif clock >= 10 * _HOUR and has_midnights and group.sum() > 2:
-            shifts[group] = (following == following.astype("datetime64[M]")).all()
+        if eastern[group].all():
+            following = days[group] + 1
+            month_starts = (following == following.astype("datetime64[M]")).all()
+            if _FRIDAY not in weekdays:
+                shifts[group] = _SUNDAY in weekdays or all_midnights
+            else:
+                shifts[group] = all_midnights and month_starts
         elif _SATURDAY in weekdays and not weekdays & {_MONDAY, _SUNDAY} and len(weekdays) > 2:
-            shifts[group] = -1
+            shifts[group] = -1 if clock < 10 * _HOUR else 0
     return shifts

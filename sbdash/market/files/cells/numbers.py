@@ -63,10 +63,7 @@ def read_numbers(grid: Grid, rows: Positions, columns: Positions) -> Numbers:
     step = max(1, _CELLS_AT_A_TIME // max(1, len(columns)))
     for start in range(0, len(rows) if len(columns) else 0, step):
         part = slice(start, start + step)
-        values, forms, percent = _read(grid.stored_text(rows[part], columns))
-        if (typed := grid.stored_numbers(rows[part], columns)) is not None:
-            stored = ~np.isnan(typed)
-            values[stored], forms[stored] = typed[stored], Form.PLAIN
+        values, forms, percent = _read_block(grid, rows[part], columns)
         infinite = np.isinf(values)
         values[infinite], forms[infinite] = np.nan, Form.BROKEN
         numbers.values[part] = values.reshape(-1, len(columns))
@@ -75,13 +72,23 @@ def read_numbers(grid: Grid, rows: Positions, columns: Positions) -> Numbers:
     return numbers
 
 
+def _read_block(
+    grid: Grid, rows: Positions, columns: Positions
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    values = grid.stored_numbers(rows, columns)
+    if values is None:
+        return _read(grid.stored_text(rows, columns))
+    forms, percent = np.full(len(values), Form.PLAIN, np.int8), np.zeros(len(values), bool)
+    if (texts := np.isnan(values)).any():
+        values[texts], forms[texts], percent[texts] = _read(grid.stored_text(rows, columns, texts))
+    return values, forms, percent
+
+
 def _read(cells: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     values, percent = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
-    forms = np.where(_mask(pc.equal(cells, "")), Form.BLANK, Form.MISSING).astype(np.int8)
+    forms = np.minimum(_mask(pc.binary_length(cells)), Form.MISSING).astype(np.int8)
     filled = np.flatnonzero(~_mask(pc.is_in(cells, _COMMONLY_MISSING)))
-    values[filled], forms[filled] = _bare_numbers(
-        pc.utf8_trim(cells.take(filled), CURRENCY_SIGNS + " \u00a0")
-    )
+    values[filled], forms[filled] = _bare_numbers(cells.take(filled))
     # What is left is rare or repetitive, so each distinct text gets a closer look.
     left = np.flatnonzero(forms == Form.BROKEN)
     if len(left):
@@ -97,13 +104,14 @@ def _read(cells: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _bare_numbers(cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
-    """Digits and marks alone. Anything else is BROKEN."""
+    """Digits and marks, perhaps beside a currency sign. Anything else is BROKEN."""
     try:
         values, forms = _with_one_mark(cells)
         forms[np.isnan(values)] = Form.MISSING
         return values, forms
     except pa.ArrowInvalid:
         values, forms = np.full(len(cells), np.nan), np.full(len(cells), Form.BROKEN, np.int8)
+    cells = pc.utf8_trim(cells, CURRENCY_SIGNS + " \u00a0")
     simple = _mask(pc.match_substring_regex(cells, _ONE_MARK))
     values[simple], forms[simple] = _with_one_mark(cells.filter(simple))
     left = np.flatnonzero(~simple)

@@ -8,6 +8,7 @@ import calendar
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 from sbdash.market.files.cells.vocabulary import key
 
@@ -64,7 +65,12 @@ _SERIALS = (3_000, 80_000)
 
 def parse_stamp(text: str) -> Stamp | None:
     text = text.strip("'\"* ")
-    if not 4 <= len(text) <= 80 or not re.search(r"\d", text):
+    return _parsed(text) if 4 <= len(text) <= 80 else None
+
+
+@lru_cache(maxsize=1 << 15)  # Files of one ticker each repeat the same dates.
+def _parsed(text: str) -> Stamp | None:
+    if not re.search(r"\d", text):
         return None
     if re.fullmatch(r"\d+([.,]\d+)?([eE]\+?\d\d?)?|\d{1,3}(,\d{3})+", text):
         if re.fullmatch(r"\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d", text):

@@ -10,6 +10,8 @@ CURRENCY_CODES = frozenset(
     "RUB TRY BRL MXN ZAR ZAC ILS AED SAR THB IDR MYR PHP VND CLP COP ARS RON ISK".split()
 )
 CURRENCY_SIGNS = "$€£¥₹₩₽₺₪₫฿₱₴¢"
+# A header copied from a web page may bring its explanation along.
+_TOOLTIP = re.compile("(?i)(?<=close) ?(adjusted )?close price adjusted for.*")
 
 
 class Field(Enum):
@@ -22,6 +24,7 @@ class Field(Enum):
 @lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A header without its case, accents, punctuation, numbering and unit: `4. Close (USD)`."""
+    text = _TOOLTIP.sub("", text)
     text = unicodedata.normalize("NFKD", text[:80].replace("%", " pct ").replace("ı", "i"))
     words = re.findall(r"[^\W_]+", "".join(c for c in text if not unicodedata.combining(c)))
     named = [word for word in words if word.upper() not in CURRENCY_CODES and not word.isdigit()]
@@ -63,6 +66,7 @@ SUMMARY_WORDS = ranked("""
 _FIELD_WORDS = {
     Field.ADJUSTED: """
         adjclose adjustedclose adjusted closeadj closeadjusted adjcloseprice adjustedcloseprice
+        splitadjustedclose closesplitadjusted dividendadjustedclose
         adjustedclosingprice adjprice adjustedprice priceadjusted adjprc adjustednav adjnav
         totalreturnindex totreturnind totreturnindexgrossdvds totreturnindexnetdvds
         bereinigterschlusskurs adjschluss clôtureajustée coursdeclôtureajusté cierreajustado
@@ -71,6 +75,7 @@ _FIELD_WORDS = {
     """,
     Field.CLOSE: """
         close closelast closeprice closingprice closing priceclose trpriceclose officialclose
+        closingvalue closevalue
         unadjustedclose closeunadj pxlast pxclose prccd prccm dlyprc mthprc prc schlusskurs schluss
         clôture coursdeclôture cierre preciodecierre chiusura fechamento slot slotkoers slutkurs
         stängningskurs sluttkurs lukkekurs päätöskurssi zamknięcie kapanış закрытие ценазакрытия

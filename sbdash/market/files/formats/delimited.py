@@ -62,7 +62,8 @@ def delimited_grid(name: str, text: bytes) -> Grid:
     mark = "\t" if separator == " " and not hint else separator
     ceilings.CELLS.check(text.count(mark.encode()), field="file")
     if b'"' in text and mark != '"':
-        text, mark = b"".join(_unquoted_lines(text, mark)), _BETWEEN_CELLS
+        text = _simply_unquoted(text, mark) or b"".join(_unquoted_lines(text, mark))
+        mark = _BETWEEN_CELLS
     return _split(name, text, mark, separator)
 
 
@@ -96,6 +97,19 @@ def _spaces_to_tabs(text: bytes, sample: list[str]) -> bytes:
     gap = rb" {2,}" if aligned else rb" +"
     text = re.sub(rb"(?m)^ +", b"", text)
     return re.sub(rb'("[^"\n]*")|' + gap, lambda found: found[1] or b"\t", text)
+
+
+def _simply_unquoted(text: bytes, separator: str) -> bytes | None:
+    """All at once, if every quote opens or closes a cell on its own line."""
+    codes = np.frombuffer(b"\n" + text + b"\n", np.uint8).copy()
+    quotes = codes == ord('"')
+    inside = np.logical_xor.accumulate(quotes)
+    before_openings = codes[:-1][(quotes & inside)[1:]]
+    opens_cells = np.isin(before_openings, list(f"\n {separator}".encode())).all()
+    if not opens_cells or inside[codes == ord("\n")].any():
+        return None
+    codes[(codes == ord(separator)) & ~inside] = ord(_BETWEEN_CELLS)
+    return codes[1:-1].tobytes().replace(b'"', b"")
 
 
 def _unquoted_lines(text: bytes, separator: str) -> Iterator[bytes]:

@@ -86,7 +86,8 @@ class Table:
             return
         labels = [self.dates.texts[code] for code in self.dates.codes[rows]]
         for row, label in zip(rows, labels, strict=True):
-            among_dates = row < self.body[-1] and key(label) not in SUMMARY_WORDS
+            captioned = row < self.body[0] and bool(re.fullmatch(r"\D+", label))
+            among_dates = row < self.body[-1] and not captioned and key(label) not in SUMMARY_WORDS
             if not options.bad_cells and (among_dates or _DATE_SHAPE.fullmatch(label)):
                 what = f"{quoted(label)}, which is not a date," if label else "prices but no date"
                 raise InputError(
@@ -120,14 +121,16 @@ def _tables(block: Block) -> list[Table]:
     body = body[int(np.argmax(leading)) :]
 
     kinds = kinds_of(grid, others, columns)
-    labelled = np.array([bool(text) for text in texts])[codes[others]]
+    seen, which = np.unique(codes[others], return_inverse=True)
+    labels = np.array([texts[code] for code in seen], object)
+    labelled = (labels != "")[which]
     filled = (kinds != Kind.BLANK).any(axis=1) | labelled
-    others, kinds = others[filled], kinds[filled][:, sampled.any(axis=0)]
-    named_date = np.array([len(text) < 30 and is_date_word(text) for text in texts])[codes[others]]
+    others, which, kinds = others[filled], which[filled], kinds[filled][:, sampled.any(axis=0)]
+    named_date = np.array([len(text) < 30 and is_date_word(text) for text in labels], bool)[which]
     numbered = (kinds == Kind.NUMBER).any(axis=1)
     worded = (kinds == Kind.TEXT).mean(axis=1) > 0.5
     heading = (worded & ~numbered) | (named_date & (kinds != Kind.BLANK).any(axis=1))
-    shaped = np.array([bool(_DATE_SHAPE.fullmatch(text)) for text in texts])[codes[others]]
+    shaped = np.array([bool(_DATE_SHAPE.fullmatch(text)) for text in labels], bool)[which]
     stray = numbered & ~heading & ((others > body[0]) | shaped)
     if not grid.transposed:
         # A first row that has lost its date is no header. Tickers may be numbers, but whole ones.

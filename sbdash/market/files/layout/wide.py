@@ -27,6 +27,7 @@ from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.wording import counted, listed, note_currencies, too_many_cells
 
 _NO_NAME = re.compile(r"(?i)unnamed: ?\d+(_level_\d+)?|\.\.\.\d+|[\W_]*")
+_COUNTER_NAMES = {"index", "no", "nr", "row", "id", "sno"}
 
 
 @dataclass(frozen=True)
@@ -101,12 +102,13 @@ def _without_counters(table: Table, header: list[list[str]]) -> list[int]:
     named = {c for c in table.columns.tolist() if any(line[c] for line in header)} - texts
     columns = sorted(named.union(table.number_columns))
     for column in columns[:2] + columns[-1:]:
-        label = key(_label(header[-1][column])) if header else ""
-        if label in ("", "index", "no", "nr", "row", "id", "sno") and len(columns) > 1:
+        labels = {key(line[column]) for line in header if not _NO_NAME.fullmatch(line[column])}
+        if labels <= _COUNTER_NAMES and len(columns) > 1:
             values = read_numbers(table.grid, table.body[:500], [column]).values.ravel()
-            unnamed_whole = not label and bool(header) and (values == np.round(values)).all()
+            counts_up = values[0] <= 1 and (np.diff(values) == 1).all()
             outside = column < table.date_column or table.grid.separator is None
-            if (unnamed_whole and outside) or (np.abs(np.diff(values)) == 1).all():
+            # An index that was filtered or sorted no longer counts, but is still whole.
+            if counts_up or (header and not labels and outside and (values % 1 == 0).all()):
                 columns = [other for other in columns if other != column]
     return columns
 
