@@ -7,10 +7,8 @@ from typing import Any
 
 from sbdash.cli.console import progress_line, tell
 from sbdash.errors import InputError
-from sbdash.market import catalogue, files, quality
-from sbdash.market.dataset import Dataset, Moments
-from sbdash.model.checks import checked_covariance, moments
-from sbdash.model.covariance import Covariance
+from sbdash.market import catalogue, files, imports, quality
+from sbdash.market.dataset import Dataset
 
 SOURCES = ("prices", "yahoo", "moments", "dataset")
 _MOST_WARNINGS = 5
@@ -31,16 +29,13 @@ def dataset_from(given: Mapping[str, Any], fallback: str | None = None) -> Datas
         case ["yahoo"]:
             dataset = _checked(_download(given))
         case ["moments"]:
-            dataset = _read_moments(given["moments"], options)
+            sources = files.sources_at(*given["moments"])
+            dataset = imports.of_moments(_name(given["moments"]), sources, options)
         case _:
             dataset = catalogue.load(given.get("dataset") or fallback or catalogue.default_key())
     if given.get("sectors"):
         source = files.Source.from_path(given["sectors"])
-        listed = files.read_sectors(source, known=dataset.tickers.tolist())
-        sectors = {ticker: listed[ticker] for ticker in dataset.tickers if ticker in listed}
-        if not sectors:
-            raise InputError(f"{source.name} lists none of the dataset's tickers.", field="sectors")
-        dataset = replace(dataset, key="", sectors={**dataset.sectors, **sectors})
+        dataset = replace(imports.with_sectors(dataset, source), key="")
     return dataset if dataset.key else catalogue.register(dataset)
 
 
@@ -48,15 +43,7 @@ def _read(paths: list[str], options: files.ReadOptions) -> Dataset:
     reading = files.read_files(files.sources_at(*paths), options)
     for note in reading.notes:
         tell(note)
-    return Dataset(
-        name=_name(paths), prices=reading.prices, traded=reading.closes, sectors=reading.sectors
-    )
-
-
-def _read_moments(paths: list[str], options: files.ReadOptions) -> Dataset:
-    mu, cov = files.read_moments([files.Source.from_path(path) for path in paths], options)
-    tickers, _, matrix = moments(mu, checked_covariance(cov))
-    return Dataset(name=_name(paths), moments=Moments(mu, Covariance(tickers, matrix)))
+    return imports.of_prices(_name(paths), reading)
 
 
 def _download(given: Mapping[str, Any]) -> Dataset:

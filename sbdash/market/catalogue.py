@@ -47,8 +47,11 @@ def share_registered() -> None:
 
 def save(dataset: Dataset) -> Dataset:
     """Keep a copy in the user's data folder, under a new key."""
-    source: Source = "yahoo" if dataset.source == "yahoo" else "upload"
-    return _write(replace(dataset, key=store.new_key(), source=source))
+    return _write(replace(dataset, key=store.new_key(), source=source_once_kept(dataset)))
+
+
+def source_once_kept(dataset: Dataset) -> Source:
+    return "yahoo" if dataset.source == "yahoo" else "upload"
 
 
 def overwrite(key: str, dataset: Dataset) -> Dataset:

@@ -52,9 +52,10 @@ def drop_files(key: str) -> None:
 def hold(dataset: Dataset) -> Dataset:
     """Keep a dataset under a new key, which the catalogue loads but does not list."""
     store.remove_unused(_PREFIX, _KEPT_SECONDS)
-    source = "yahoo" if dataset.source == "yahoo" else "upload"
     name = dataset.name[: ceilings.NAME_LENGTH.most]
-    dataset = replace(dataset, key=store.new_key(_PREFIX), name=name, source=source)
+    dataset = replace(
+        dataset, key=store.new_key(_PREFIX), name=name, source=catalogue.source_once_kept(dataset)
+    )
     store.write(dataset)
     return dataset
 

@@ -65,7 +65,7 @@ def inspect(prices: pd.DataFrame) -> list[Finding]:
             shown = found[::-1][:_MOST_OF_A_KIND]
             if rest := len(found) - len(shown):
                 day, detail = shown[-1]
-                shown[-1] = day, f"{detail} There are {rest:,} more before this."
+                shown[-1] = day, f"{detail} {rest:,} more came before this."
             findings += [Finding(ticker, str(day), kind, detail) for day, detail in shown]
     order = list(KINDS)
     return sorted(findings, key=lambda finding: order.index(finding.kind))

@@ -2,6 +2,7 @@
 
 import dash_mantine_components as dmc
 from dash import Dash, html
+from dash.development.base_component import Component
 
 from sbdash.ui.pages.data import actions, download, library, sectors, stores, upload, view
 from sbdash.ui.parts.cards import card
@@ -10,7 +11,7 @@ from sbdash.ui.parts.page import Page
 _TABS = {"files": "Price files", "yahoo": "Yahoo", "moments": "μ and Σ"}
 
 
-def _adding() -> html.Section:
+def _adding() -> Component:
     panels = [upload.prices_panel(), download.panel(), upload.moments_panel()]
     tabs = [dmc.TabsTab(title, value=tab, id=f"data-tab-{tab}") for tab, title in _TABS.items()]
     return card(

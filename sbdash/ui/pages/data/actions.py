@@ -114,7 +114,8 @@ def register(app: Dash) -> None:
     )(_export)
 
 
-def _change(key: Any, name: Any, upload: Any, *_: Any) -> tuple[Any, ...]:
+def _change(key: Any, name: Any, upload: Any, *clicks: Any) -> tuple[Any, ...]:
+    stores.require_action(any(clicks))
     key, name, action = str(key), str(name or ""), str(ctx.triggered_id).removeprefix("data-")
     try:
         if action == "rename":
@@ -135,7 +136,8 @@ def _change(key: Any, name: Any, upload: Any, *_: Any) -> tuple[Any, ...]:
     return change, None, None, None
 
 
-def _refresh(progress: Progress, _: Any, key: Any) -> list[Any]:
+def _refresh(progress: Progress, clicks: Any, key: Any) -> list[Any]:
+    stores.require_action(clicks)
     with stores.no_setting_at_fault():
         fetched = yahoo.refresh(catalogue.load(str(key)), progress)
         dataset = catalogue.overwrite(str(key), fetched.dataset)

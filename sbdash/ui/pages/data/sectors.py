@@ -69,6 +69,7 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
     def change(edits: Any, contents: Any, name: Any, key: Any, preview: Any) -> tuple[Any, ...]:
+        stores.require_action(edits or contents)
         try:
             dataset = catalogue.load(str(key))
             if ctx.triggered_id == _UPLOAD:

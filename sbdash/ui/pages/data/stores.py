@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from dash import Output, dcc
+from dash.exceptions import PreventUpdate
 
 from sbdash.errors import InputError
 from sbdash.market import previews
@@ -22,6 +23,12 @@ def layout() -> list[dcc.Store]:
 
 def output(store: str) -> Output:
     return Output(store, "data", allow_duplicate=True)
+
+
+def require_action(done: object) -> None:
+    """Dash runs a callback as its page is mounted if it has an output outside that page."""
+    if not done:
+        raise PreventUpdate
 
 
 def new_preview(

@@ -105,7 +105,7 @@ def options_panel() -> Component:
                     id=f"data-{name}",
                     label=_CONTROLS[name][0],
                     data=_choices(_CONTROLS[name][1]),
-                    placeholder="Stop and say so" if name == "bad_cells" else "From the file",
+                    placeholder="Stop and say so" if name == "bad_cells" else "Not set",
                     clearable=True,
                     checkIconPosition="right",
                 ),

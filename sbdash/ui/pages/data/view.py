@@ -23,7 +23,7 @@ _WARNING_COLUMNS = [
     Column("ticker", "Ticker", width=95),
     Column("date", "Date", width=105),
     Column("kind", "Kind", width=125),
-    Column("detail", "What was found", width=560),
+    Column("detail", "What was found", width=380),
 ]
 
 
@@ -32,13 +32,15 @@ def layout(actions: Component, assets: Component) -> Component:
         [html.Div(id="data-title", className="data-title", role="status"), actions],
         className="card data-head",
     )
+    warnings: Any = grid("data-warnings", _WARNING_COLUMNS)
+    warnings.columnDefs[-1] |= {"wrapText": True, "autoHeight": True, "cellClass": "wrapped"}
     return html.Div(
         [
             head,
             html.Div(id="data-summary", className="text"),
             card(
                 "Warnings",
-                grid("data-warnings", _WARNING_COLUMNS),
+                warnings,
                 hint="The most harmful come first. No price has been changed.",
                 id="data-warnings-card",
             ),
@@ -123,7 +125,7 @@ def _values(dataset: Dataset, told: dict[str, Any]) -> dict[str, Any]:
         "name": dataset.name,
         "coverage": empty() if prices is None else coverage(prices, findings, dataset.simulated),
         "warnings": records(tables.warnings(findings[:_MOST_WARNINGS]), _WARNING_COLUMNS),
-        "warnings_size": _size(len(findings), 5),
+        "warnings_size": _size(len(findings) + 1, 6),
         **_figures(dataset),
         "assets": sectors.rows(dataset),
         "assets_columns": sectors.definitions(dataset),
@@ -170,19 +172,18 @@ def _figures(dataset: Dataset) -> dict[str, Any]:
     whole = tables.figures(dataset)
     dated = dataset.prices is not None
     part = (whole[::-1] if dated else whole).iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
-    columns = [Column("label", "Date" if dated else "Ticker", width=110)]
+    columns = [Column("label", "Date" if dated else "Ticker", width=110 if dated else 150)]
     for number, (title, values) in enumerate(part.items()):
-        spec = ",.2f" if dated and not values.min() < 1 else ".4g"
+        spec = ".5f" if not dated else ".4g" if values.min() < 1 else ",.2f"
         width = min(200, max(90, 8 * len(title) + 30))
         columns.append(Column(f"c{number}", title, spec, hint=title, width=width))
-    definitions = [column.definition() for column in columns]
-    definitions[0] |= {"pinned": "left", "width": 110}
+    # The grid keeps a cell's format for as long as its column keeps its id.
+    definitions = [c.definition() | {"colId": c.name + c.spec} for c in columns]
+    definitions[0] |= {"pinned": "left", "width": columns[0].width}
     hint = "Closing prices, newest first." if dated else "Expected returns (mu), then covariances."
-    if part.shape != whole.shape:
-        hint += (
-            f" Showing {len(part):,} of {counted(len(whole), 'row')} and {part.shape[1]:,} of "
-            f"{counted(whole.shape[1], 'column')}; Export has them all."
-        )
+    cuts = zip(part.shape, whole.shape, ("rows", "columns"), strict=True)
+    if shown := [f"{some:,} of {total:,} {what}" for some, total, what in cuts if some < total]:
+        hint += f" Showing {' and '.join(shown)}; Export has them all."
     return {
         "figures": records(part.set_axis([c.name for c in columns[1:]], axis=1), columns),
         "figures_columns": definitions,
