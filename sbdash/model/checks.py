@@ -10,6 +10,7 @@ from scipy.linalg import lapack
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.model.blas import steady_blas
 from sbdash.model.covariance import Covariance
 
 # Rounding leaves a singular Σ with eigenvalues a little below zero, as shares of a variance.
@@ -226,7 +227,9 @@ def _factors(scratch: np.ndarray, diagonal: np.ndarray) -> bool:
     """Whether the matrix, with this diagonal, has a Cholesky factor. Overwrites it."""
     np.fill_diagonal(scratch, diagonal)
     cholesky = lapack.spotrf if scratch.dtype == np.float32 else lapack.dpotrf
-    factor, failed_at = cholesky(scratch.T, lower=True, overwrite_a=True, clean=False)
+    # BLAS's idle threads spin after a call, which would take a core from the solve that follows.
+    with steady_blas(len(scratch)):
+        factor, failed_at = cholesky(scratch.T, lower=True, overwrite_a=True, clean=False)
     return failed_at == 0 and bool(np.isfinite(factor.diagonal()).all())
 
 

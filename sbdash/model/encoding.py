@@ -8,7 +8,6 @@ with μ and Σ taken per unit. Then Φ = offset − E/2, so the ground state is 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,12 +37,6 @@ class Ising:
     asset_coupling: np.ndarray
     field: np.ndarray
     offset: float
-
-    @cached_property
-    def coupling(self) -> np.ndarray:
-        """J itself, which has (Nα)² entries."""
-        places = place_values(self.bits)
-        return np.kron(self.asset_coupling, np.outer(places, places))
 
     def coupling_deviation(self) -> float:
         """The standard deviation of J's entries, each of which is a coupling times two places."""

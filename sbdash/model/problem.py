@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from sbdash.model import checks
 # A limit holds if it is met this closely, so that three units of 0.1 fit in 0.3.
 LIMIT_TOLERANCE = 1e-9
 
-PerAsset = ArrayLike | pd.Series | Mapping[Hashable, float]
+PerAsset: TypeAlias = ArrayLike | pd.Series | Mapping[Hashable, float]
 Interval = tuple[float | None, float | None]
 
 
@@ -89,7 +89,8 @@ class Problem:
         weights = self.unit * held
         trades = self.unit * (held - (self.current if before is None else before))
         owned = weights.nonzero()[0]
-        variance = weights[owned] @ self.cov[owned[:, None], owned] @ weights[owned]
+        # Not through BLAS, whose rounding depends on the number of cores.
+        variance = np.einsum("ij,j->i", self.cov[owned], weights) @ weights[owned]
         costs = self.linear_cost * np.abs(trades).sum() + self.quadratic_cost * (trades @ trades)
         return float(weights @ self.mu - self.gamma / 2 * variance - costs)
 
@@ -106,7 +107,7 @@ class Problem:
             "min_units": (held < self.min_units).any(),
             "min_held": ((held > 0) & (held < self.min_held)).any(),
             "invested": outside(weights.sum(), *self.invested),
-            "names": outside(np.count_nonzero(held), *self.names),
+            "names": outside(int(np.count_nonzero(held)), *self.names),
         }
         return [name for name, is_broken in broken.items() if is_broken] + [
             str(label)

@@ -18,8 +18,11 @@ def continuous_optimum(problem: Problem) -> pd.Series:
     form = build_form([problem], whole=False)
     box = np.array([np.zeros(form.assets), problem.min_units, form.most])
     estimate = new_estimate(form, problem.min_units, np.zeros(len(form.row_low)))
+    rows = dense_rows(form, np.arange(form.assets))
+    # A row is priced only once one of its assets is in the working set, which holdings are.
+    estimate.point[(rows * form.most).argmax(axis=1)] += 1e-9
     relax_whole(form, box, estimate, -np.inf, np.array([_WORK]), whole=False)
-    activity = dense_rows(form, np.arange(form.assets)) @ estimate.point
+    activity = rows @ estimate.point
     if (np.maximum(form.row_low - activity, activity - form.row_high) > 1e-4).any():
         raise InfeasibleError("No portfolio meets the limits, even in fractions. Loosen one.")
     return pd.Series(estimate.point * problem.unit, problem.tickers)

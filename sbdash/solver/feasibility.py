@@ -11,7 +11,6 @@ from sbdash.model.problem import Problem
 from sbdash.solver.form import weight_row
 
 _NODES = 5_000
-_ROW_SCALE = 1e4  # HiGHS allows a row to miss by 1e-6, which is more than we do
 _FOUND, _NONE_EXISTS = 0, 2
 
 
@@ -50,7 +49,9 @@ def feasible_units(problem: Problem, where: str, checkpoint: Callable[[], None])
     if len(texts) > 8:
         texts[7:] = [f"{len(texts) - 7} more limits of that kind"]
     if len(texts) == 1:
-        cause = f"{texts[0]} cannot be met with these {len(problem.tickers)} assets. Loosen it."
+        cause = (
+            f"{texts[0]} cannot be met with the assets chosen ({len(problem.tickers)}). Loosen it."
+        )
     else:
         cause = f"these limits cannot all be met: {'; '.join(texts)}. Loosen one of them."
     arguments = tuple(dict.fromkeys(limit.argument for limit in clashing))
@@ -96,9 +97,9 @@ def _limits(problem: Problem) -> list[Limit]:
 
     fewest, most = problem.names
     if fewest > 0:
-        limits.append(Limit("names", f"at least {fewest:g} names", low=fewest))
+        limits.append(Limit("names", f"at least {_names(fewest)}", low=fewest))
     if most < len(tickers):
-        limits.append(Limit("names", f"at most {most:g} names", high=most))
+        limits.append(Limit("names", f"at most {_names(most)}", high=most))
     sums = [("invested", "invested", np.arange(len(tickers)), *problem.invested)]
     sums += [("groups", f"in {label}", *group) for label, group in problem.groups.items()]
     for argument, place, members, low, high in sums:
@@ -107,6 +108,10 @@ def _limits(problem: Problem) -> list[Limit]:
         if high < np.inf:
             limits.append(Limit(argument, f"at most {amount(high)} {place}", 0.0, high, members))
     return limits
+
+
+def _names(count: float) -> str:
+    return "1 name" if count == 1 else f"{count:g} names"
 
 
 def _search(problem: Problem, limits: list[Limit]) -> tuple[int, np.ndarray]:
@@ -138,8 +143,8 @@ def _search(problem: Problem, limits: list[Limit]) -> tuple[int, np.ndarray]:
             if row is not None:
                 if row.low > row.high:
                     return _NONE_EXISTS, must_hold
-                weights[row.members] = _ROW_SCALE * row.weights
-                rows.append(LinearConstraint(weights, _ROW_SCALE * row.low, _ROW_SCALE * row.high))
+                weights[row.members] = row.weights
+                rows.append(LinearConstraint(weights, row.low, row.high))
     result = milp(
         np.zeros(2 * size),
         integrality=np.repeat(["unit" in given, True], size),

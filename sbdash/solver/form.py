@@ -1,10 +1,10 @@
 """The one form that every stage of the solver works on. Over whole numbers w, maximise
 
-    bᵀw − ½·wᵀQw − Σ feeᵢ·|wᵢ − beforeᵢ| + constant,     with row_low ≤ Aw ≤ row_high.
+    bᵀw − ½·wᵀQw − Σ (feeᵢ·|Δᵢ| + ½·impactᵢ·Δᵢ²),     with row_low ≤ Aw ≤ row_high.
 
-A plan's periods are stacked: position i is asset i % N in period i // N, and `before` is the same
-asset a period earlier, or the current holding. Q is never built. Its blocks are Σ scaled on both
-sides, and the quadratic cost adds a diagonal and a link between neighbouring periods.
+A plan's periods are stacked: position i is asset i % N in period i // N. Its trade Δᵢ is from the
+same asset a period earlier, or from the current holding. Q is never built: it has one block for
+each period, which is Σ scaled on both sides.
 """
 
 from collections.abc import Sequence
@@ -16,6 +16,8 @@ from sbdash.model.problem import LIMIT_TOLERANCE, Problem
 
 # Rows whose assets have unlike units get this much room for rounding, well inside the tolerance.
 _ROUNDING = 1e-11
+# Groups come far before the budget, so that the repair may mend a group at the budget's expense.
+_GROUP_URGENCY = 1e3
 
 
 class Form(NamedTuple):
@@ -23,12 +25,10 @@ class Form(NamedTuple):
     covs: np.ndarray  # the distinct Σ of the periods, stacked
     cov_of: np.ndarray  # by period: which of them
     scale: np.ndarray  # √γ × unit
-    cost_curve: np.ndarray  # what the quadratic cost adds to Qᵢᵢ
-    cost_link: np.ndarray  # Q between a position and the same asset a period earlier
     diagonal: np.ndarray  # Qᵢᵢ
     reward: np.ndarray  # b
-    constant: float
     fee: np.ndarray
+    impact: np.ndarray
     current: np.ndarray  # by asset
     unit: np.ndarray
     # A position is 0, unless it is `forced`, or else between `least` ≥ 1 and `most`.
@@ -67,22 +67,17 @@ def build_form(problems: Sequence[Problem], *, whole: bool = True) -> Form:
     least = np.maximum(np.maximum(must_hold, 1), np.concatenate([p.min_held for p in problems]))
     most[least > most] = 0
 
-    # q·(w − before)² bends both positions, links them, and in the first period pulls to `current`.
-    current = problems[0].current
-    bend = np.concatenate([2 * p.quadratic_cost * p.unit**2 for p in problems])
-    cost_curve, cost_link = bend.copy(), -bend
-    cost_curve[:-assets] += bend[assets:]
-    cost_link[:assets] = 0
-    reward[:assets] += bend[:assets] * current
-
     rows: list[Row] = []
     names_row = np.full(len(problems), -1)
     for period, problem in enumerate(problems):
         span = np.arange(period * assets, (period + 1) * assets)
-        # Groups come before the budget, so that a move may mend a group at the budget's expense.
         limits = [(span, *problem.invested, 1.0)]
-        limits += [(span[g.members], g.low, g.high, 2.0) for g in problem.groups.values()]
+        limits += [
+            (span[g.members], g.low, g.high, _GROUP_URGENCY) for g in problem.groups.values()
+        ]
         for members, low, high, urgency in limits:
+            if whole and low > LIMIT_TOLERANCE and len(members):
+                low = max(low, (unit * least)[members].min())  # a floor takes at least one holding
             if (row := weight_row(members, unit, most, low, high, whole=whole)) is not None:
                 rows.append(row._replace(urgency=urgency))
         fewest, most_names = np.ceil(problem.names[0]), np.floor(problem.names[1])
@@ -92,7 +87,7 @@ def build_form(problems: Sequence[Problem], *, whole: bool = True) -> Form:
             if not len(counted):
                 names_row[period] = len(rows)
             ones = np.ones(len(counted))
-            rows.append(Row(counted, ones, fewest, min(most_names, assets), 3.0))
+            rows.append(Row(counted, ones, fewest, min(most_names, assets), 2 * _GROUP_URGENCY))
 
     covs = {id(p.cov): p.cov for p in problems}
     return Form(
@@ -100,13 +95,11 @@ def build_form(problems: Sequence[Problem], *, whole: bool = True) -> Form:
         problems[0].cov[None] if len(covs) == 1 else np.stack(list(covs.values())),
         np.array([list(covs).index(id(p.cov)) for p in problems]),
         scale,
-        cost_curve,
-        cost_link,
-        scale**2 * np.concatenate([p.cov.diagonal() for p in problems]) + cost_curve,
+        scale**2 * np.concatenate([p.cov.diagonal() for p in problems]),
         reward,
-        float(-bend[:assets] @ current**2 / 2),
         np.concatenate([p.linear_cost * p.unit for p in problems]),
-        current,
+        np.concatenate([2 * p.quadratic_cost * p.unit**2 for p in problems]),
+        problems[0].current,
         unit,
         must_hold > 0,
         least,

@@ -15,7 +15,7 @@ from sbdash.solver.form import Form, build_form
 from sbdash.solver.options import Options
 from sbdash.solver.polish import polish
 from sbdash.solver.proof.core import whole_box
-from sbdash.solver.proof.root import new_estimate, relax_whole
+from sbdash.solver.proof.root import new_estimate
 from sbdash.solver.proof.search import Search
 from sbdash.solver.results import Round
 from sbdash.solver.sb.agents import Answer, run_ladders
@@ -56,7 +56,7 @@ def optimise(problems: Sequence[Problem], options: Options, checkpoint: Checkpoi
         partial(checkpoint, "polish"),
     )
     if options.polish or options.prove:
-        search.bound = relax_whole(form, search.box, search.estimate, search.target, search.work)
+        search.relax()
     if options.polish:
         polish(search)
     polished_units, after_polish = search.units, perf_counter()
@@ -65,6 +65,8 @@ def optimise(problems: Sequence[Problem], options: Options, checkpoint: Checkpoi
     if options.prove:
         search.work[0] = _PROOF_WORK * options.effort
         search.checkpoint = partial(checkpoint, "proof")
+        if search.utility > answer.utility and not search.is_closed:
+            search.relax()  # a better portfolio rules out more
         search.run()
         gap = 0.0 if search.is_closed else search.bound - search.utility
     seconds = {
@@ -83,7 +85,7 @@ def _bifurcate(
         require_positions_fit(problem, place)
     if options.engine == "adiabatic" and _is_the_papers_problem(problems, form):
         ceilings.ADIABATIC_ASSETS.check(form.assets, field="engine")
-        units, run = run_paper(problems[0], options.steps, checkpoint)
+        units, run = run_paper(problems[0], options, checkpoint)
         return Answer(0.0, run.utility, 0, units, np.empty(0)), [run] * options.trace
 
     answer, rounds = run_ladders(form, options, form.least * form.forced, checkpoint)

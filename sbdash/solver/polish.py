@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from sbdash.solver.proof.bound import HIGH, LOW, MAY_BE_ZERO
-from sbdash.solver.proof.core import is_open
+from sbdash.solver.proof.core import is_open, lowest_in
+from sbdash.solver.proof.root import Estimate
 from sbdash.solver.proof.search import Search
 
 _FREED = 64
@@ -17,38 +18,30 @@ _WORK = 2e8  # in multiplications: some tens of milliseconds at most
 
 
 def polish(search: Search) -> None:
-    """Improve `search.units`."""
-    work = np.array([_WORK])
-    while not search.is_closed and work[0] > 0:
-        units, opened = search.units, is_open(search.box)
-        relaxed = search.estimate.point
-        if opened.sum() <= _FREED:
-            # The neighbourhood is everything that could be better, so its bound holds for all.
-            budget, search.work = search.work, work
-            search.run()
-            search.work = budget
-            return
-        distance = np.abs(relaxed - units) * np.sqrt(search.form.diagonal + 1e-300)
-        movable = (units > 0) & (units < search.form.most)
-        order = np.lexsort(
-            (
-                np.abs(search.estimate.appeal),
-                ~movable,
-                -distance * (abs(relaxed - units) > 1e-3),
-                ~opened,
-            )
-        )
-        # A position that the bound has moved elsewhere stays where the bound put it.
-        still = order[_FREED : opened.sum()]
-        box = search.box.copy()
-        pinned = np.where(
-            (units == 0) & (box[MAY_BE_ZERO] > 0), 0, units.clip(box[LOW], box[HIGH])
-        )[still]
-        box[MAY_BE_ZERO, still] = pinned == 0
-        box[LOW, still], box[HIGH, still] = np.maximum(pinned, 1), pinned
-        estimate = type(search.estimate)(*(part.copy() for part in search.estimate))
-        nearby = replace(search, box=box, estimate=estimate, work=work)
+    """Improve `search.units`. The search must have been relaxed."""
+    search.work[0] = _WORK
+    if is_open(search.box).sum() <= _FREED:
+        # Everything that could be better is in the neighbourhood, so its bound is kept too.
+        search.run()
+        return
+    while not search.is_closed and search.work[0] > 0:
+        estimate = Estimate(*(part.copy() for part in search.estimate))
+        nearby = replace(search, box=_neighbourhood(search), estimate=estimate)
         nearby.run()
         if nearby.utility <= search.utility:
             return
         search.units, search.utility = nearby.units, nearby.utility
+
+
+def _neighbourhood(search: Search) -> np.ndarray:
+    form, box, estimate = search.form, search.box.copy(), search.estimate
+    # Where the bound has ruled SB's value out, the nearest that is left stands in for it.
+    units = np.where(search.units > 0, search.units.clip(box[LOW], box[HIGH]), lowest_in(box))
+    disagreement = np.abs(estimate.point - units).round(3) * form.unit
+    between_walls = (units > 0) & (units < form.most)
+    # Freed first: where the relaxation disagrees, then part-sized holdings, then the closest calls.
+    order = np.lexsort((np.abs(estimate.appeal), ~between_walls, -disagreement, ~is_open(box)))
+    still = order[_FREED:]
+    box[MAY_BE_ZERO, still] = units[still] == 0
+    box[LOW, still], box[HIGH, still] = np.maximum(units[still], 1), units[still]
+    return box

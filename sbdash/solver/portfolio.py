@@ -29,12 +29,15 @@ def new_portfolio(form: Form, units: np.ndarray | None = None) -> Portfolio:
     return portfolio
 
 
+def broken_rows(form: Form, portfolio: Portfolio) -> np.ndarray:
+    return (portfolio.activity < form.row_low) | (portfolio.activity > form.row_high)
+
+
 @kernel
 def _fill(form: Form, portfolio: Portfolio, units: np.ndarray) -> None:
     copy(portfolio.gradient, form.reward, len(units))
-    portfolio.utility[0] = form.constant
     for i in range(form.assets):
-        portfolio.utility[0] -= form.fee[i] * abs(form.current[i])
+        portfolio.utility[0] -= trade_cost(form, i, form.current[i])
     for i in range(len(units)):
         if units[i] != 0:
             move(form, portfolio, i, units[i])
@@ -46,21 +49,26 @@ def assign(target: Portfolio, source: Portfolio) -> None:
 
 
 @inlined
-def fees_added(form: Form, units: np.ndarray, i: int, change: float) -> float:
-    """What changing one position adds to the linear costs of the trades into and out of it."""
+def trade_cost(form: Form, i: int, trade: float) -> float:
+    return form.fee[i] * abs(trade) + 0.5 * form.impact[i] * trade * trade
+
+
+@inlined
+def costs_added(form: Form, units: np.ndarray, i: int, change: float) -> float:
+    """What changing one position adds to the costs of the trades into and out of it."""
     trade = units[i] - (form.current[i] if i < form.assets else units[i - form.assets])
-    added = form.fee[i] * (abs(trade + change) - abs(trade))
+    added = trade_cost(form, i, trade + change) - trade_cost(form, i, trade)
     later = i + form.assets
     if later < len(units):
         trade = units[later] - units[i]
-        added += form.fee[later] * (abs(trade - change) - abs(trade))
+        added += trade_cost(form, later, trade - change) - trade_cost(form, later, trade)
     return added
 
 
 @inlined
 def gain_of(form: Form, portfolio: Portfolio, i: int, change: float) -> float:
     smooth = change * (portfolio.gradient[i] - 0.5 * form.diagonal[i] * change)
-    return smooth - fees_added(form, portfolio.units, i, change)
+    return smooth - costs_added(form, portfolio.units, i, change)
 
 
 @inlined
@@ -103,18 +111,6 @@ def violation(form: Form, portfolio: Portfolio) -> float:
     return total
 
 
-@inlined
-def coupling(form: Form, i: int, j: int) -> float:
-    """Qᵢⱼ."""
-    if i == j:
-        return form.diagonal[i]
-    period = i // form.assets
-    first = period * form.assets
-    if first <= j < first + form.assets:
-        return form.scale[i] * form.scale[j] * form.covs[form.cov_of[period], i - first, j - first]
-    return form.cost_link[max(i, j)] if abs(i - j) == form.assets else 0.0
-
-
 @routine
 def move(form: Form, portfolio: Portfolio, i: int, change: float) -> None:
     """Change one position, and keep the gradient, the rows and the utility in step."""
@@ -132,8 +128,3 @@ def move(form: Form, portfolio: Portfolio, i: int, change: float) -> None:
     pull = form.scale[i] * change
     for j in range(form.assets):
         gradient[j] -= pull * scale[j] * covariances[j]
-    portfolio.gradient[i] -= form.cost_curve[i] * change
-    if period > 0:
-        portfolio.gradient[i - form.assets] -= form.cost_link[i] * change
-    if i + form.assets < len(portfolio.units):
-        portfolio.gradient[i + form.assets] -= form.cost_link[i + form.assets] * change

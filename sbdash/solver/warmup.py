@@ -21,7 +21,7 @@ from sbdash.solver.form import Form, build_form
 from sbdash.solver.jit import CACHE_FOLDER
 from sbdash.solver.options import Options
 from sbdash.solver.proof.core import whole_box
-from sbdash.solver.proof.root import new_estimate, relax_whole
+from sbdash.solver.proof.root import new_estimate
 from sbdash.solver.proof.search import Search
 from sbdash.solver.sb.agents import run_ladders
 from sbdash.solver.sb.paper import run_paper
@@ -102,7 +102,7 @@ def _exercise_proof() -> None:
     units = np.array([0.0, 6.0, 10.0])
     estimate = new_estimate(form, units, np.zeros(2))
     search = Search(form, whole_box(form), estimate, units, -1.0, np.array([1e7]), lambda: None)
-    relax_whole(form, search.box, estimate, search.target, search.work)
+    search.relax()
     search.run()
     enumerate_best(form, problem.bits)
-    run_paper(problem, 1, lambda: None)
+    run_paper(problem, Options(steps=1), lambda: None)

@@ -38,13 +38,10 @@ class ActiveSet(NamedTuple):
 
 def new_active_set(core: Core, work: np.ndarray) -> ActiveSet:
     size = len(core.reward)
+    profit, applied, down, up, start, end, pull, step = np.empty((8, size))
+    envelope, free, factor = new_envelope(size), np.empty(size, np.int64), np.empty((size, size))
     return ActiveSet(
-        new_envelope(size),
-        *np.empty((4, size)),
-        np.empty(size, np.int64),
-        *np.empty((4, size)),
-        np.empty((size, size)),
-        work,
+        envelope, profit, applied, down, up, free, start, end, pull, step, factor, work
     )
 
 

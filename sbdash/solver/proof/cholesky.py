@@ -28,7 +28,7 @@ def solve(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
 
 @routine
 def append(factor: np.ndarray, size: int, column: np.ndarray, own: float, floor: float) -> bool:
-    """Add a variable with these couplings. Returns False if its pivot had to be raised to `floor`."""
+    """Add a variable with these couplings. Returns False if its pivot was raised to `floor`."""
     solve_transposed(factor, size, column)
     for i in range(size):
         factor[i, size] = column[i]

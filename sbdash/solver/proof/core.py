@@ -1,7 +1,8 @@
 """The dense problem that is left when most positions are held still.
 
-Its variables v are the chosen positions, then one slack for each row, and one for each trade
-between periods that pays a fee. They are tied by Ev = 0, so that every limit is a variable's range.
+Its variables v are the chosen positions, then their trades between periods if those cost anything,
+then one slack for each row. They are tied by Ev = 0, so that every limit is a variable's range and
+every cost belongs to one variable.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 
 from sbdash.solver.form import Form, dense_rows
 from sbdash.solver.jit import kernel
-from sbdash.solver.portfolio import coupling, new_portfolio
+from sbdash.solver.portfolio import broken_rows, new_portfolio
 from sbdash.solver.proof.bound import HIGH, LOW, MAY_BE_ZERO, Terms
 from sbdash.solver.vectors import add_scaled
 
@@ -35,8 +36,8 @@ class Reduction(NamedTuple):
 
     core: Core
     positions: np.ndarray
-    rows: np.ndarray  # its first ties
-    trades: np.ndarray  # its other ties, each by the position traded into
+    trades: np.ndarray  # its first ties, each by the position traded into
+    rows: np.ndarray  # its other ties
 
 
 def whole_box(form: Form) -> np.ndarray:
@@ -52,25 +53,35 @@ def is_open(box: np.ndarray) -> np.ndarray:
     return box[HIGH] - box[LOW] + box[MAY_BE_ZERO] > 0
 
 
-def has_linked_fees(form: Form) -> bool:
-    return bool(form.fee[form.assets :].any())
+def costs_link_periods(form: Form) -> bool:
+    return bool(form.fee[form.assets :].any() or form.impact[form.assets :].any())
 
 
 def chosen_positions(form: Form, wanted: np.ndarray) -> np.ndarray:
-    """The wanted positions; where fees link the periods, with all the others of their assets."""
-    if has_linked_fees(form):
+    """The wanted positions; where costs link the periods, with all the others of their assets."""
+    if costs_link_periods(form):
         wanted = np.tile(wanted.reshape(-1, form.assets).any(axis=0), len(form.names_row))
     return wanted.nonzero()[0]
+
+
+def variables_in(form: Form, positions: np.ndarray) -> int:
+    """About how many variables their core would have."""
+    return len(positions) * (2 if costs_link_periods(form) else 1)
 
 
 def terms_of(
     form: Form, positions: np.ndarray, slacks: int, held_elsewhere: np.ndarray, *, whole: bool
 ) -> Terms:
-    """Terms with d = 0. `held_elsewhere` is the rows' activity outside these positions."""
+    """The first period's costs, and none of the risk yet.
+
+    Of ½·impact·(w − kink)² they hold ½·impact·w², and the caller adds the rest. `held_elsewhere`
+    is the rows' activity outside these positions.
+    """
     count = len(positions)
     curve, fee, kink = np.zeros((3, count + slacks))
     first_period = positions[: positions.searchsorted(form.assets)]
     fee[: len(first_period)] = form.fee[first_period]
+    curve[: len(first_period)] = form.impact[first_period]
     kink[: len(first_period)] = form.current[first_period]
     periods = (form.names_row >= 0).nonzero()[0]
     rows = form.names_row[periods]
@@ -92,7 +103,7 @@ def reduce(
     box: np.ndarray,
     positions: np.ndarray,
     elsewhere: np.ndarray,
-    curve: np.ndarray | None = None,
+    curve: np.ndarray,
     *,
     whole: bool = True,
 ) -> Reduction:
@@ -102,34 +113,34 @@ def reduce(
     outside[positions] = 0
     rest = new_portfolio(form, outside)
     weights = dense_rows(form, positions)
-    rows = weights.any(axis=1).nonzero()[0]
+    rows = np.flatnonzero(weights.any(axis=1))
     later = positions[positions.searchsorted(form.assets) :]
-    trades = later[form.fee[later] > 0]
-    slacks = len(rows) + len(trades)
+    trades = later[form.fee[later] + form.impact[later] > 0]
+    slacks, first_row = len(trades) + len(rows), count + len(trades)
 
     terms = terms_of(form, positions, slacks, rest.activity, whole=whole)
-    terms.fee[count + len(rows) :] = form.fee[trades]
-    ties = np.eye(slacks, count + slacks, count) * -1.0
-    ties[: len(rows), :count] = weights[rows]
+    reward = terms.curve * terms.kink
+    reward[:count] += rest.gradient[positions]
+    ties = -np.eye(slacks, count + slacks, count)
+    ties[len(trades) :, :count] = weights[rows]
     core_box = np.zeros((3, count + slacks))
     core_box[:, :count] = box[:, positions]
-    core_box[LOW, count : count + len(rows)] = (form.row_low - rest.activity)[rows]
-    core_box[HIGH, count : count + len(rows)] = (form.row_high - rest.activity)[rows]
+    core_box[LOW, first_row:] = (form.row_low - rest.activity)[rows]
+    core_box[HIGH, first_row:] = (form.row_high - rest.activity)[rows]
     if len(trades):
-        trade_ties = np.arange(len(rows), slacks)
-        ties[trade_ties, positions.searchsorted(trades)] = 1
-        ties[trade_ties, positions.searchsorted(trades - form.assets)] = -1
-        core_box[LOW, count + trade_ties] = -form.most[trades - form.assets]
-        core_box[HIGH, count + trade_ties] = form.most[trades]
+        # Trades are whole too. So the first unit pays all its impact, however thinly it is spread.
+        terms, traded = terms._replace(whole=first_row), slice(count, first_row)
+        terms.fee[traded], terms.curve[traded] = form.fee[trades], form.impact[trades]
+        ties[np.arange(len(trades)), positions.searchsorted(trades)] = 1
+        ties[np.arange(len(trades)), positions.searchsorted(trades - form.assets)] = -1
+        core_box[LOW, traded] = -form.most[trades - form.assets]
+        core_box[HIGH, traded] = form.most[trades]
 
     risk = quadratic_of(form, positions)
-    if curve is not None:
-        terms.curve[:count] = curve
-        risk.flat[:: count + 1] -= curve
-    reward = np.zeros(count + slacks)
-    reward[:count] = rest.gradient[positions]
+    terms.curve[:count] += curve
+    risk.flat[:: count + 1] -= curve
     slope = (np.abs(reward[:count]) + form.fee[positions]) / np.maximum(form.most[positions], 1)
-    weight = form.diagonal[positions] + 1e-2 * slope
+    weight = form.diagonal[positions] + form.impact[positions] + 1e-2 * slope
     weight = weight + 1e-6 * (weight.max(initial=0) or 1.0)
     squares = ties[:, :count] ** 2
     penalty = _STIFFNESS * ((squares > 0) * weight).sum(axis=1) / squares.sum(axis=1)
@@ -138,15 +149,24 @@ def reduce(
     _add_penalties(hessian, ties, penalty)
     # `rest` paid the fees of selling the chosen positions, which the terms now account for.
     constant = float(rest.utility[0] + (terms.fee * np.abs(terms.kink)).sum())
+    beyond_reach = np.ones(len(form.row_low), np.bool_)
+    beyond_reach[rows] = beyond_reach[form.names_row[form.names_row >= 0]] = False
+    if (broken_rows(form, rest) & beyond_reach).any():
+        constant = -np.inf
     core = Core(terms, risk, reward, constant, ties, penalty, hessian, weight, core_box)
-    return Reduction(core, positions, rows, trades)
+    return Reduction(core, positions, trades, rows)
 
 
 @kernel
 def _gather(form: Form, positions: np.ndarray, matrix: np.ndarray) -> None:
     for j in range(len(positions)):
-        for k in range(j + 1):
-            matrix[j, k] = matrix[k, j] = coupling(form, positions[j], positions[k])
+        period, asset = divmod(positions[j], form.assets)
+        covariances, first = form.covs[form.cov_of[period], asset], period * form.assets
+        for k in range(j, -1, -1):
+            if positions[k] < first:
+                break
+            scale = form.scale[positions[j]] * form.scale[positions[k]]
+            matrix[j, k] = matrix[k, j] = scale * covariances[positions[k] - first]
 
 
 @kernel

@@ -14,6 +14,7 @@ from sbdash.solver.proof.bound import HIGH, LOW, MAY_BE_ZERO, Terms, cost
 from sbdash.solver.vectors import clip
 
 _NARROW = 4
+_NARROW_TRADE = 256  # trades stay near zero, so seldom cross many units
 
 
 class Envelope(NamedTuple):
@@ -25,15 +26,20 @@ class Envelope(NamedTuple):
 
 
 def new_envelope(size: int) -> Envelope:
-    return Envelope(*np.empty((4, size)), np.empty(size, np.bool_))
+    bottom, top, knee, chord = np.empty((4, size))
+    return Envelope(bottom, top, knee, chord, np.empty(size, np.bool_))
 
 
 @routine
-def shape(terms: Terms, box: np.ndarray, name_price: np.ndarray, envelope: Envelope) -> None:
+def shape(
+    terms: Terms, box: np.ndarray, name_price: np.ndarray, positions: int, envelope: Envelope
+) -> None:
     limit = 0
     for i in range(len(terms.fee)):
         low, high = box[LOW, i], box[HIGH, i]
-        envelope.stepwise[i] = i < terms.whole and high - low <= _NARROW
+        envelope.stepwise[i] = i < terms.whole and high - low <= (
+            _NARROW if i < positions else _NARROW_TRADE
+        )
         envelope.bottom[i] = envelope.knee[i] = 0.0 if box[MAY_BE_ZERO, i] else low
         envelope.top[i] = high if low <= high else 0.0
         if not box[MAY_BE_ZERO, i] or low > high:

@@ -55,7 +55,7 @@ def relax(
     lowest = np.inf
     for _ in range(passes):
         _settle_names(core, node.box)
-        shape(terms, node.box, node.name_prices, state.envelope)
+        shape(terms, node.box, node.name_prices, len(core.weight), state.envelope)
         minimise(core, state, point, node.prices)
 
         # With the new prices, b − Rz − Eᵀλ is the profit that the minimiser left.

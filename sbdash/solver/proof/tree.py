@@ -8,7 +8,7 @@ from sbdash.solver.jit import inlined, kernel, routine
 from sbdash.solver.proof.bound import HIGH, LOW, MAY_BE_ZERO, cost, is_undecided
 from sbdash.solver.proof.core import Core
 from sbdash.solver.proof.relaxation import Node, Relaxer, relax
-from sbdash.solver.vectors import clip, copy, dot
+from sbdash.solver.vectors import any_int, clip, copy, dot
 
 TOLERANCE = 5e-10  # half of what `proven` promises, which leaves the rest for rounding
 DEPTH, NODES, FOUND = range(3)  # the entries of `Tree.counts`
@@ -64,7 +64,7 @@ def explore(core: Core, relaxer: Relaxer, tree: Tree, until: float) -> None:
         top = tree.counts[DEPTH] - 1
         node = Node(tree.boxes[top], tree.points[top], tree.prices[top], tree.name_prices[top])
         if tree.bounds[top] > _target(tree):
-            bound = relax(core, relaxer, node, _target(tree), np.int64(_PASSES), _PRECISION)
+            bound = relax(core, relaxer, node, _target(tree), any_int(_PASSES), _PRECISION)
             tree.bounds[top] = min(tree.bounds[top], bound)
             tree.counts[NODES] += 1
         i, split = -1, 0.0
@@ -106,7 +106,7 @@ def _choose_split(core: Core, relaxer: Relaxer, node: Node) -> tuple[int, float]
     high, the variable on which the two disagree most is split.
     """
     chosen, chosen_split, chosen_kind, chosen_score = -1, 0.0, -1, 0.0
-    for i in range(core.terms.whole):
+    for i in range(len(core.weight)):
         low, high, undecided = node.box[LOW, i], node.box[HIGH, i], is_undecided(node.box, i)
         if low >= high and not undecided:
             continue
@@ -131,7 +131,7 @@ def _choose_split(core: Core, relaxer: Relaxer, node: Node) -> tuple[int, float]
 @routine
 def _try_rounding(core: Core, node: Node, tree: Tree) -> None:
     """Keep the nearest whole point in the box, if it meets the limits and is the best so far."""
-    terms, rounded, count = core.terms, tree.rounded, core.terms.whole
+    terms, rounded, count = core.terms, tree.rounded, len(core.weight)
     for i in range(count):
         low, high = node.box[LOW, i], node.box[HIGH, i]
         is_zero = node.box[MAY_BE_ZERO, i] and (low > high or node.point[i] < low / 2)

@@ -21,6 +21,7 @@ from sbdash.solver.sb.ladder import FRAMES, Agent, Schedule, new_agent, run_agen
 from sbdash.solver.sb.oscillators import ADIABATIC, BALLISTIC, COIN_FLIPS, DISCRETE
 
 _ENGINES = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC}
+_SMALL = 32  # positions. Agents cost so little here that there may as well be more.
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -68,45 +69,27 @@ def run_ladders(
 
 def _schedule(form: Form, options: Options) -> tuple[Schedule, int]:
     """The ladder's settings, and the number of agents that this kind of problem needs."""
+    if not len(form.row_low):
+        agents, steps, patience, runs = 2, 100, 3, 4
+    elif (form.entry_weight == 1).all():
+        agents, steps, patience, runs = 4, 150, 3, 4
+    else:  # unlike units make each row a knapsack, which rewards many short runs
+        agents, steps, patience, runs = 8, 60, 8, 2
+    if len(form.unit) <= _SMALL:
+        agents = max(agents, 8)
     last_level = float(form.unit.min())
-    t = np.array(
-        [
-            48,
-            24,
-            256,
-            1,
-            1.8,
-            0.05,
-            0.5,
-            0.1,
-            0.25,
-            0.05,
-            0.3,
-            0.1,
-            2,
-            0,
-            0,
-            0,
-            3,
-            2,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0.0,
-        ]
-    )
     schedule = Schedule(
-        COIN_FLIPS if options.coin_flips else _ENGINES[options.engine],
-        int(options.steps or 100),
-        max(float((form.unit * form.most).max()) / 2, last_level),
-        last_level,
-        4,
-        12,
-        t,
+        engine=COIN_FLIPS if options.coin_flips else _ENGINES[options.engine],
+        steps=int(options.steps or steps * (3 if options.engine == "adiabatic" else 1)),
+        first_level=max(float((form.unit * form.most).max()) / 2, last_level),
+        last_level=last_level,
+        patience=patience,
+        runs=runs,
+        swaps=12
+        if (form.row_low > 0).sum() > 2 * len(form.names_row)
+        else 6,  # floors tie up names
     )
-    return schedule, 8 if len(form.row_low) else 4
+    return schedule, agents
 
 
 def _run(
@@ -134,11 +117,20 @@ def _rounds(form: Form, agent: Agent, schedule: Schedule) -> list[Round]:
     pump = steps / schedule.steps * (2 if schedule.engine == ADIABATIC else 1)
     rounds = []
     for slot in range(film.kept[0]):
-        count = film.spins[slot]
+        count, length = film.spins[slot], film.length[slot]
         periods, assets = np.divmod(film.position[slot, :count], form.assets)
-        moves, positions = film.change[slot, :count].astype(int), film.frames[slot, :, :count]
-        utility = float(film.utility[slot])
-        rounds.append(Round(assets, periods, moves, None, steps, pump, positions.copy(), utility))
+        rounds.append(
+            Round(
+                assets=assets,
+                periods=periods,
+                moves=film.change[slot, :count].astype(int),
+                bits=None,
+                steps=steps[:length],
+                pump=pump[:length],
+                positions=film.frames[slot, :length, :count].copy(),
+                utility=float(film.utility[slot]),
+            )
+        )
     return rounds
 
 

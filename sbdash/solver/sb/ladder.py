@@ -19,14 +19,16 @@ from sbdash.solver.portfolio import (
     new_portfolio,
     violation,
 )
-from sbdash.solver.sb.oscillators import Oscillators, bifurcate, new_oscillators
+from sbdash.solver.sb.oscillators import Oscillators, Run, bifurcate, new_oscillators
 from sbdash.solver.sb.repair import repair
 from sbdash.solver.sb.spins import SPINS, Spins, choose_moves, couple, new_spins
-from sbdash.solver.vectors import copy, uniform
+from sbdash.solver.vectors import any_int, copy, uniform
 
 FRAMES = 80
 _FILMED_ROUNDS = 96
 _MOST_ROUNDS = 2000
+# Each run tilts every spin by a random share of its stiffness: more once a round has failed.
+_NOISE, _NOISE_WHEN_STUCK = 0.05, 0.12
 
 
 class Schedule(NamedTuple):
@@ -35,8 +37,8 @@ class Schedule(NamedTuple):
     first_level: float  # the weight of the first round's moves
     last_level: float  # at which every move is one unit
     patience: int  # rounds of the smallest moves that may gain nothing
+    runs: int  # of the oscillators, in such a round
     swaps: int  # attempts in a row to replace a name that may gain nothing
-    tune: np.ndarray
 
 
 class Film(NamedTuple):
@@ -44,6 +46,7 @@ class Film(NamedTuple):
 
     kept: np.ndarray  # one number
     spins: np.ndarray
+    length: np.ndarray  # in frames
     position: np.ndarray
     change: np.ndarray
     utility: np.ndarray
@@ -53,101 +56,122 @@ class Film(NamedTuple):
 class Agent(NamedTuple):
     held: Portfolio
     trial: Portfolio
-    round_best: Portfolio
+    before_round: Portfolio
     before_swap: Portfolio
     spins: Spins
     oscillators: Oscillators
     prices: np.ndarray  # λ, carried from round to round
     saved_prices: np.ndarray
-    barred: np.ndarray
-    tried: np.ndarray
+    barred: np.ndarray  # the name that is being replaced
+    tried: np.ndarray  # how often each has been, since the last gain
     stream: np.ndarray
     film: Film
-    stats: np.ndarray
 
 
 def new_agent(form: Form, *, traced: bool = False) -> Agent:
     spins = new_spins(form)
     rounds, width = _FILMED_ROUNDS if traced else 1, len(spins.position)
     film = Film(
-        np.zeros(1, np.int64),
-        np.zeros(rounds, np.int64),
-        np.empty((rounds, width), np.int64),
-        np.empty((rounds, width)),
-        np.empty(rounds),
-        np.empty((rounds, FRAMES if traced else 0, width), np.float32),
+        kept=np.zeros(1, np.int64),
+        spins=np.zeros(rounds, np.int64),
+        length=np.zeros(rounds, np.int64),
+        position=np.empty((rounds, width), np.int64),
+        change=np.empty((rounds, width)),
+        utility=np.empty(rounds),
+        frames=np.empty((rounds, FRAMES if traced else 0, width), np.float32),
     )
     return Agent(
-        new_portfolio(form),
-        new_portfolio(form),
-        new_portfolio(form),
-        new_portfolio(form),
-        spins,
-        new_oscillators(spins),
-        *np.zeros((2, len(form.row_low))),
-        np.zeros(len(form.unit), np.bool_),
-        np.zeros(len(form.unit)),
-        np.zeros(1, np.uint64),
-        film,
-        np.zeros(4),
+        held=new_portfolio(form),
+        trial=new_portfolio(form),
+        before_round=new_portfolio(form),
+        before_swap=new_portfolio(form),
+        spins=spins,
+        oscillators=new_oscillators(spins),
+        prices=np.zeros(len(form.row_low)),
+        saved_prices=np.zeros(len(form.row_low)),
+        barred=np.zeros(len(form.unit), np.bool_),
+        tried=np.zeros(len(form.unit)),
+        stream=np.zeros(1, np.uint64),
+        film=film,
     )
 
 
 @kernel
 def run_agent(form: Form, agent: Agent, schedule: Schedule, start: Portfolio) -> float:
-    """Climb down the ladder from `start` into `agent.held`. Returns the violation that is left."""
-    assign(agent.held, start)
-    for row in range(len(agent.prices)):
-        agent.prices[row] = 0.0
-    for i in range(len(agent.tried)):
-        agent.tried[i] = 0.0
-    agent.film.kept[0] = agent.film.spins[0] = 0
-    _descend(form, agent, schedule, schedule.first_level, schedule.patience, np.bool_(True))
+    """Go down the ladder from `start` into `agent.held`. Returns the violation that is left."""
+    held, film = agent.held, agent.film
+    assign(held, start)
+    agent.prices[:] = 0.0
+    agent.tried[:] = 0.0
+    film.kept[0] = 0
+    _descend(form, agent, schedule, schedule.first_level, schedule.patience)
 
     # Small steps cannot carry a position across a limit on names, or a smallest holding. So drop
     # a name, let the ladder fill the hole without it, and keep the result if it is better.
     failures = 0
-    while failures < schedule.swaps and violation(form, agent.held) == 0:
-        dropped = _name_to_drop(form, agent, schedule.tune)
+    while failures < schedule.swaps and violation(form, held) == 0:
+        dropped = _name_to_drop(form, agent)
         if dropped < 0:
             break
-        assign(agent.before_swap, agent.held)
+        assign(agent.before_swap, held)
         copy(agent.saved_prices, agent.prices, len(agent.prices))
-        kept, weight = agent.film.kept[0], agent.held.units[dropped] * form.unit[dropped]
-        move(form, agent.held, dropped, -agent.held.units[dropped])
+        kept, hole = film.kept[0], held.units[dropped] * form.unit[dropped]
+        move(form, held, dropped, -held.units[dropped])
         agent.barred[dropped] = True
-        level = min(
-            max(weight * (0.5 + uniform(agent.stream)), schedule.last_level),
-            2 * schedule.first_level,
-        )
-        _descend(form, agent, schedule, level, np.int64(1), np.bool_(False))
+        level = max(hole * (0.5 + uniform(agent.stream)), schedule.last_level)
+        _descend(form, agent, schedule, level, any_int(1))
         agent.barred[dropped] = False
-        if _is_better(form, agent.held, agent.before_swap):
+        if _is_better(form, held, agent.before_swap):
             failures = 0
-            for i in range(len(agent.tried)):
-                agent.tried[i] *= 0.5
-            _descend(form, agent, schedule, schedule.last_level, np.int64(2), np.bool_(False))
+            agent.tried[:] = 0.0
+            _descend(form, agent, schedule, schedule.last_level, any_int(2))
         else:
             failures += 1
-            assign(agent.held, agent.before_swap)
+            assign(held, agent.before_swap)
             copy(agent.prices, agent.saved_prices, len(agent.prices))
-            agent.film.kept[0] = kept
-    return violation(form, agent.held)
+            film.kept[0] = kept
+    return violation(form, held)
 
 
 @routine
-def _descend(
-    form: Form, agent: Agent, schedule: Schedule, level: float, patience: int, fresh: bool
-) -> None:
+def _descend(form: Form, agent: Agent, schedule: Schedule, level: float, patience: int) -> None:
+    """Play rounds, halving the level after each that fails, until `patience` fail at the last."""
+    held, spins, state, film, prices = (
+        agent.held,
+        agent.spins,
+        agent.oscillators,
+        agent.film,
+        agent.prices,
+    )
     failures = 0
-    for count in range(_MOST_ROUNDS):
-        size = level
-        if failures > 0 and schedule.tune[13] > 0:
-            size = level * 2.0 ** (schedule.tune[13] * uniform(agent.stream) ** 2)
-        if _play_round(form, agent, schedule, size, fresh and count == 0, failures):
+    for _ in range(_MOST_ROUNDS):
+        first, slot = film.kept[0] == 0, min(film.kept[0], len(film.spins) - 1)
+        choose_moves(form, held, spins, prices, agent.barred, level, first)
+        if spins.counts[SPINS] == 0:
+            return
+        dt = couple(form, held, spins, prices)
+        gained, frames = False, FRAMES
+        for _run in range(schedule.runs if failures else 1):
+            noise = (_NOISE_WHEN_STUCK if failures else _NOISE) * uniform(agent.stream)
+            run = Run(schedule.engine, schedule.steps, dt, noise, first, film.frames[slot])
+            found = bifurcate(spins, state, prices, agent.stream, run)
+            assign(agent.before_round, held)
+            for signs in range(2 if found else 1):
+                assign(agent.trial, agent.before_round)
+                _apply(form, agent.trial, spins, state.best_x if signs else state.x)
+                repair(form, agent.trial, prices, agent.barred, level)
+                if _is_better(form, agent.trial, held):
+                    assign(held, agent.trial)
+                    gained, frames = True, min(found + 1, FRAMES) if signs else FRAMES
+                    if signs and len(run.frames):  # the film ends where the answer was read
+                        copy(run.frames[frames - 1], state.best_x, spins.counts[SPINS])
+            if gained:
+                break
+
+        if gained or first:  # the first round is shown even if its answer is "nothing"
+            _keep_on_film(film, slot, frames, spins, held.utility[0])
+        if gained:
             failures = 0
-            if level > schedule.last_level and not fresh and schedule.tune[14] > 0:
-                level = max(level / schedule.tune[14], schedule.last_level)
         elif level > schedule.last_level:
             level = max(level / 2, schedule.last_level)
         else:
@@ -156,62 +180,16 @@ def _descend(
                 return
 
 
-@routine
-def _play_round(
-    form: Form, agent: Agent, schedule: Schedule, level: float, first: bool, failures: int
-) -> bool:
-    """Run the oscillators on one set of moves, and keep their answer if it is better."""
-    spins, state, film, tune = agent.spins, agent.oscillators, agent.film, schedule.tune
-    fewest = len(spins.position) if first else int(tune[0])
-    choose_moves(form, agent.held, spins, agent.prices, agent.barred, level, fewest, tune)
+@inlined
+def _keep_on_film(film: Film, slot: int, frames: int, spins: Spins, utility: float) -> None:
     count = spins.counts[SPINS]
-    if count == 0:
-        return False
-    dt = couple(form, agent.held, spins, agent.prices, tune)
-    slot = min(film.kept[0], len(film.spins) - 1)
-    agent.stats[0] += 1
-    agent.stats[1] += count
-    assign(agent.round_best, agent.held)
-    improved = False
-    for shot in range(int(tune[12]) if failures else 1):
-        noise = tune[10] * uniform(agent.stream) if failures else tune[11] * uniform(agent.stream)
-        found = bifurcate(
-            spins,
-            state,
-            agent.prices,
-            agent.stream,
-            schedule.engine,
-            schedule.steps,
-            dt,
-            noise,
-            first,
-            film.frames[slot],
-            tune,
-        )
-        for attempt in range(1 + found):
-            signs = state.best_up if attempt else state.up
-            assign(agent.trial, agent.held)
-            _apply(form, agent.trial, spins, signs)
-            if violation(form, agent.trial) > 0:
-                agent.stats[2] += 1
-                feasible = violation(form, agent.round_best) == 0
-                floor = agent.round_best.utility[0] if feasible and tune[15] > 0 else -np.inf
-                repair(form, agent.trial, agent.prices, agent.barred, level, floor)
-            if _is_better(form, agent.trial, agent.round_best):
-                assign(agent.round_best, agent.trial)
-                improved = True
-        if improved:
-            break
-    if improved or first:  # the first round is shown even if its answer is "nothing"
-        assign(agent.held, agent.round_best)
-        film.kept[0] = slot + 1
-        film.spins[slot], film.utility[slot] = count, agent.held.utility[0]
-        copy(film.position[slot], spins.position, count)
-        copy(film.change[slot], spins.change, count)
-    return improved
+    film.kept[0], film.spins[slot], film.utility[slot] = slot + 1, count, utility
+    film.length[slot] = frames
+    copy(film.position[slot], spins.position, count)
+    copy(film.change[slot], spins.change, count)
 
 
-@routine
+@inlined
 def _apply(form: Form, portfolio: Portfolio, spins: Spins, signs: np.ndarray) -> None:
     for k in range(spins.counts[SPINS]):
         if signs[k] > 0:
@@ -222,7 +200,7 @@ def _apply(form: Form, portfolio: Portfolio, spins: Spins, signs: np.ndarray) ->
                 move(form, portfolio, i, change)
 
 
-@routine
+@inlined
 def _is_better(form: Form, new: Portfolio, old: Portfolio) -> bool:
     new_violation, old_violation = violation(form, new), violation(form, old)
     if new_violation > 0 or old_violation > 0:
@@ -230,8 +208,8 @@ def _is_better(form: Form, new: Portfolio, old: Portfolio) -> bool:
     return new.utility[0] > old.utility[0] + 1e-13 * abs(old.utility[0])
 
 
-@routine
-def _name_to_drop(form: Form, agent: Agent, tune: np.ndarray) -> int:
+@inlined
+def _name_to_drop(form: Form, agent: Agent) -> int:
     """A holding that small steps cannot replace, preferring small ones and those not yet tried."""
     chosen, lowest, held = -1, np.inf, agent.held
     for i in range(len(held.units)):
@@ -240,8 +218,8 @@ def _name_to_drop(form: Form, agent: Agent, tune: np.ndarray) -> int:
         row = form.names_row[i // form.assets]
         at_limit = row >= 0 and not form.row_low[row] < held.activity[row] < form.row_high[row]
         if at_limit or form.least[i] > 1:
-            loss = form.diagonal[i] * held.units[i] ** 2 + 1e-300
-            rank = tune[16] * agent.tried[i] + np.log(loss) + tune[17] * uniform(agent.stream)
+            risk = form.diagonal[i] * held.units[i] ** 2 + 1e-300
+            rank = np.log(risk) + 3 * agent.tried[i] + 2 * uniform(agent.stream)
             if rank < lowest:
                 chosen, lowest = i, rank
     if chosen >= 0:

@@ -15,14 +15,16 @@ an augmented Lagrangian whose multipliers λ move with the oscillators:
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32
 
 from sbdash.solver.jit import inlined, routine
 from sbdash.solver.sb.spins import ROWS, SPINS, WIDTH, Spins, stride
-from sbdash.solver.vectors import add_scaled, bell, clip, copy, uniform
+from sbdash.solver.vectors import add_scaled, bell, clip, copy, single, uniform
 
 BALLISTIC, DISCRETE, ADIABATIC, COIN_FLIPS = range(4)
 _SUBSTEPS = 2
+_FRICTION, _KERR_FRICTION = 0.02, 0.2  # walls absorb energy; without them friction must
+_PRICE_RATE = 0.3
+_PRICES_KEPT_AT = 0.6  # of the pump. Later, the spins have frozen and λ only winds up.
 _ROOM = 1e-5  # for float32's rounding; the rows are checked again in float64
 
 
@@ -34,7 +36,7 @@ class Oscillators(NamedTuple):
     noise: np.ndarray
     push: np.ndarray  # of the rows
     up: np.ndarray  # 1 where x > 0
-    best_up: np.ndarray  # the best signs seen that meet the rows
+    best_x: np.ndarray  # when the signs were the best seen that meet the rows
     # Each spin's (2/D)·(h − Hz), then each row's −Bz: at z, and at the signs.
     felt: np.ndarray
     signed: np.ndarray
@@ -42,57 +44,53 @@ class Oscillators(NamedTuple):
     movers: np.ndarray
 
 
+class Run(NamedTuple):
+    engine: int
+    steps: int
+    dt: float
+    noise: float
+    from_centre: bool
+    frames: np.ndarray  # positions are sampled into these, if there are any
+
+
 def new_oscillators(spins: Spins) -> Oscillators:
     width, rows = len(spins.position), len(spins.room_below)
-    return Oscillators(
-        *np.empty((8, width), float32),
-        *np.empty((2, width + rows), float32),
-        np.empty(rows, float32),
-        np.empty(width, np.int64),
-    )
+    x, y, z, shift, noise, push, up, best_x = np.empty((8, width), np.float32)
+    felt, signed = np.empty((2, width + rows), np.float32)
+    multiplier, movers = np.empty(rows, np.float32), np.empty(width, np.int64)
+    return Oscillators(x, y, z, shift, noise, push, up, best_x, felt, signed, multiplier, movers)
 
 
 @routine
 def bifurcate(
-    spins: Spins,
-    state: Oscillators,
-    prices: np.ndarray,
-    stream: np.ndarray,
-    engine: int,
-    steps: int,
-    dt: float,
-    noise: float,
-    from_centre: bool,
-    film: np.ndarray,
-    tune: np.ndarray,
-) -> bool:
+    spins: Spins, state: Oscillators, prices: np.ndarray, stream: np.ndarray, run: Run
+) -> int:
     """Run the oscillators once, and update the rows' prices λ.
 
-    The last signs are left in `state.up`. Returns whether `state.best_up` holds better ones than
-    staying put. Positions are sampled into `film`, if it has any frames.
+    If signs that meet the rows and beat staying put were seen, `state.best_x` has the best, and the
+    number of frames sampled before them is returned; else 0.
     """
     count, width, rows = spins.counts[SPINS], spins.counts[WIDTH], spins.counts[ROWS]
-    _start(spins, state, prices, stream, noise, from_centre)
+    engine, steps, dt, film = run.engine, run.steps, run.dt, run.frames
+    _start(spins, state, prices, stream, run.noise, run.from_centre)
     if engine == COIN_FLIPS:
         for k in range(count):
-            state.up[k] = uniform(stream) < 0.5
-        return False
-    gain, best_gain, found, frame = 0.0, 0.0 if _signs_fit(spins, state) else -np.inf, False, 0
+            state.x[k] = uniform(stream) - 0.5
+        return 0
+    gain, best_gain, found, frame = 0.0, 0.0 if _signs_fit(spins, state) else -np.inf, 0, 0
     for step in range(steps):
         while frame < len(film) and frame * (steps - 1) <= step * (len(film) - 1):
             copy(film[frame], state.x, count)
             frame += 1
-        unrest = _push_rows(spins, state, float32(tune[7] * dt))
-        if step <= steps * tune[8]:
+        unrest = _push_rows(spins, state, single(_PRICE_RATE * dt))
+        if step <= steps * _PRICES_KEPT_AT:
             for live in range(rows):
                 prices[spins.row[live]] = state.multiplier[live] * spins.penalty[live]
-        pump = float32(step / steps)
+        pump = single(step / steps)
         if engine == ADIABATIC:
-            _step_adiabatic(state, width, float32(0.5 * dt), pump)
+            _step_adiabatic(state, width, single(0.5 * dt), pump)
         else:
-            _step_between_walls(
-                state, width, float32(dt), pump, engine == DISCRETE, float32(tune[9])
-            )
+            _step_between_walls(state, width, single(dt), pump, engine == DISCRETE)
 
         # Most oscillators rest at a wall, so only the others' rows of H are read.
         movers = flips = 0
@@ -108,8 +106,8 @@ def bifurcate(
                 if (state.x[k] > 0) != (state.up[k] > 0):
                     gain += _flip(spins, state, k)
             if gain > best_gain and _signs_fit(spins, state):
-                best_gain, found = gain, True
-                copy(state.best_up, state.up, count)
+                best_gain, found = gain, max(frame, 1)
+                copy(state.best_x, state.x, count)
         elif movers == 0 and unrest < 1e-3 and engine == BALLISTIC:
             break  # all are pressed against a wall, and the pump only presses harder
     for rest in range(frame, len(film)):
@@ -129,7 +127,7 @@ def _start(
     """From the centre the paths fork; from "no move", with a kick, they explore the neighbours."""
     count, width = spins.counts[SPINS], spins.counts[WIDTH]
     for k in range(stride(spins)):
-        state.felt[k] = state.signed[k] = spins.field[k] if k < width else float32(0)
+        state.felt[k] = state.signed[k] = spins.field[k] if k < width else single(0)
     for k in range(width):
         state.x[k] = -1.0
         state.y[k] = state.z[k] = state.up[k] = state.noise[k] = 0.0
@@ -138,7 +136,7 @@ def _start(
         state.y[k] = uniform(stream)
         if from_centre:
             state.x[k], state.z[k], state.y[k] = 0.0, 0.5, 0.2 * state.y[k] - 0.1
-            add_scaled(state.felt, float32(-0.5), spins.effects[k], stride(spins))
+            add_scaled(state.felt, single(-0.5), spins.effects[k], stride(spins))
     for live in range(spins.counts[ROWS]):
         state.multiplier[live] = prices[spins.row[live]] / spins.penalty[live]
 
@@ -146,7 +144,7 @@ def _start(
 @inlined
 def _push_rows(spins: Spins, state: Oscillators, rate: float) -> float:
     """Sum the rows' forces, and move their multipliers. Returns how far those are from rest."""
-    width, unrest = spins.counts[WIDTH], float32(0)
+    width, unrest = spins.counts[WIDTH], single(0)
     copy(state.push, state.noise, width)
     for live in range(spins.counts[ROWS]):
         load = state.multiplier[live] - state.felt[width + live]
@@ -160,34 +158,34 @@ def _push_rows(spins: Spins, state: Oscillators, rate: float) -> float:
 
 @inlined
 def _step_between_walls(
-    state: Oscillators, width: int, dt: float, pump: float, discrete: bool, damping: float
+    state: Oscillators, width: int, dt: float, pump: float, discrete: bool
 ) -> None:
-    one, half = float32(1), float32(0.5)
-    friction = one - damping * dt
+    one, half = single(1), single(0.5)
+    friction = one - single(_FRICTION) * dt
     for k in range(width):
         x, z = state.x[k], state.z[k]
         force = z + z - one + state.felt[k] + state.push[k]
         y = friction * state.y[k] + dt * (force - (one - pump) * x)
         x += dt * y
-        state.y[k] = y if abs(x) <= one else float32(0)
+        state.y[k] = y if abs(x) <= one else single(0)
         state.x[k] = x = clip(x, -one, one)
-        state.z[k] = float32(x > 0) if discrete else half * (x + one)
+        state.z[k] = single(x > 0) if discrete else half * (x + one)
         state.shift[k] = state.z[k] - z
 
 
 @inlined
 def _step_adiabatic(state: Oscillators, width: int, dt: float, pump: float) -> None:
     """The paper's symplectic substeps, with K = Δ = 1 and p = 2·pump, so that A ends at 1."""
-    one, half = float32(1), float32(0.5)
-    substep = dt / float32(_SUBSTEPS)
+    one, half = single(1), single(0.5)
+    substep = dt / single(_SUBSTEPS)
     for k in range(width):
         x, y, z = state.x[k], state.y[k], state.z[k]
         for _ in range(_SUBSTEPS):
             x += substep * y
             y -= substep * (x * x + one - pump - pump) * x
         # Without walls, a strong force would throw x out of the range where the steps are stable.
-        force = clip(z + z - one + state.felt[k] + state.push[k], float32(-4), float32(4))
-        state.x[k], state.y[k] = x, (one - float32(0.2) * dt) * y + dt * force
+        force = clip(z + z - one + state.felt[k] + state.push[k], single(-4), single(4))
+        state.x[k], state.y[k] = x, (one - single(_KERR_FRICTION) * dt) * y + dt * force
         state.z[k] = half * (clip(x, -one, one) + one)
         state.shift[k] = state.z[k] - z
 
@@ -195,7 +193,7 @@ def _step_adiabatic(state: Oscillators, width: int, dt: float, pump: float) -> N
 @inlined
 def _flip(spins: Spins, state: Oscillators, k: int) -> float:
     """Turn one sign over. Returns what the utility gains."""
-    direction = float32(1) - float32(2) * state.up[k]
+    direction = single(1) - single(2) * state.up[k]
     state.up[k] += direction
     gain = 0.5 * (direction * spins.stiffness[k] * state.signed[k] - spins.curvature[k])
     add_scaled(state.signed, -direction, spins.effects[k], stride(spins))

@@ -15,6 +15,7 @@ from sbdash.solver.portfolio import (
     violation,
 )
 from sbdash.solver.sb.spins import step_of
+from sbdash.solver.vectors import any_int
 
 _FRESH_STARTS = 4
 
@@ -26,18 +27,12 @@ def repair(
     prices: np.ndarray,
     barred: np.ndarray,
     level: float,
-    hopeless_below: float,
 ) -> None:
-    """Mend the number of names, then the other rows, as far as single moves can.
-
-    Gives up once the utility, with the violations at their prices, is `hopeless_below`.
-    """
-    _mend_names(form, portfolio, prices, barred, level)
-    fresh_starts, dropped = 0, -1
+    """Mend the number of names, then the other rows, as far as single moves can."""
+    _mend_names(form, portfolio, prices, barred)
+    fresh_starts, dropped = 0, any_int(-1)
     for moves in range(4 * len(portfolio.units) + 64):
         if violation(form, portfolio) == 0:
-            return
-        if _priced_utility(form, portfolio, prices) < hopeless_below:
             return
         # Steps as small as the round's lose least; if those take too long, any size will do.
         reach = level if moves < 32 else np.inf
@@ -51,20 +46,8 @@ def repair(
         move(form, portfolio, i, change)
 
 
-@inlined
-def _priced_utility(form: Form, portfolio: Portfolio, prices: np.ndarray) -> float:
-    utility = portfolio.utility[0]
-    for row in range(len(prices)):
-        if prices[row] != 0:
-            end = form.row_high[row] if prices[row] > 0 else form.row_low[row]
-            utility += prices[row] * (end - portfolio.activity[row])
-    return utility
-
-
 @routine
-def _mend_names(
-    form: Form, portfolio: Portfolio, prices: np.ndarray, barred: np.ndarray, level: float
-) -> None:
+def _mend_names(form: Form, portfolio: Portfolio, prices: np.ndarray, barred: np.ndarray) -> None:
     units = portfolio.units
     for period in range(len(form.names_row)):
         row = form.names_row[period]
@@ -102,7 +85,7 @@ def _best_mend(
                 continue
             size = abs(wanted) if dropped >= 0 else min(abs(wanted), step_of(form, i, level))
             change = allowed_change(form, units, i, size if wanted > 0 else -size)
-            if units[i] + change == 0 and not may_close:
+            if names_added(units[i], change) < 0 and not may_close:
                 change = form.least[i] - units[i]
             if change == 0:
                 continue
@@ -155,7 +138,7 @@ def _smallest_holding(form: Form, portfolio: Portfolio) -> int:
     chosen, smallest = -1, np.inf
     for i in range(len(portfolio.units)):
         weight = portfolio.units[i] * form.unit[i]
-        if 0 < weight < smallest and not form.forced[i]:
-            if _wanted_change(form, portfolio.activity, i) != 0:
-                chosen, smallest = i, weight
+        droppable = 0 < weight < smallest and not form.forced[i]
+        if droppable and _wanted_change(form, portfolio.activity, i) != 0:
+            chosen, smallest = i, weight
     return chosen

@@ -14,14 +14,19 @@ from sbdash.solver.jit import inlined, routine
 from sbdash.solver.portfolio import (
     Portfolio,
     allowed_change,
-    coupling,
     gain_of,
     names_added,
     row_price,
+    trade_cost,
 )
-from sbdash.solver.vectors import add_scaled, copy, dot, kth_largest
+from sbdash.solver.vectors import add_scaled, clip, dot, kth_largest
 
-MOST_SPINS = 256
+MOST_SPINS = 128
+# A later round has a spin for every promising move and some spare, or the fewest if that is more.
+_FEWEST_SPINS, _SPARE = 32, 16
+_PENALTY = 0.35  # a row's stiffness, beside that of its spins. Much more freezes them.
+_BORROWED = 0.005
+_STABLE = 1.8  # symplectic Euler holds while dt × the highest frequency is below 2
 LANES = 16  # arrays are padded to whole vector registers
 SPINS, ROWS, WIDTH = range(3)  # the entries of `Spins.counts`
 
@@ -51,18 +56,25 @@ class Spins(NamedTuple):
 def new_spins(form: Form) -> Spins:
     size, rows = len(form.unit), len(form.row_low)
     spins, row_room = _padded(min(2 * size, MOST_SPINS)), _padded(rows)
+    offers = 2 * max(size, spins)
     return Spins(
-        np.zeros(3, np.int64),
-        np.empty(spins, np.int64),
-        *np.empty((4, spins)),
-        np.empty(spins, np.float32),
-        np.empty((spins, spins + row_room), np.float32),
-        np.empty(rows, np.int64),
-        np.empty(rows),
-        np.empty((rows, spins), np.float32),
-        *np.empty((2, row_room), np.float32),
-        *np.empty((3, max(2 * size, 2 * spins))),
-        np.empty((rows, spins)),
+        counts=np.zeros(3, np.int64),
+        position=np.empty(spins, np.int64),
+        change=np.empty(spins),
+        gain=np.empty(spins),
+        curvature=np.empty(spins),
+        stiffness=np.empty(spins),
+        field=np.empty(spins, np.float32),
+        effects=np.empty((spins, spins + row_room), np.float32),
+        row=np.empty(rows, np.int64),
+        penalty=np.empty(rows),
+        pushes=np.empty((rows, spins), np.float32),
+        room_below=np.empty(row_room, np.float32),
+        room_above=np.empty(row_room, np.float32),
+        offer_change=np.empty(offers),
+        offer_score=np.empty(offers),
+        scratch=np.empty(offers),
+        row_effects=np.empty((rows, spins)),
     )
 
 
@@ -88,29 +100,36 @@ def choose_moves(
     prices: np.ndarray,
     barred: np.ndarray,
     level: float,
-    fewest: int,
-    tune: np.ndarray,
+    first: bool,
 ) -> None:
     """Give a spin to each promising move of about `level` in weight, up or down."""
-    units, offers, promising = portfolio.units, 0, 0
+    units, changes, scores = portfolio.units, spins.offer_change, spins.offer_score
+    linked = len(form.names_row) > 1
+    for i in range(len(units)):
+        step, price = step_of(form, i, level), row_price(form, prices, i)
+        for slot in range(2 * i, 2 * i + 2):
+            changes[slot] = 0.0
+            if not barred[i] and (units[i] > 0 or not slot & 1):
+                change = changes[slot] = allowed_change(form, units, i, -step if slot & 1 else step)
+                scores[slot] = gain_of(form, portfolio, i, change) - price * change
+                if linked:
+                    scores[slot] += _fees_saved_by_company(form, units, i, change)
     for period in range(len(form.names_row)):
-        names_row = form.names_row[period]
-        name_price = prices[names_row] if names_row >= 0 else 0.0
-        for i in range(period * form.assets, (period + 1) * form.assets):
-            step, price = step_of(form, i, level), row_price(form, prices, i)
-            for slot in range(2 * i, 2 * i + 2):
-                change = allowed_change(form, units, i, -step if slot & 1 else step)
-                spins.offer_change[slot] = 0.0 if barred[i] else change
-                if spins.offer_change[slot] == 0:
-                    continue
-                net = gain_of(form, portfolio, i, change) - price * change
-                net += _fees_saved_by_company(form, units, i, change)
-                net -= name_price * names_added(units[i], change)
-                score = net / (form.diagonal[i] * change * change + 1e-6 * abs(net) + 1e-300) + 0.5
-                spins.offer_score[slot] = spins.scratch[offers] = score
-                offers += 1
-                promising += score > 0
-    wanted = min(max(fewest, promising + int(tune[1])), int(tune[2]), offers, len(spins.position))
+        if form.names_row[period] >= 0:
+            _price_names(form, portfolio, spins, prices, period)
+
+    # Rank by where each spin would settle alone: above 0 it leaves "no move".
+    offers = promising = 0
+    for slot in range(2 * len(units)):
+        if changes[slot] != 0:
+            curvature = _curvature(form, slot >> 1) * changes[slot] ** 2
+            score = scores[slot] / (curvature + 1e-6 * abs(scores[slot]) + 1e-300) + 0.5
+            scores[slot] = spins.scratch[offers] = score
+            offers += 1
+            promising += score > 0
+    wanted = min(
+        MOST_SPINS if first else max(_FEWEST_SPINS, promising + _SPARE), MOST_SPINS, offers
+    )
     threshold = kth_largest(spins.scratch, offers, wanted) if wanted else np.inf
     ties = wanted
     for k in range(wanted):
@@ -125,9 +144,44 @@ def choose_moves(
         ties -= score == threshold
         spins.position[count], spins.change[count] = i, change
         spins.gain[count] = gain_of(form, portfolio, i, change)
-        spins.curvature[count] = form.diagonal[i] * change * change
+        # A fee shared by two periods is fee·(z₁ − z₂)², as z² = z. That keeps the round convex.
+        shared = _fees_saved_by_company(form, units, i, change)
+        spins.curvature[count] = _curvature(form, i) * change * change + 2 * shared
         count += 1
     spins.counts[SPINS], spins.counts[WIDTH] = count, -(-count // LANES) * LANES
+
+
+@routine
+def _price_names(
+    form: Form, portfolio: Portfolio, spins: Spins, prices: np.ndarray, period: int
+) -> None:
+    """Start a name's price at the worth of the first that would not fit, and charge the offers."""
+    row, units, worths = form.names_row[period], portfolio.units, spins.scratch
+    first, last = 2 * period * form.assets, 2 * (period + 1) * form.assets
+    staying, count, wanted = portfolio.activity[row], 0, 0
+    for slot in range(first, last):
+        added = names_added(units[slot >> 1], spins.offer_change[slot])
+        if spins.offer_change[slot] != 0 and added != 0:
+            worths[count] = added * spins.offer_score[slot]
+            staying -= added < 0
+            wanted += worths[count] > 0
+            count += 1
+    fewest, most = form.row_low[row] - staying, form.row_high[row] - staying
+    taken = int(clip(clip(float(wanted), fewest, most), 0.0, float(count)))
+    prices[row] = 0.0
+    if taken != wanted and 0 < taken < count:
+        prices[row] = kth_largest(worths, count, taken + (taken < wanted))
+    for slot in range(first, last):
+        added = names_added(units[slot >> 1], spins.offer_change[slot])
+        if (added > 0 and most <= 0) or (added < 0 and fewest >= count):
+            spins.offer_change[slot] = 0.0
+        spins.offer_score[slot] -= added * prices[row]
+
+
+@inlined
+def _curvature(form: Form, i: int) -> float:
+    later = i + form.assets
+    return form.diagonal[i] + form.impact[i] + (form.impact[later] if later < len(form.fee) else 0)
 
 
 @inlined
@@ -142,12 +196,10 @@ def _fees_saved_by_company(form: Form, units: np.ndarray, i: int, change: float)
 
 
 @routine
-def couple(
-    form: Form, portfolio: Portfolio, spins: Spins, prices: np.ndarray, tune: np.ndarray
-) -> float:
+def couple(form: Form, portfolio: Portfolio, spins: Spins, prices: np.ndarray) -> float:
     """Build the forces on the chosen spins. Returns the longest time step that is stable."""
     count, width = spins.counts[SPINS], spins.counts[WIDTH]
-    _find_live_rows(form, portfolio, spins, prices, tune)
+    _find_live_rows(form, portfolio, spins, prices)
     rows, length = spins.counts[ROWS], stride(spins)
     inverse, scaled = spins.scratch, spins.scratch[width:]
     for k in range(count):
@@ -175,37 +227,37 @@ def couple(
         start = end
     for j in range(count):
         i, effects = spins.position[j], spins.effects[j]
-        if form.cost_curve[i] > 0 or (len(form.names_row) > 1):
+        if form.impact[i] > 0 or len(form.names_row) > 1:
             for k in range(count):
                 if spins.position[k] == i or abs(spins.position[k] - i) == form.assets:
                     effects[k] = inverse[k] * _cost_coupling(form, portfolio.units, spins, j, k)
+            effects[j] = inverse[j] * spins.curvature[j]
         for live in range(rows):
             effects[width + live] = spins.row_effects[spins.row[live], j]
     for live in range(rows):
         row_effects, pushes = spins.row_effects[spins.row[live]], spins.pushes[live]
         for k in range(width):
             pushes[k] = inverse[k] * spins.penalty[live] * row_effects[k] if k < count else 0.0
-    return min(tune[3], tune[4] / np.sqrt(1.0 + _fastest_mode(spins)))
+    return min(1.0, _STABLE / np.sqrt(1.0 + _fastest_mode(spins)))
 
 
 @inlined
 def _cost_coupling(form: Form, units: np.ndarray, spins: Spins, j: int, k: int) -> float:
-    """Hⱼₖ for two moves of one asset. In neighbouring periods they share a trade, and its fee."""
+    """Hⱼₖ for two moves of one asset. In neighbouring periods they share a trade."""
     early, late = min(j, k), max(j, k)
     before, after = spins.position[early], spins.position[late]
     first, second = spins.change[early], spins.change[late]
-    value = coupling(form, before, after) * first * second
-    if before != after:
-        trade = units[after] - units[before]
-        shared = abs(trade + second - first) - abs(trade + second) - abs(trade - first) + abs(trade)
-        value += form.fee[after] * shared
-    return value
+    if before == after:
+        return _curvature(form, before) * first * second
+    trade = units[after] - units[before]
+    together = trade_cost(form, after, trade + second - first) + trade_cost(form, after, trade)
+    return (
+        together - trade_cost(form, after, trade + second) - trade_cost(form, after, trade - first)
+    )
 
 
 @routine
-def _find_live_rows(
-    form: Form, portfolio: Portfolio, spins: Spins, prices: np.ndarray, tune: np.ndarray
-) -> None:
+def _find_live_rows(form: Form, portfolio: Portfolio, spins: Spins, prices: np.ndarray) -> None:
     """Keep the rows that these moves can break, and set their penalties and the stiffnesses."""
     count, row_effects = spins.counts[SPINS], spins.row_effects
     for row in range(len(prices)):
@@ -226,8 +278,8 @@ def _find_live_rows(
     at_stake = 0.0
     for k in range(count):
         at_stake += abs(nets[k]) + 1e-3 * (spins.curvature[k] + abs(spins.gain[k]))
-    floor = tune[5] * at_stake / count if at_stake > 0 else 1.0
-    softness = spins.scratch
+    floor = _BORROWED * at_stake / count if at_stake > 0 else 1.0
+    softness = spins.scratch  # the stiffness without the rows
     for k in range(count):
         spins.stiffness[k] = softness[k] = spins.curvature[k] + floor
 
@@ -246,7 +298,7 @@ def _find_live_rows(
             if below < 0 < above:
                 prices[row] = 0.0
             continue
-        penalty = tune[6] * soft / squares
+        penalty = _PENALTY * soft / squares
         spins.row[live], spins.penalty[live] = row, penalty
         spins.room_below[live], spins.room_above[live] = below, above
         for k in range(count):
@@ -258,7 +310,7 @@ def _find_live_rows(
 @routine
 def _fastest_mode(spins: Spins) -> float:
     """The largest eigenvalue of (H + BᵀρB)/D, by power iteration from the market's direction."""
-    count, width = spins.counts[SPINS], spins.counts[WIDTH]
+    count = spins.counts[SPINS]
     vector, image = spins.offer_score, spins.offer_change
     for k in range(count):
         vector[k] = np.sign(spins.change[k]) / np.sqrt(spins.stiffness[k] * count)

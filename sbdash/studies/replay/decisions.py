@@ -12,7 +12,7 @@ import pandas as pd
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.market.estimates import Estimator
-from sbdash.market.estimates.blas import MOST_ASSETS_ON_ONE_THREAD, steady_blas
+from sbdash.model.blas import MOST_ASSETS_ON_ONE_THREAD, steady_blas
 from sbdash.studies.evidence import stage_reporter
 from sbdash.studies.margins import Margins
 from sbdash.studies.results import Progress

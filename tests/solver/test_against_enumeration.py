@@ -1,0 +1,70 @@
+"""Random mixes of limits and costs, checked against an enumeration of every portfolio."""
+
+import numpy as np
+import pytest
+
+import sbdash
+from sbdash.errors import InfeasibleError
+from sbdash.solver import pipeline
+from sbdash.solver.options import ENGINES
+from tests.support.problems import best_by_enumeration, meets_limits, random_arguments
+
+SHAPES = [(1, 3), (2, 6), (3, 4), (4, 3), (6, 2), (7, 2), (12, 1)]
+PLAN_SHAPES = [(2, 3), (3, 2), (4, 2), (7, 1)]
+
+
+def draw(seed):
+    rng = np.random.default_rng(seed)
+    periods = 1 if seed % 3 else rng.integers(2, 5)
+    shapes = SHAPES if periods == 1 else PLAN_SHAPES
+    assets, bits = shapes[rng.integers(len(shapes))]
+    return [random_arguments(rng, assets, bits) for _ in range(periods)]
+
+
+def check(periods, **options):
+    best = best_by_enumeration(periods)
+    problems = [sbdash.Problem(**period) for period in periods]
+    if best == -np.inf:
+        with pytest.raises(InfeasibleError):
+            sbdash.plan(problems, **options)
+        return None
+    result = sbdash.plan(problems, **options)
+    for period, units in zip(periods, result.units.to_numpy(), strict=True):
+        assert meets_limits(period, units[None]).all()
+    slack = 1e-9 * abs(best) + 1e-14
+    assert result.sb_utility <= result.utility + slack
+    assert result.utility <= best + slack
+    if result.bound is not None:
+        assert result.bound >= best - slack
+    if result.proven:
+        assert result.utility >= best - slack
+    return result
+
+
+@pytest.mark.parametrize("block", range(4))
+def test_the_default_solve_is_optimal_and_proven(block):
+    for seed in range(100 * block, 100 * block + 100):
+        result = check(draw(seed), seed=seed)
+        assert result is None or result.proven, seed
+
+
+def test_the_proof_alone_finds_the_optimum_from_a_poor_start():
+    for seed in range(400, 700):
+        result = check(draw(seed), polish=False, agents=1, steps=1)
+        assert result is None or result.proven, seed
+
+
+def test_a_proof_that_runs_out_of_work_still_gives_a_true_bound(monkeypatch):
+    unproven = 0
+    for seed in range(700, 900):
+        monkeypatch.setattr(pipeline, "_ROOT_WORK", 10.0 ** (seed % 6))
+        result = check(draw(seed), polish=False, agents=1, steps=1, effort=10.0 ** -(4 + seed % 4))
+        unproven += result is not None and not result.proven
+    assert unproven > 20
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_every_engine_alone_meets_every_limit(engine):
+    for seed in range(900, 1000):
+        result = check(draw(seed), engine=engine, seed=seed, polish=False, prove=False)
+        assert result is None or (result.bound is None and result.utility == result.sb_utility)

@@ -1,0 +1,106 @@
+"""SB alone: the paper's figures, its agents, and its trajectories."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import sbdash
+from sbdash.market.samples import asset_classes
+from sbdash.solver.api import solve_with_report
+from sbdash.solver.options import ENGINES, Options
+from tests.support.problems import market
+
+ALONE = {"polish": False, "prove": False}
+MU, COV = asset_classes().moments.mu, asset_classes().moments.cov
+
+
+def knapsack():
+    """Whole shares, where SB's answer depends on its luck."""
+    prices = np.random.default_rng(1).uniform(5, 300, 60) / 100_000
+    caps = np.floor(0.15 / prices)
+    return sbdash.Problem(*market(60), 30, 12, prices, caps, invested=(0.9999, 1))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("mu", "expected"),
+    [
+        (MU, [1, 0, 1, 1, 1, 1, 0]),
+        (MU + [0, 0, 0, 0, 0, 0, 0.01], [1, 0, 1, 1, 1, 1, 1]),  # noqa: RUF005 (a Series)
+        (-MU, [0] * 7),
+        (MU * 0 + 0.01, [0, 0, 0, 1, 1, 1, 1]),
+    ],
+)
+def test_the_papers_seven_asset_classes(engine, mu, expected):
+    result = sbdash.solve(sbdash.Problem(mu, COV), engine=engine, **ALONE)
+    assert list(result.units) == expected
+
+
+def test_the_papers_utility():
+    assert sbdash.solve(sbdash.Problem(MU, COV)).utility == pytest.approx(0.130978, abs=1e-6)
+
+
+def test_the_papers_run_ends_by_its_stop_window():
+    options = Options("adiabatic", agents=1, trace=True, **ALONE)
+    (run,) = solve_with_report(sbdash.Problem(MU, COV), options).rounds
+    settled = np.sign(run.positions[run.steps >= run.steps[-1] - 34 * 60])
+    assert (settled == settled[-1]).all()
+    assert run.steps[-1] < 20_000
+    assert run.pump == pytest.approx(run.steps * 1e-4)
+
+
+def test_more_agents_never_do_worse():
+    problem = knapsack()
+    found = [sbdash.solve(problem, agents=n, **ALONE).utility for n in (1, 8, 128, 1024)]
+    assert found == sorted(found)
+    assert found[0] < found[-1]
+
+
+def test_a_seed_gives_one_answer_on_any_number_of_cores():
+    problem = knapsack()
+
+    def units(parallel, seed=3):
+        options = Options(seed=seed, parallel=parallel, **ALONE)
+        return tuple(solve_with_report(problem, options).solution.units)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(units, [True, False] * 4))) == 1
+    assert len({units(True, seed) for seed in range(8)}) > 1
+
+
+def test_sb_utility_is_sb_alone():
+    problem = knapsack()
+    full = sbdash.solve(problem, agents=1)
+    assert full.sb_utility == sbdash.solve(problem, agents=1, **ALONE).utility < full.utility
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"bits": 1, "unit": 0.05, "names": (20, 20)},
+        {"bits": 7, "unit": 0.01, "names": (10, 10), "invested": (1, 1)},
+    ],
+)
+def test_the_oscillators_find_what_coin_flips_do_not(limits):
+    def optimal(coin_flips):
+        problems = [sbdash.Problem(*market(120, seed=seed), 60, **limits) for seed in range(10)]
+        results = [solve_with_report(p, Options(coin_flips=coin_flips)).solution for p in problems]
+        return sum(r.sb_utility >= r.utility - 1e-12 for r in results)
+
+    assert optimal(False) >= 9
+    assert optimal(True) <= 4
+
+
+@pytest.mark.parametrize("engine", ["ballistic", "discrete"])
+def test_the_trajectories_are_those_of_the_answer(engine):
+    problem = sbdash.Problem(*market(30), gamma=5, bits=4, unit=0.02)
+    report = solve_with_report(problem, Options(engine, trace=True))
+    first, last = report.rounds[0], report.rounds[-1]
+    assert not first.positions[0].any()
+    assert set(np.sign(first.positions[-1])) == {-1, 1}
+    assert last.utility == pytest.approx(report.solution.sb_utility)
+    units = np.zeros(30)
+    for played in report.rounds:
+        np.add.at(units, played.assets, played.moves * (played.positions[-1] > 0))
+    assert list(units) == list(report.sb_units)

@@ -1,0 +1,53 @@
+"""The yardsticks: brute force, the continuous optimum, and the proof at a size past enumeration."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+import sbdash
+from sbdash.solver.brute_force import brute_force
+from sbdash.solver.continuous import continuous_optimum
+from sbdash.solver.proof import root, search
+from tests.support.problems import best_by_enumeration, market, random_arguments
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_brute_force(seed):
+    arguments = random_arguments(np.random.default_rng(seed), 4, 3)
+    best = best_by_enumeration([arguments])
+    if best == -np.inf:
+        with pytest.raises(sbdash.InputError):
+            brute_force(sbdash.Problem(**arguments))
+    else:
+        assert brute_force(sbdash.Problem(**arguments)).utility == pytest.approx(best)
+
+
+def test_the_continuous_optimum_matches_scipy():
+    mu, cov = market(60)
+    worst = mu.nsmallest(3).index
+    groups = {"Laggards": (worst, 0.05, 1)}
+    problem = sbdash.Problem(mu, cov, 8, 3, 0.03, invested=(0, 1), groups=groups)
+    expected = minimize(
+        lambda x: 4 * x @ cov @ x - x @ mu,
+        np.zeros(60),
+        jac=lambda x: 8 * cov @ x - mu,
+        bounds=[(0, 0.21)] * 60,
+        constraints={
+            "type": "ineq",
+            "fun": lambda x: [1 - x.sum(), x[mu.index.isin(worst)].sum() - 0.05],
+        },
+        tol=1e-14,
+    ).x
+    assert continuous_optimum(problem).to_numpy() == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_small_working_set_bounds_as_truly_as_a_whole_core(monkeypatch):
+    """Large problems take this path. Here its limits are shrunk until small ones do."""
+    monkeypatch.setattr(root, "_FIRST_ADDED", 1)
+    monkeypatch.setattr(search, "_LARGEST_CORE", 3)
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        periods = [random_arguments(rng, 7, 1 + seed % 2) for _ in range(1 if seed % 2 else 3)]
+        if (best := best_by_enumeration(periods)) > -np.inf:
+            result = sbdash.plan([sbdash.Problem(**p) for p in periods], agents=1, steps=1)
+            assert result.bound >= best - 1e-9 * abs(best) - 1e-14, seed
