@@ -8,7 +8,7 @@ from sbdash import read_prices
 from sbdash.market import catalogue
 from tests.support.browser import Dashboard
 from tests.support.fake_yahoo import fake_yahoo
-from tests.support.price_files import random_prices
+from tests.support.price_files import CLEAN, random_prices, sheet_rows, workbook
 
 
 def upload(page, zone, path, text):
@@ -125,3 +125,28 @@ def test_from_uploaded_moments_to_a_portfolio(dash_duo, tmp_path):
     assert [row["volatility"] for row in page.rows("data-assets")] == pytest.approx([0.2, 0.3])
     page.click("#data-save-and-allocate")
     assert held(page) == {"AAA", "BBB"}
+
+
+def test_a_sheet_is_chosen_and_a_discarded_preview_leaves_nothing(dash_duo, tmp_path, data_dir):
+    book = tmp_path / "book.xlsx"
+    book.write_bytes(workbook(Euro=sheet_rows(CLEAN * 2), Dollar=sheet_rows(CLEAN)))
+    page = open_data(dash_duo)
+    page.find("#data-prices-files input").send_keys(str(book))
+    assert "several sheets" in page.text("#data-sheet-question")
+    page.choose("data-sheet", "Dollar")
+    wait_for_text(page, "#data-title", "book")
+    page.click("#data-list button")
+    wait_for_text(page, "#data-title", "20 US stocks")
+    page.click("#data-to-preview")
+    wait_for_text(page, "#data-title", "book")
+    assert read_prices(page.export("parquet")).equals(CLEAN)
+    page.click("#data-discard")
+    wait_for_text(page, "#data-title", "20 US stocks")
+    assert [path for path in data_dir.rglob("*") if path.is_file()] == []
+
+    upload(page, "data-sectors-file", tmp_path / "s.csv", "AAPL,Fruit")
+    wait_for_text(page, "#data-title", "20 US stocks (copy)")
+    assert pd.read_csv(page.export("assets"), index_col=0)["sector"]["AAPL"] == "Fruit"
+    page.click("#data-tab-yahoo")
+    page.choose("data-preset", "US sector funds")
+    page.wait_until("document.getElementById('data-symbols').value.startsWith('XLB, XLE')")

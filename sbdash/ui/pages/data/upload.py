@@ -176,6 +176,8 @@ def _receive(contents: list[Any], names: list[Any], earlier: dict[str, Any] | No
         return no_update
     answer = {"options": [None] * len(_NAMES), "zones": [None] * len(_KINDS)}
     try:
+        if not all(contents[zone]):  # A browser gives up silently on a few hundred megabytes.
+            raise InputError("The browser could not read that much. Zip the file, or use --prices.")
         sources = [uploaded(*file) for file in zip(contents[zone], names[zone], strict=False)]
         key = previews.hold_files(sources)
         if earlier:

@@ -177,8 +177,8 @@ def _figures(dataset: Dataset) -> dict[str, Any]:
         spec = ".5f" if not dated else ".4g" if values.min() < 1 else ",.2f"
         width = min(200, max(90, 8 * len(title) + 30))
         columns.append(Column(f"c{number}", title, spec, hint=title, width=width))
-    # The grid keeps a cell's format for as long as its column keeps its id.
-    definitions = [c.definition() | {"colId": c.name + c.spec} for c in columns]
+    # The grid keeps a column's format and width for as long as the column keeps its id.
+    definitions = [c.definition() | {"colId": f"{c.name}{c.spec}{c.width}"} for c in columns]
     definitions[0] |= {"pinned": "left", "width": columns[0].width}
     hint = "Closing prices, newest first." if dated else "Expected returns (mu), then covariances."
     cuts = zip(part.shape, whole.shape, ("rows", "columns"), strict=True)
