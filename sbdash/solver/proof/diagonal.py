@@ -36,7 +36,7 @@ def diagonal_for(
         work[0] -= (sweeps + 1) * cubes / 2
         for periods, assets in blocks:
             if len(assets):
-                need = inside[periods][:, assets].any(axis=0) + _NEED_AT_A_WALL
+                need = inside[periods][:, assets].max(axis=0) + _NEED_AT_A_WALL
                 risk = quadratic_of(form, periods[0] * form.assets + assets)
                 curve[np.array(periods)[:, None], assets] = _split(risk, need, sweeps)
     return (curve * opened).ravel()

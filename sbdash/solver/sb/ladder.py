@@ -19,9 +19,11 @@ from sbdash.solver.portfolio import (
     new_portfolio,
     violation,
 )
+from sbdash.solver.sb.forces import couple
+from sbdash.solver.sb.moves import choose_moves
 from sbdash.solver.sb.oscillators import Oscillators, Run, bifurcate, new_oscillators
 from sbdash.solver.sb.repair import repair
-from sbdash.solver.sb.spins import SPINS, Spins, choose_moves, couple, new_spins
+from sbdash.solver.sb.spins import SPINS, Spins, new_spins
 from sbdash.solver.vectors import any_int, copy, uniform
 
 FRAMES = 80

@@ -14,7 +14,7 @@ from sbdash.solver.portfolio import (
     row_price,
     violation,
 )
-from sbdash.solver.sb.spins import step_of
+from sbdash.solver.sb.moves import step_of
 from sbdash.solver.vectors import any_int
 
 _FRESH_STARTS = 4
