@@ -18,7 +18,7 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-## Measure sbdash beside its peers: make bench ARGS="--quick ratios"
+## Measure sbdash beside its peers: make bench ARGS="--quick peers"
 bench: $(VENV)/.bench
 	@sh scripts/install-test-programs
 	$(BIN)/python -m benchmarks $(ARGS)

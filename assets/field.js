@@ -29,6 +29,10 @@
       else if (known) sbdash.whenIdle(() => setAwake(true), 2000);
     }, [known]);
     React.useEffect(() => {
+      // CSS could ask this with :has(), but would then ask again for every node that a chart draws.
+      for (let node = box.current; (node = node.parentElement?.closest("[data-when]")); ) {
+        node.classList.toggle("holds-error", node.querySelector(".invalid") !== null);
+      }
       message.current?.closest("details")?.setAttribute("open", "");
       message.current?.scrollIntoView({ block: "nearest" });
     }, [error]);

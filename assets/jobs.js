@@ -3,6 +3,7 @@
   // By page: whether it is live, the last request, and the request whose result is on screen.
   const studies = (sbdash.studies = {});
   const failures = new Map(); // by job
+  const FADE_AFTER_MS = 600;
   let requests = 0;
   sbdash.whenIdle = (task, timeout) =>
     window.requestIdleCallback ? requestIdleCallback(task, { timeout }) : setTimeout(task, 50);
@@ -66,6 +67,14 @@
     const page = document.getElementById(`${name}-page`);
     page.dataset.state = shown ? (stale ? "stale" : "fresh") : "empty";
     page.ariaBusy = String(Boolean(busy));
+    // A quick solve should not flash. A delayed CSS animation would do that too, but slows drawing.
+    const study = studies[name];
+    if (stale) study.fading ??= setTimeout(() => page.classList.add("faded"), FADE_AFTER_MS);
+    else {
+      clearTimeout(study.fading);
+      study.fading = null;
+      page.classList.remove("faded");
+    }
   }
 
   sbdash.showProgress = (job, progress) => {

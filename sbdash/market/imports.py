@@ -6,8 +6,7 @@ from dataclasses import replace
 from sbdash.errors import InputError
 from sbdash.market import files
 from sbdash.market.dataset import Dataset, Moments
-from sbdash.model.checks import checked_covariance, moments
-from sbdash.model.covariance import Covariance
+from sbdash.model.checks import moments
 
 
 def of_prices(name: str, reading: files.Reading) -> Dataset:
@@ -16,8 +15,8 @@ def of_prices(name: str, reading: files.Reading) -> Dataset:
 
 def of_moments(name: str, sources: Sequence[files.Source], options: files.ReadOptions) -> Dataset:
     mu, cov = files.read_moments(sources, options)
-    tickers, _, matrix = moments(mu, checked_covariance(cov))
-    return Dataset(name=name, moments=Moments(mu, Covariance(tickers, matrix)))
+    _, checked = moments(mu, cov)
+    return Dataset(name=name, moments=Moments(mu, checked))
 
 
 def with_sectors(dataset: Dataset, source: files.Source) -> Dataset:

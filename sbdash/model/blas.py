@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from importlib import import_module
 
 from threadpoolctl import ThreadpoolController
 
@@ -37,4 +38,5 @@ def steady_blas(assets: int) -> Iterator[None]:
 
 @cache
 def _controller() -> ThreadpoolController:
+    import_module("scipy.linalg")  # it brings a BLAS of its own, which must be loaded to be found
     return ThreadpoolController()

@@ -6,7 +6,6 @@ from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import lapack
 
 from sbdash import ceilings
 from sbdash.errors import InputError
@@ -95,8 +94,8 @@ def refuse(bad: np.ndarray, values: np.ndarray, tickers: pd.Index, field: str, m
         raise InputError(f"{field} must be {must}. Mend it for {shown}.", field=field)
 
 
-def moments(mu: Any, cov: Any) -> tuple[pd.Index, np.ndarray, np.ndarray]:
-    """The tickers, μ and Σ, all in μ's order."""
+def moments(mu: Any, cov: Any) -> tuple[np.ndarray, Covariance]:
+    """μ and Σ, both in μ's order."""
     if isinstance(mu, Mapping):
         mu = pd.Series(dict(mu), dtype=object)
     shape = floats(mu, "mu").shape
@@ -106,20 +105,16 @@ def moments(mu: Any, cov: Any) -> tuple[pd.Index, np.ndarray, np.ndarray]:
             field="mu",
         )
     ceilings.ASSETS.check(shape[0], field="mu")
-    labelled = isinstance(cov, Covariance | pd.DataFrame)
     tickers = mu.index if isinstance(mu, pd.Series) else pd.RangeIndex(shape[0])
     _require_unique(tickers, "mu")
-    if not labelled:
-        matrix = _checked_matrix(floats(cov, "cov"), tickers)
-    else:
-        known = cov if isinstance(cov, Covariance) else checked_covariance(cov)
-        matrix = known.matrix
-        if not isinstance(mu, pd.Series):
-            tickers = known.tickers
-        elif not known.tickers.equals(tickers):
-            order = _positions(tickers, known.tickers, "cov", complete=True)
-            matrix = matrix[np.ix_(order, order)]
-    return tickers, per_asset(mu, tickers, "mu", None), matrix
+    if isinstance(cov, pd.DataFrame):
+        cov = checked_covariance(cov)
+    elif not isinstance(cov, Covariance):
+        cov = Covariance(tickers, _checked_matrix(floats(cov, "cov").copy(), tickers))
+    if isinstance(mu, pd.Series) and not cov.tickers.equals(tickers):
+        order = _positions(tickers, cov.tickers, "cov", complete=True)
+        cov = Covariance(tickers, cov.matrix[np.ix_(order, order)])
+    return per_asset(mu, cov.tickers, "mu", None), cov
 
 
 def checked_covariance(frame: pd.DataFrame) -> Covariance:
@@ -134,7 +129,7 @@ def checked_covariance(frame: pd.DataFrame) -> Covariance:
                 field="cov",
             )
         matrix = matrix[:, frame.columns.get_indexer(frame.index)]
-    return Covariance(frame.index, _checked_matrix(matrix, frame.index))
+    return Covariance(frame.index, _checked_matrix(matrix, frame.index), frame.copy(deep=False))
 
 
 def _require_unique(labels: pd.Index, field: str) -> None:
@@ -167,8 +162,8 @@ def _checked_matrix(given: np.ndarray, tickers: pd.Index) -> np.ndarray:
         raise InputError(
             f"cov has shape {given.shape}, and {size} assets need ({size}, {size}).", field="cov"
         )
-    # pandas stores by column; a symmetric matrix may be read either way, and this copy is faster.
-    matrix = np.array(given.T if given.flags.f_contiguous else given, order="C")
+    # pandas stores by column, and a symmetric matrix may be read either way.
+    matrix = np.ascontiguousarray(given.T if given.flags.f_contiguous else given)
     if not _is_symmetric(matrix):
         _require_finite(matrix, tickers)
         matrix = _symmetrised(matrix, tickers)
@@ -225,6 +220,8 @@ def _is_semi_definite(matrix: np.ndarray) -> bool:
 
 def _factors(scratch: np.ndarray, diagonal: np.ndarray) -> bool:
     """Whether the matrix, with this diagonal, has a Cholesky factor. Overwrites it."""
+    from scipy.linalg import lapack
+
     np.fill_diagonal(scratch, diagonal)
     cholesky = lapack.spotrf if scratch.dtype == np.float32 else lapack.dpotrf
     # BLAS's idle threads spin after a call, which would take a core from the solve that follows.
@@ -234,6 +231,8 @@ def _factors(scratch: np.ndarray, diagonal: np.ndarray) -> bool:
 
 
 def _explain_indefinite(matrix: np.ndarray, tickers: pd.Index) -> NoReturn:
+    from scipy.linalg import lapack
+
     variances = matrix.diagonal()
     if (negative := variances < 0).any():
         cause = f"the variance of {some(tickers[negative])} is negative"

@@ -16,6 +16,8 @@ class Covariance:
 
     tickers: pd.Index
     matrix: np.ndarray  # float64, C-ordered, never written again
+    # A frame that shares the matrix. While it lives, pandas copies before anyone else writes.
+    owner: pd.DataFrame | None = None
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame(self.matrix, self.tickers, self.tickers, copy=False)

@@ -70,7 +70,8 @@ class Problem:
         self.quadratic_cost = checks.number(quadratic_cost, "quadratic_cost")
         self.invested = checks.interval(invested, "invested", "invested")
         self.names = checks.interval(names, "names", "names")
-        self.tickers, self.mu, self.cov = checks.moments(mu, cov)
+        self.mu, self._covariance = checks.moments(mu, cov)
+        self.tickers, self.cov = self._covariance.tickers, self._covariance.matrix
 
         self.unit = checks.per_asset(unit, self.tickers, "unit", None)
         checks.refuse(self.unit <= 0, self.unit, self.tickers, "unit", "above 0")

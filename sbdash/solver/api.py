@@ -10,8 +10,7 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.model.checks import some
 from sbdash.model.problem import Problem, reordered
-from sbdash.solver.options import Options
-from sbdash.solver.pipeline import Checkpoint, optimise
+from sbdash.solver.options import Checkpoint, Options
 from sbdash.solver.results import Report, Solution
 from sbdash.solver.warmup import ensure_compiled
 
@@ -116,6 +115,8 @@ def _report(
     checkpoint: Checkpoint | None,
     label: Callable[[np.ndarray], Any],
 ) -> Report[Any]:
+    from sbdash.solver.pipeline import optimise  # numba, which a server loads after it is up
+
     checkpoint = checkpoint or (lambda stage: None)
     ensure_compiled(lambda: checkpoint("compile"))
     outcome = optimise(periods, options, checkpoint)

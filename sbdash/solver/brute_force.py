@@ -11,10 +11,12 @@ from sbdash.solver.jit import kernel
 from sbdash.solver.portfolio import Portfolio, move, new_portfolio, violation
 from sbdash.solver.results import Solution
 from sbdash.solver.vectors import copy
+from sbdash.solver.warmup import ensure_compiled
 
 
 def brute_force(problem: Problem) -> Solution[pd.Series]:
     ceilings.BRUTE_FORCE_BITS.check(len(problem.tickers) * problem.bits, field="bits")
+    ensure_compiled(lambda: None)
     units = enumerate_best(build_form([problem]), problem.bits)
     utility = problem.utility(units)
     labelled = pd.Series(units.astype(np.int64), problem.tickers)

@@ -90,9 +90,11 @@ def build_form(problems: Sequence[Problem], *, whole: bool = True) -> Form:
             rows.append(Row(counted, ones, fewest, min(most_names, assets), 2 * _GROUP_URGENCY))
 
     covs = {id(p.cov): p.cov for p in problems}
+    stacked = problems[0].cov[None] if len(covs) == 1 else np.stack(list(covs.values()))
+    stacked.flags.writeable = False  # pandas' are, and numba would compile for each kind
     return Form(
         assets,
-        problems[0].cov[None] if len(covs) == 1 else np.stack(list(covs.values())),
+        stacked,
         np.array([list(covs).index(id(p.cov)) for p in problems]),
         scale,
         scale**2 * np.concatenate([p.cov.diagonal() for p in problems]),

@@ -1,5 +1,6 @@
 """How to run the solver."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -7,6 +8,8 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 
 ENGINES = ("ballistic", "discrete", "adiabatic")
+# Hears the stage between slices of work ("compile", "sb", "polish" or "proof"), and may raise.
+Checkpoint = Callable[[str], None]
 
 
 @dataclass(frozen=True)

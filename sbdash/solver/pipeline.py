@@ -12,7 +12,7 @@ from sbdash.errors import NotFoundError
 from sbdash.model.problem import Problem
 from sbdash.solver.feasibility import feasible_units, require_positions_fit
 from sbdash.solver.form import Form, build_form
-from sbdash.solver.options import Options
+from sbdash.solver.options import Checkpoint, Options
 from sbdash.solver.polish import polish
 from sbdash.solver.proof.core import whole_box
 from sbdash.solver.proof.root import new_estimate
@@ -20,8 +20,6 @@ from sbdash.solver.proof.search import Search
 from sbdash.solver.results import Round
 from sbdash.solver.sb.agents import Answer, run_ladders
 from sbdash.solver.sb.paper import run_paper
-
-Checkpoint = Callable[[str], None]
 
 # Budgets count multiplications, not time, so that a seed gives the same answer on any machine load.
 _ROOT_WORK = 4e9

@@ -18,7 +18,11 @@ def afterwards(
     """Buy at the close and hold, before costs. An asset whose prices end stays at its last one."""
     targets = {name: date + pd.DateOffset(months=months) for name, months in _HORIZONS.items()}
     span = prices.loc[date - pd.Timedelta(days=STALE_DAYS) : targets["Next year"] + _NEAR]
-    span = span[weights.index].dropna(how="all").ffill().loc[date:]
+    if not span.columns.equals(weights.index):
+        span = span[weights.index]
+    if np.isnan(span.to_numpy()).any():
+        span = span.dropna(how="all").ffill()
+    span = span.loc[date:]
     if len(span) < 2:
         return None
     dates, relative = span.index, span.to_numpy() / span.to_numpy()[0]

@@ -8,7 +8,6 @@ import pandas as pd
 from sbdash.errors import InfeasibleError, NotFoundError
 from sbdash.market.dataset import Dataset
 from sbdash.model.checks import some
-from sbdash.solver.continuous import continuous_optimum
 from sbdash.studies.evidence import stage_reporter, verdict
 from sbdash.studies.results import Figures, Progress, no_progress
 from sbdash.studies.settings import GAMMA_RANGE, Settings
@@ -110,6 +109,8 @@ def _gammas(now: Situation, sized: Sized, settings: Settings) -> list[float]:
 
 
 def _continuous(now: Situation, sized: Sized) -> Figures:
+    from sbdash.solver.continuous import continuous_optimum  # numba, which start-up does without
+
     return now.figures(sized, continuous_optimum(sized.problem).to_numpy() / sized.problem.unit)
 
 

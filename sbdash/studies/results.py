@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -72,7 +73,7 @@ class Allocation:
     why_empty: str | None  # the cause and the way out, where nothing is held
     trades: TradeList | None  # with Whole shares, or once there are holdings or cash
 
-    @property
+    @cached_property
     def held(self) -> pd.DataFrame:
         """The rows of `assets` that are held, largest first."""
         held = self.assets[self.assets["units"] > 0]

@@ -6,7 +6,8 @@ from sbdash import folders
 from sbdash.ui import shell
 from sbdash.ui.pages import PAGES
 
-# The script sets the theme before the first paint, so that a dark page does not flash white.
+# The first script sets the theme before the first paint, so that a dark page does not flash white.
+# The others undo Dash's polyfill where it swaps built-ins that charts use for much slower copies.
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -17,7 +18,11 @@ _INDEX = """<!DOCTYPE html>
   document.documentElement.dataset.mantineColorScheme = dark ? "dark" : "light";
 </script>
 </head>
-<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+<body>{%app_entry%}<footer>{%config%}
+<script>const native = [{ Number, parseFloat, parseInt }, String.prototype.trim];</script>
+{%scripts%}
+<script>Object.assign(window, native[0]); String.prototype.trim = native[1];</script>
+{%renderer%}</footer></body>
 </html>"""  # noqa: E501
 
 

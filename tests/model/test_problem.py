@@ -80,6 +80,11 @@ def test_changing_the_inputs_later_leaves_the_problem_alone():
     problem = sbdash.Problem(mu, cov)
     mu[:], cov[:] = 9, 9
     assert problem.utility([1, 1]) == pytest.approx(0.3 - 1)
+    frame = pd.DataFrame(np.eye(2))
+    problem = sbdash.Problem([0.1, 0.2], frame)
+    frame.iloc[0, 0] = 9
+    frame *= 2
+    assert problem.utility([1, 1]) == pytest.approx(0.3 - 1)
 
 
 def test_tickers_left_out_of_a_limit_have_none():

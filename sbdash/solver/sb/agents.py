@@ -22,6 +22,7 @@ from sbdash.solver.sb.oscillators import ADIABATIC, BALLISTIC, COIN_FLIPS, DISCR
 
 _ENGINES = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC}
 _SMALL = 32  # positions. Agents cost so little here that there may as well be more.
+_BRIEF = 1_000  # positions. Without limits, two agents then end before a thread could wake.
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -51,7 +52,8 @@ def run_ladders(
             answers = [min(answers, key=_rank)]
         return answers
 
-    helpers = min(agents, _CORES) - 1 if options.parallel else 0
+    brief = agents <= 2 and not len(form.row_low) and len(form.unit) <= _BRIEF
+    helpers = min(agents, _CORES) - 1 if options.parallel and not brief else 0
     futures = [_pool().submit(work, lambda: None) for _ in range(helpers)]
     try:
         answers = work(checkpoint)
@@ -75,6 +77,9 @@ def _schedule(form: Form, options: Options) -> tuple[Schedule, int]:
         agents, steps, patience, runs = 4, 150, 3, 4
     else:  # unlike units make each row a knapsack, which rewards many short runs
         agents, steps, patience, runs = 8, 60, 8, 2
+    has_floors = (form.row_low > 0).sum() > 2 * len(form.names_row)  # they tie up names
+    if (form.names_row >= 0).any() and not has_floors:
+        agents //= 2  # each agent already tries several sets of names
     if len(form.unit) <= _SMALL:
         agents = max(agents, 8)
     last_level = float(form.unit.min())
@@ -85,9 +90,7 @@ def _schedule(form: Form, options: Options) -> tuple[Schedule, int]:
         last_level=last_level,
         patience=patience,
         runs=runs,
-        swaps=12
-        if (form.row_low > 0).sum() > 2 * len(form.names_row)
-        else 6,  # floors tie up names
+        swaps=12 if has_floors else 6,
     )
     return schedule, agents
 

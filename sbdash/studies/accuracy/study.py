@@ -13,7 +13,6 @@ import pandas as pd
 from sbdash.market.dataset import Dataset
 from sbdash.model.problem import Problem
 from sbdash.solver.api import solve_with_report
-from sbdash.solver.brute_force import brute_force
 from sbdash.solver.options import Options
 from sbdash.studies.accuracy import published
 from sbdash.studies.accuracy.draws import DRAWS, random_problem, real_subsets
@@ -97,7 +96,7 @@ def _subsets(dataset: Dataset, settings: Settings, progress: Progress) -> pd.Dat
 
 
 def _trial(problem: Problem, rng: np.random.Generator) -> dict[str, float]:
-    best = brute_force(problem).units.to_numpy()
+    best = _best_units(problem)
     seed = int(rng.integers(2**32))
     row = {"inside": float(np.mean((best > 0) & (best < problem.max_units)))}
     for name, engine in ENGINES.items():
@@ -105,6 +104,12 @@ def _trial(problem: Problem, rng: np.random.Generator) -> dict[str, float]:
         marks = score(problem, units, best)
         row |= {f"{name}_{measure}": float(getattr(marks, measure)) for measure in Score._fields}
     return row
+
+
+def _best_units(problem: Problem) -> np.ndarray:
+    from sbdash.solver.brute_force import brute_force  # numba, which start-up does without
+
+    return brute_force(problem).units.to_numpy()
 
 
 def _alone(engine: str, seed: int) -> Options:
@@ -128,7 +133,7 @@ def _seconds(seed: int, progress: Progress) -> pd.DataFrame:
             for name, engine in ENGINES.items()
         }
         if assets <= _LARGEST_TIMED_BRUTE_FORCE:
-            solvers["brute_force"] = partial(brute_force, problem)
+            solvers["brute_force"] = partial(_best_units, problem)
         rows.append({name: _timed(solver, report) for name, solver in solvers.items()})
     return pd.DataFrame(rows, pd.Index(_TIMED_SIZES, name="assets"), ["brute_force", *ENGINES])
 

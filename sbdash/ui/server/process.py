@@ -1,5 +1,6 @@
 """The start and the end of a process that runs the dashboard's jobs."""
 
+import gc
 import os
 import signal
 import sys
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
 
 def start_app() -> "Dash":
     """The dashboard, with its kernels loading in the background."""
+    # What start-up makes lives for good, so collecting it, then or later, only takes time.
+    gc.disable()
     # Imported late, so that a mistake in the command is reported at once.
     from sbdash.market import catalogue
     from sbdash.solver.warmup import start_warm_up
@@ -21,6 +24,8 @@ def start_app() -> "Dash":
     # wait that long each time to get it back.
     sys.setswitchinterval(0.0005)
     app = create_app()
+    gc.freeze()
+    gc.enable()
     if os.environ.get(REDIS_VARIABLE):
         catalogue.share_registered()  # so that workers can read a --prices file
     start_warm_up()
@@ -28,7 +33,7 @@ def start_app() -> "Dash":
 
 
 def stop(status: int = 0) -> NoReturn:
-    """End now. A normal exit would wait for jobs and for the compiler.
+    """End now. A normal exit would wait for jobs.
 
     Nothing is left half done, since every file is written atomically.
     """
