@@ -33,9 +33,10 @@ def gurobi(program: Program, limit: float) -> Answer:
             ("<", program.high, ~equal & np.isfinite(program.high)),
         ):
             model.addMConstr(program.rows[chosen], v, sense, side[chosen])
-        model.setMObjective(
-            -program.q / 2, program.c, program.constant, w, w, v, gurobipy.GRB.MAXIMIZE
-        )
+        # Its tolerances are absolute, and one unit's risk can be as small as 1e-7.
+        scale = 1 / np.median(program.q.diagonal())
+        objective = -scale * program.q / 2, scale * program.c, scale * program.constant
+        model.setMObjective(*objective, w, w, v, gurobipy.GRB.MAXIMIZE)
         found = []
 
         def note_solution(model: gurobipy.Model, where: int) -> None:
