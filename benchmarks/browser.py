@@ -108,7 +108,8 @@ def _serve(bench: Bench, **environment: str) -> Process:
 
 
 def _address(bench: Bench, server: Process) -> str:
-    return f"{server.url}?v=1" + ("" if bench.prices else f"&dataset={samples.SIMULATED.key}")
+    """A link with no version and no dataset opens the one that is being served."""
+    return f"{server.url}?" + ("seed=0" if bench.prices else f"dataset={samples.SIMULATED.key}")
 
 
 @contextmanager

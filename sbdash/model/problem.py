@@ -14,6 +14,7 @@ from sbdash.model import checks
 
 # A limit holds if it is met this closely, so that three units of 0.1 fit in 0.3.
 LIMIT_TOLERANCE = 1e-9
+_LARGEST_UTILITY = 1e100
 
 PerAsset: TypeAlias = ArrayLike | pd.Series | Mapping[Hashable, float]
 Interval = tuple[float | None, float | None]
@@ -83,6 +84,7 @@ class Problem:
         self.min_units = self._counts(min_units, "min_units", 0)
         self.min_held = self._counts(min_held, "min_held", 0)
         self.groups = {} if groups is None else self._checked_groups(groups)
+        self._require_moderate_size(top)
 
     def utility(self, units: ArrayLike | pd.Series, before: np.ndarray | None = None) -> float:
         """The utility of these units, reached by trading from `before`, or else from `current`."""
@@ -127,6 +129,18 @@ class Problem:
         bad = (counts < 0) | (np.abs(counts - whole) > LIMIT_TOLERANCE)
         checks.refuse(bad, counts, self.tickers, field, "a whole number of units, from 0 up")
         return whole
+
+    def _require_moderate_size(self, top: int) -> None:
+        """The solver squares and sums these terms, and an overflow could pass for a proof."""
+        weight = float(self.unit.max()) * (top + float(np.abs(self.current).max()))
+        slope = float(np.abs(self.mu).max()) + self.linear_cost
+        curve = self.gamma * float(self.cov.diagonal().max()) + self.quadratic_cost
+        if not weight * (slope + curve * weight) < _LARGEST_UTILITY:
+            raise InputError(
+                f"The utility could pass {_LARGEST_UTILITY:g}. Give mu, cov, gamma, unit and the "
+                "costs in smaller units, such as fractions of the capital.",
+                field="gamma",
+            )
 
     def _checked_groups(self, groups: Any) -> dict[Any, Group]:
         form = "groups must be {label: (tickers, low, high)}"

@@ -34,6 +34,7 @@ INDEFINITE = changed(changed(COV, 1, 2, 0.5), 2, 1, 0.5)
         ({"mu": ["a"] * 4}, "only numbers"),
         ({"gamma": -1}, "gamma"),
         ({"gamma": np.nan}, "gamma"),
+        ({"gamma": 1e308, "unit": 1e200}, "smaller units"),
         ({"gamma": "high"}, "gamma"),
         *[({"bits": bits}, "1 to 16") for bits in (0, 17, 2.5, "3", None)],
         ({"unit": [1, 0, 1, 1]}, "above 0.*A1"),

@@ -10,6 +10,7 @@ from sbdash.solver.options import ENGINES
 from tests.support.problems import best_by_enumeration, meets_limits, random_arguments
 
 SHAPES = [(1, 3), (2, 6), (3, 4), (4, 3), (6, 2), (7, 2), (12, 1)]
+IN_UTILITY = ("mu", "cov", "linear_cost", "quadratic_cost")
 PLAN_SHAPES = [(2, 3), (3, 2), (4, 2), (7, 1)]
 
 
@@ -61,6 +62,20 @@ def test_a_proof_that_runs_out_of_work_still_gives_a_true_bound(monkeypatch):
         result = check(draw(seed), polish=False, agents=1, steps=1, effort=10.0 ** -(4 + seed % 4))
         unproven += result is not None and not result.proven
     assert unproven > 20
+
+
+@pytest.mark.parametrize("factor", [1e-12, 1e12])
+def test_the_scale_of_the_utility_does_not_matter(factor):
+    for seed in range(60):
+        periods = draw(seed)
+        if (result := check(periods)) is not None:
+            scaled = [
+                period | {name: factor * period[name] for name in IN_UTILITY if name in period}
+                for period in periods
+            ]
+            again = sbdash.plan([sbdash.Problem(**period) for period in scaled])
+            assert again.proven
+            assert again.utility / factor == pytest.approx(result.utility, rel=1e-8, abs=1e-14)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
