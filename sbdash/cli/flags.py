@@ -35,7 +35,7 @@ YAHOO = [
 READING: Panel = (
     "Settling an ambiguous file",
     [
-        Flag("dates", "ORDER", "day-first, month-first or year-first."),
+        Flag("dates", "ORDER", "day-first, month-first, year-first or year-month."),
         Flag("decimal", "MARK", "point or comma."),
         Flag("duplicates", "WHICH", "Of two prices for one date, keep the first or the last."),
         Flag("values", "KIND", "prices, returns or percent-returns."),

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from sbdash.errors import InputError
 from sbdash.market.files.wording import listed
 
-DateOrder = Literal["day-first", "month-first", "year-first"]
+DateOrder = Literal["day-first", "month-first", "year-first", "year-month"]
 DecimalMark = Literal["point", "comma"]
 Duplicates = Literal["first", "last"]
 Values = Literal["prices", "returns", "percent-returns", "log-returns", "gross-returns"]

@@ -200,3 +200,47 @@ def test_a_first_row_with_no_date_is_not_taken_for_a_header():
 )
 def test_an_exchanges_own_time_is_not_moved(days, time):
     assert days_of(read(dated([f"{day} {time}" for day in days]))) == days
+
+
+@pytest.mark.parametrize("spelling", ["%y%m%d", "%d%m%y", "%m%d%y"])
+@pytest.mark.parametrize("start", ["1999-12-01", "2005-01-03", "2020-01-02"])
+def test_six_digits_can_be_days(spelling, start):
+    days = pd.bdate_range(start, periods=60)
+    assert read(dated(days.strftime(spelling))).index.equals(days)
+
+
+def test_six_digits_that_may_be_days_or_months_are_asked_about():
+    text = dated(["200102", "200103", "200106"])
+    with pytest.raises(InputError, match=r"days or months.*--dates year-month"):
+        read(text)
+    assert days_of(read(text, dates="year-first")) == ["2020-01-02", "2020-01-03", "2020-01-06"]
+    assert days_of(read(text, dates="year-month")) == ["2001-02-28", "2001-03-31", "2001-06-30"]
+
+
+@pytest.mark.parametrize("periods", [12, 36])
+def test_a_year_of_six_digit_months_needs_no_question(periods):
+    months = pd.date_range("2001-01-01", periods=periods, freq="ME")
+    assert read(dated(months.strftime("%Y%m"))).index.equals(months)
+
+
+def test_days_with_no_year_are_not_taken_for_years():
+    text = dated(["15-Jan", "16-Jan", "17-Jan"])
+    with pytest.raises(InputError, match=r"no year.*15-Jan"):
+        read(text)
+    assert days_of(read(text, dates="year-month"))[0] == "2015-01-31"
+
+
+def test_points_mean_day_first_unless_only_the_other_order_gives_trading_days():
+    assert days_of(read(dated(["01.02.2024", "02.02.2024", "05.02.2024"])))[0] == "2024-02-01"
+    assert days_of(read(dated([f"01.0{n}.2024" for n in range(1, 8)])))[1] == "2024-02-01"
+    with pytest.raises(InputError, match="day or the month"):
+        read(dated(["01.04.2024", "01.05.2024", "01.08.2024"]))
+
+
+def test_a_short_run_of_six_digit_days_shows_its_order():
+    assert days_of(read(dated(["240112", "240115", "240116"]))) == DAYS
+
+
+def test_week_numbers_are_not_taken_for_days():
+    with pytest.raises(InputError, match="no run of days or months"):
+        read(dated([f"2010{week:02}" for week in range(1, 53)]))

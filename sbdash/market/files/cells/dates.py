@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from sbdash.errors import InputError
-from sbdash.market.files.cells.stamps import DAY, ORDERS, Stamp
+from sbdash.market.files.cells.stamps import DAY, MONTHS, ORDERS, Stamp
 from sbdash.market.files.options import DateOrder, flags
 from sbdash.market.files.wording import quoted
 
@@ -44,13 +44,15 @@ def resolve_dates(
     ordered = any(stamp.ordered for stamp in column.stamps)
     order = _order(column, declared) if ordered else ORDERS[0]
     days = column.read_as(order)
-    if ordered:
+    if declared != MONTHS:
+        _refuse_days_without_years(column, days)
+    if ordered and order != MONTHS:
         notes.append(f"Dates are written {order.replace('-', ' ')}.")
         days = _unswapped(column, days, notes)
     clocks = np.array([stamp.clock for stamp in column.stamps], float)
     offsets = np.array([stamp.offset for stamp in column.stamps], float)
     instants = days.astype(np.int64) * DAY + clocks - np.nan_to_num(offsets)
-    shifts = _zone_shifts(days, clocks, offsets)
+    shifts = zone_shifts(days, clocks, offsets)
     if shifts.any():
         notes.append("Times written in another zone were moved to the exchange's own trading day.")
     return days + shifts, instants
@@ -59,7 +61,7 @@ def resolve_dates(
 def _order(column: DateColumn, declared: DateOrder | None) -> str:
     against = {
         order: next((n for n, stamp in enumerate(column.stamps) if order not in stamp.days), None)
-        for order in ORDERS
+        for order in (*ORDERS, MONTHS)
     }
     if declared:
         if (position := against[declared]) is not None:
@@ -69,7 +71,7 @@ def _order(column: DateColumn, declared: DateOrder | None) -> str:
                 field="dates",
             )
         return declared
-    readings = {order: column.read_as(order) for order in ORDERS if against[order] is None}
+    readings = {order: column.read_as(order) for order in against if against[order] is None}
     if not readings:
         raise InputError(
             f"{column.file} mixes day-first and month-first dates: "
@@ -77,8 +79,14 @@ def _order(column: DateColumn, declared: DateOrder | None) -> str:
             f"{column.example(against['day-first'] or 0)}. Write them all one way.",
             field="file",
         )
+    if MONTHS in readings and _is_a_year_of_months(readings[MONTHS]):
+        return MONTHS
+    if all(re.fullmatch(r"\d{6}", text) for text in column.texts):
+        readings = _likely_for_six_digits(column, readings)
     # Nearly any 28/02/25 is also a day of 2028, so the rare year-first order must earn its place.
-    if len(readings) > 1 and "year-first" in readings and not _is_daily(readings["year-first"]):
+    # Without separators, as in 250228, it is the usual one.
+    rare = len(readings) > 1 and not all(map(str.isdigit, column.texts))
+    if rare and "year-first" in readings and not _is_daily(readings["year-first"]):
         del readings["year-first"]
     first, *others = readings
     if all((readings[first] == readings[other]).all() for other in others):
@@ -86,23 +94,64 @@ def _order(column: DateColumn, declared: DateOrder | None) -> str:
     even = [order for order, days in readings.items() if _is_even(days)]
     if len(even) == 1:
         return even[0]
-    # No country writes the month first between points.
+    # No country writes the month first between points, but some people do. Ask if only that
+    # order makes a run of trading days.
     dotted = all(re.match(r"\d+\. ?\d+\. ?\d{4}", text) for text in column.texts)
     if dotted and first == "day-first":
-        return first
+        swapped = readings["month-first"]
+        if _is_daily(readings[first]) or not (_is_daily(swapped) and np.is_busday(swapped).all()):
+            return first
     raise _ambiguous(column, readings)
+
+
+def _likely_for_six_digits(
+    column: DateColumn, readings: dict[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    """Nearly any six digits are a day in some order, but a wrong one leaps a year at each row."""
+    likely = {
+        order: days
+        for order, days in readings.items()
+        if order == MONTHS or len(days) < 2 or np.median(np.abs(np.diff(days).astype(int))) < 365
+    }
+    if not likely and len(readings) == 1:
+        raise InputError(
+            f"{column.file} has six digits for a date, such as {column.example(0)}, which make no "
+            f"run of days or months. Write the dates in full, or, if they are days, confirm their "
+            f"order, with {flags('dates', readings)}.",
+            field="dates",
+        )
+    return likely or readings
 
 
 def _ambiguous(column: DateColumn, readings: dict[str, np.ndarray]) -> InputError:
     table = np.array(list(readings.values()))
     position = int(np.argmax((table != table[0]).any(axis=0)))
     meanings = dict.fromkeys(f"{day.day} {day:%B %Y}" for day in table[:, position].tolist())
+    unknown = "the day or the month comes first"
+    if MONTHS in readings:
+        unknown = "its dates are days or months"
+    elif "year-first" in readings:
+        unknown = "the day, the month or the year comes first"
     return InputError(
-        f"{column.file} does not show whether the day or the month comes first: "
+        f"{column.file} does not show whether {unknown}: "
         f"{column.example(position)} may be {' or '.join(meanings)}. "
         f"Say which, with {flags('dates', readings)}.",
         field="dates",
     )
+
+
+def _refuse_days_without_years(column: DateColumn, days: np.ndarray) -> None:
+    """A spreadsheet saves 15 January as it shows it, 15-Jan, which also spells January 2015."""
+    short = re.compile(r"\d\d\W*[^\W\d]+\.?|[^\W\d]+\W*\d\d")
+    if len(days) < 2 or not all(map(short.fullmatch, column.texts)):
+        return
+    months_apart = np.diff(days.astype("datetime64[M]")).astype(int)
+    if (months_apart % 12 == 0).mean() > 0.5:
+        raise InputError(
+            f"{column.file} seems to have days with no year, such as {column.example(0)}. Save it "
+            f"with full dates. If the number is the year, say so, with {flags('dates', [MONTHS])}.",
+            field="dates",
+        )
 
 
 def _gaps(days: np.ndarray) -> np.ndarray:
@@ -118,6 +167,12 @@ def _is_even(days: np.ndarray) -> bool:
     """Over more than a year of monthly rows, the wrong order leaves most of each year empty."""
     gaps = _gaps(days)
     return len(gaps) > 12 and gaps.max() <= max(10, 2.5 * np.median(gaps))
+
+
+def _is_a_year_of_months(days: np.ndarray) -> bool:
+    """Twelve or more months or quarters. Days, read as months, break off at the 13th."""
+    gaps = _gaps(days)
+    return len(gaps) >= 11 and np.median(gaps) <= 92
 
 
 def _unswapped(column: DateColumn, days: np.ndarray, notes: list[str]) -> np.ndarray:
@@ -139,7 +194,7 @@ def _runs_one_way(days: np.ndarray) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
-def _zone_shifts(days: np.ndarray, clocks: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+def zone_shifts(days: np.ndarray, clocks: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Days to add where a stamp is not in its exchange's zone.
 
     Tokyo's Monday is Sunday 15:00 in UTC. The stamps at one time of day belong to one exchange,

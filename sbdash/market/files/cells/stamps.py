@@ -14,6 +14,7 @@ from sbdash.market.files.cells.vocabulary import key
 
 DAY = 86_400
 ORDERS = ("day-first", "month-first", "year-first")
+MONTHS = "year-month"  # 200102 as February 2001, not 2 January 2020
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,8 @@ def _parsed(text: str) -> Stamp | None:
     if re.fullmatch(r"\d+([.,]\d+)?([eE]\+?\d\d?)?|\d{1,3}(,\d{3})+", text):
         if re.fullmatch(r"\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d", text):
             return _from_words(text)
+        if re.fullmatch(r"\d{6}", text):  # As a number, 050103 would lose its zero.
+            return _from_digits(text)
         plain = text.replace(",", "" if re.fullmatch(r"\d{1,3}(,\d{3})+", text) else ".")
         return _from_number(float(plain))
     time = _TIME.search(text)
@@ -115,11 +118,19 @@ def _from_digits(digits: str) -> Stamp | None:
     if len(digits) == 4:
         return _certain(_month_end(int(digits), 12))
     if len(digits) == 6:
-        return _certain(_month_end(int(digits[:4]), int(digits[4:])))
+        return _from_six(digits)
     if len(digits) == 8 and (day := _date(int(digits[:4]), int(digits[4:6]), int(digits[6:]))):
         return _certain(day)
     # A spreadsheet drops the leading zero of 02012024.
     return _from_three(digits[:-6], digits[-6:-4], digits[-4:]) if len(digits) in (7, 8) else None
+
+
+def _from_six(digits: str) -> Stamp | None:
+    """A year and a month, or three pairs in any order."""
+    month = _month_end(int(digits[:4]), int(digits[4:]))
+    pairs = _from_three(digits[:2], digits[2:4], digits[4:])
+    days = ({MONTHS: month} if month else {}) | (pairs.days if pairs else {})
+    return Stamp(days, ordered=True) if days else None
 
 
 def _from_words(text: str) -> Stamp | None:
@@ -186,4 +197,4 @@ def _month_end(year: int, month: int) -> date | None:
 
 
 def _certain(day: date | None, clock: float = 0, offset: int | None = None) -> Stamp | None:
-    return Stamp(dict.fromkeys(ORDERS, day), clock, offset) if day else None
+    return Stamp(dict.fromkeys((*ORDERS, MONTHS), day), clock, offset) if day else None

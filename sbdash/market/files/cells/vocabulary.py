@@ -42,6 +42,7 @@ def ranked(words: str) -> dict[str, int]:
 DATE_WORDS = ranked("""
     date dates tradedate tradingdate tradingday pricedate datadate navdate valuationdate asof
     asofdate effectivedate observationdate caldt dlycaldt mthcaldt yyyymmdd dtyyyymmdd yyyymm
+    yymmdd dtyymmdd
     datetime timestamp datum data fecha dato päivämäärä tarih tanggal ngày дата 日期 交易日期 日付
     年月日 날짜 일자 opentime time unix epoch day tag jour period month week year dt ds ts t
 """)
