@@ -10,9 +10,10 @@ from sbdash.market.files.cells.vocabulary import Field, field_of
 from sbdash.market.files.options import ChoiceError, ReadOptions, flags
 from sbdash.market.files.quotes import Quotes
 from sbdash.market.files.returns import MISSING_RETURNS, growth_factors
-from sbdash.market.files.wording import counted, listed, quoted
+from sbdash.market.files.wording import Loss, counted, quoted
 
 _ROWS_JUDGED, _ASSETS_JUDGED = 2_000, 20
+_EXAMPLES = 3
 
 
 def check_figures(quotes: Quotes, options: ReadOptions, notes: list[str]) -> None:
@@ -23,8 +24,7 @@ def check_figures(quotes: Quotes, options: ReadOptions, notes: list[str]) -> Non
             _refuse_returns(quotes)
             _refuse_unnamed_bars(quotes)
     if (words := forms == Form.WORD).any():
-        examples = listed((quoted(quotes.text(*cell)) for cell in np.argwhere(words)[:100]), 3)
-        notes.append(f"Took {counted(int(words.sum()), 'cell')} of text as missing: {examples}.")
+        notes.append(_words_lost(quotes, np.argwhere(words)))
     as_returns = options.values not in (None, "prices")
     if as_returns:
         values[:] = growth_factors(quotes.numbers, options.values)
@@ -39,6 +39,15 @@ def check_figures(quotes: Quotes, options: ReadOptions, notes: list[str]) -> Non
         f"Took {counted(int(bad.sum()), 'bad cell')} as missing, starting with "
         f"{quotes.ticker(int(row), int(column))} {quotes.when(int(row), int(column))}."
     )
+
+
+def _words_lost(quotes: Quotes, cells: np.ndarray) -> Loss:
+    examples = "; ".join(
+        f"{quotes.ticker(*cell)} has {quoted(quotes.text(*cell))} {quotes.when(*cell)}"
+        for cell in cells[:_EXAMPLES]
+    )
+    more = "; and so on" if len(cells) > _EXAMPLES else ""
+    return Loss(f"Took {counted(len(cells), 'cell')} of text as missing: {examples}{more}.")
 
 
 def _bad_cell(quotes: Quotes, row: int, column: int, count: int, as_returns: bool) -> InputError:

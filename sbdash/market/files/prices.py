@@ -1,7 +1,9 @@
 """Read price files into one table of dates by ticker."""
 
 import os
+import warnings
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ from sbdash.market.files.reading import Reading
 from sbdash.market.files.returns import compounded
 from sbdash.market.files.sheets import quotes_in
 from sbdash.market.files.source import Source, sources_at
-from sbdash.market.files.wording import listed
+from sbdash.market.files.wording import Loss, listed
 
 
 def read_prices(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
@@ -28,14 +30,30 @@ def read_prices(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     close is read where there is one. What a file leaves ambiguous raises `InputError`, whose
     `field` names the keyword that settles it:
 
-    - `dates`: "day-first", "month-first" or "year-first"
+    - `dates`: "day-first", "month-first", "year-first" or "year-month"
     - `decimal`: "point" or "comma"
     - `duplicates`: keep the "first" or the "last" of two prices for one date
     - `values`: "prices", "returns", "percent-returns", "log-returns" or "gross-returns"
     - `bad_cells`: "skip" takes unreadable and non-positive prices as missing
     - `sheet`, `column`, `encoding`: a name
+
+    Text in place of a price, other than a marker such as NA, is missing, and gives a warning.
     """
-    return read_files(sources_at(*paths), ReadOptions(**options)).prices
+    known = [field.name for field in fields(ReadOptions)]
+    for name in options.keys() - known:
+        raise InputError(f"There is no option {name!r}. Choose from {listed(known)}.", field=name)
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(
+                f"read_prices takes paths, not a {type(path).__name__}. Give each file as its own "
+                "argument, as in read_prices(*paths).",
+                field="file",
+            )
+    reading = read_files(sources_at(*paths), ReadOptions(**options))
+    for note in reading.notes:
+        if isinstance(note, Loss):
+            warnings.warn(note, stacklevel=2)
+    return reading.prices
 
 
 def read_files(sources: Sequence[Source], options: ReadOptions | None = None) -> Reading:
@@ -53,7 +71,7 @@ def read_files(sources: Sequence[Source], options: ReadOptions | None = None) ->
         raise InputError(f"{listed(s.name for s in sources)} has no prices.", field="file")
     dates, tickers = filled.any(axis=1).to_numpy(), filled.any(axis=0).to_numpy()
     if not tickers.all():
-        notes.append(f"Left out for having no prices: {listed(prices.columns[~tickers])}.")
+        notes.append(Loss(f"Left out for having no prices: {listed(prices.columns[~tickers])}."))
     prices = prices.loc[dates, tickers]
     closes = None if closes is None else closes.loc[dates, tickers]
     if options.values not in (None, "prices"):

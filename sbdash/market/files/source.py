@@ -48,7 +48,8 @@ class Source:
 def sources_at(*paths: str | os.PathLike[str]) -> list[Source]:
     """The files at these paths. A folder stands for the tables directly inside it."""
     files: list[Path] = []
-    for path in map(Path, paths):
+    # Unlike Path.expanduser, this leaves a name such as ~$book.xlsx alone.
+    for path in map(Path, map(os.path.expanduser, paths)):
         try:
             inside = sorted(path.iterdir())
         except OSError:

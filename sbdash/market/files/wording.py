@@ -8,6 +8,10 @@ from sbdash.model.checks import some
 _LONGEST = 60
 
 
+class Loss(str):
+    """A note that something which may have been a price was not read."""
+
+
 def shortened(text: str) -> str:
     return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
 

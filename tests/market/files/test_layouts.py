@@ -221,3 +221,12 @@ def test_whole_prices_are_not_taken_for_a_row_counter():
 
 def test_a_row_that_broke_off_is_noted():
     assert any("too few cells, first row 4" in note for note in reading(CLEAN_CSV[:-6]).notes)
+
+
+def test_calendar_and_percent_columns_are_no_assets():
+    found = reading(
+        "Date,Year,Month,AAA,AAA %,DAY\n"
+        "2024-01-12,2024,1,185.6,1.2%,66.1\n2024-01-15,2024,1,184.2,-0.3%,66.4\n"
+    )
+    assert found.prices.columns.tolist() == ["AAA", "DAY"]
+    assert any("Year, Month" in note and "AAA %" in note for note in found.notes)

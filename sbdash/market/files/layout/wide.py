@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbdash.errors import InputError
+from sbdash.market.files.cells.kinds import sample
 from sbdash.market.files.cells.numbers import read_numbers
 from sbdash.market.files.cells.vocabulary import (
     CURRENCY_CODES,
@@ -24,10 +25,11 @@ from sbdash.market.files.layout.names import looks_like_ticker, name_in_titles
 from sbdash.market.files.layout.selection import Selection
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.options import ChoiceError, ReadOptions
-from sbdash.market.files.wording import counted, listed, note_currencies, too_many_cells
+from sbdash.market.files.wording import Loss, counted, listed, note_currencies, too_many_cells
 
 _NO_NAME = re.compile(r"(?i)unnamed: ?\d+(_level_\d+)?|\.\.\.\d+|[\W_]*")
 _COUNTER_NAMES = {"index", "no", "nr", "row", "id", "sno"}
+_CALENDAR_NAMES = {"year", "quarter", "month", "week", "day", "weekday", "jahr", "monat"}
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,12 @@ def select_wide(table: Table, fallback: str, options: ReadOptions, notes: list[s
     assets, fields = _assets_and_fields(table, rows, columns, options)
     fallback = name_in_titles(header) or fallback
     if fields is None:
-        picks = _one_column_each(table, assets, columns, notes)
+        picks = _one_column_each(table, assets, columns, options, notes)
     else:
         picks = _best_fields(table, [asset or fallback for asset in assets], fields, options)
     table.check_undated(table.undated, options, notes)
-    if fields is None and (
-        words := [h[c] for h in header[-1:] for c in table.text_columns if h[c]]
-    ):
-        notes.append(f"Left out columns of text: {listed(words)}.")
+    if fields is None and header:
+        _note_text_columns(table, header[-1], notes)
     note_currencies(_captioned(rows, CURRENCY_WORDS) or [], notes)
     sectors = _captioned(rows, SECTOR_WORDS)
     has_closes = any(close is not None for _, _, close in picks)
@@ -72,6 +72,13 @@ def select_wide(table: Table, fallback: str, options: ReadOptions, notes: list[s
         offered=list(filter(None, fields or [])),
         sectors={asset: sectors[best] for asset, best, _ in picks if sectors and sectors[best]},
     )
+
+
+def _note_text_columns(table: Table, labels: list[str], notes: list[str]) -> None:
+    if columns := [column for column in table.text_columns if labels[column]]:
+        note = f"Left out columns of text: {listed(labels[column] for column in columns)}."
+        only_text = np.isnan(read_numbers(table.grid, table.body, columns).values).all()
+        notes.append(note if only_text else Loss(note))
 
 
 def _label(text: str) -> str:
@@ -213,16 +220,31 @@ def _captioned(rows: list[_HeaderRow], words: dict[str, int]) -> list[str] | Non
 
 
 def _one_column_each(
-    table: Table, assets: list[str], columns: list[int], notes: list[str]
+    table: Table, assets: list[str], columns: list[int], options: ReadOptions, notes: list[str]
 ) -> list[tuple[str, int, int | None]]:
     # A Volume or Total column beside the tickers is no asset. TOTAL in capitals may be one.
     others = [a for a in assets if is_only_a_field(a) or a in ("Total", "Sum", "Average")]
+    others += _calendar_and_percent_columns(table, assets, columns, options)
     if others:
         notes.append(f"Left out columns that are not prices: {listed(others)}.")
     if unnamed := [str(column + 1) for column, a in zip(columns, assets, strict=True) if not a]:
         what = counted(len(unnamed), "row" if table.grid.transposed else "column")
         notes.append(f"Left out {what} of numbers with no name: number {listed(unnamed)}.")
     return [(asset, n, None) for n, asset in enumerate(assets) if asset and asset not in others]
+
+
+def _calendar_and_percent_columns(
+    table: Table, assets: list[str], columns: list[int], options: ReadOptions
+) -> list[str]:
+    """What people work out beside their prices: the year or the month, and the day's change."""
+    numbers = read_numbers(table.grid, sample(table.body), columns)
+    empty = np.isnan(numbers.values)
+    whole = ((numbers.values % 1 == 0) | empty).all(axis=0)
+    helpers = whole & np.array([asset.casefold() in _CALENDAR_NAMES for asset in assets], bool)
+    percent = numbers.percent.any(axis=0)
+    if options.values in (None, "prices") and not (percent | helpers | empty.all(axis=0)).all():
+        helpers |= percent & (numbers.percent | empty).all(axis=0)
+    return [asset for asset, helper in zip(assets, helpers, strict=True) if helper and asset]
 
 
 def _best_fields(
