@@ -27,8 +27,12 @@ KINDS: dict[Kind, str] = {  # the most harmful first
 _SPLITS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 1.5])
 _SPLIT_TOLERANCE = 0.05  # the day's own move, on top of the split
 _CALM = 0.06
+_AFTERSHOCK = 1.75  # times the usual move
+_USUAL_ROWS = 60
 _GAP_WEEKDAYS = 3  # fewer are another exchange's holiday
 _STALE_ROWS = 5
+_COARSE = 0.1  # a price that repeats on this share of ordinary days moves in coarse ticks
+_COARSE_STALE_ROWS = 10
 _MOST_OF_A_KIND = 3  # for one ticker; the last of them counts the rest
 
 
@@ -85,16 +89,27 @@ def _jumps(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:
         slow = days[at + 1] - days[at] >= np.timedelta64(5, "D")
         splits = _SPLITS[:-1] if stormy or slow else _SPLITS
         misfit = np.abs(factor / splits - 1)
+        is_large = factor > 1.8  # warned of in any case, so the only question is under which name
+        is_news = is_large and _is_news(ratios, int(at), misfit.min())
         if 75 < factor < 130:
             units = "pence to pounds" if fell else "pounds to pence"
             yield "unit", days[at + 1], f"{move}, like a change from {units}. Use one unit."
-        elif misfit.min() < _SPLIT_TOLERANCE:
+        elif misfit.min() < _SPLIT_TOLERANCE and not is_news:
             terms = [f"{n:g}" for n in float(splits[misfit.argmin()]).as_integer_ratio()]
             split = "-for-".join(terms if fell else terms[::-1])
             advice = "Unless that really happened, use adjusted closes."
             yield "split", days[at + 1], f"{move}, like a {split} split. {advice}"
-        elif factor > 1.8:
+        elif is_large:
             yield "jump", days[at + 1], f"{move}. Check that this really happened."
+
+
+def _is_news(ratios: np.ndarray, at: int, misfit: float) -> bool:
+    """Apart from its ratio, a split is an ordinary day among ordinary days. A crash is not."""
+    before = np.abs(np.log(ratios[max(at - _USUAL_ROWS, 0) : at]))
+    after = np.abs(np.log(ratios[at + 1 : at + 4]))
+    if len(before) < _USUAL_ROWS / 3 or not len(after):
+        return False
+    return bool(np.mean([misfit, *after]) > _AFTERSHOCK * before.mean())
 
 
 def _gaps(days: np.ndarray, weekdays: np.ndarray, rows: np.ndarray) -> Iterator[_Sign]:
@@ -109,9 +124,15 @@ def _gaps(days: np.ndarray, weekdays: np.ndarray, rows: np.ndarray) -> Iterator[
 
 
 def _stale_runs(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:
-    starts = np.flatnonzero(np.diff(closes, prepend=np.nan) != 0)
+    repeats = np.diff(closes, prepend=np.nan) == 0
+    starts = np.flatnonzero(~repeats)
     lengths = np.diff(starts, append=len(closes))
     long = lengths >= _STALE_ROWS
+    ordinary = ~np.repeat(long, lengths)
     for start, length in zip(starts[long], lengths[long], strict=True):
+        near = slice(max(start - _USUAL_ROWS, 0), start + length + _USUAL_ROWS)
+        is_coarse = repeats[near][ordinary[near]].sum() > _COARSE * ordinary[near].sum()
+        if is_coarse and length < _COARSE_STALE_ROWS:
+            continue
         detail = f"The price stays at {closes[start]:g} for {length:,} rows, which hides risk."
         yield "stale", days[start], detail

@@ -53,3 +53,16 @@ def test_a_ticker_cannot_flood_the_list():
 
 def test_ordinary_prices_raise_nothing():
     assert inspect(simulated_market(20, 500).prices) == []
+
+
+@pytest.mark.parametrize(
+    ("after", "kind"), [([50.3, 49.8, 50.2, 50], "split"), ([49, 45, 48, 44], "jump")]
+)
+def test_a_halving_with_aftershocks_is_no_split(after, kind):
+    assert [found.kind for found in findings([101, 100] * 30 + after)] == [kind]
+
+
+@pytest.mark.parametrize(("rows", "kinds"), [(6, []), (12, ["stale"])])
+def test_a_price_in_coarse_ticks_is_stale_only_after_longer(rows, kinds):
+    ticks = [0.28, 0.28, 0.29, 0.3, 0.3, 0.29] * 10
+    assert [found.kind for found in findings(ticks + [0.27] * rows + ticks)] == kinds
