@@ -1,6 +1,7 @@
 """Reading a date, and finding the close that stands for it."""
 
 import datetime
+import re
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,11 @@ DateLike = str | datetime.date | np.datetime64
 
 
 def as_day(date: DateLike, *, field: str = "date") -> pd.Timestamp:
+    if isinstance(date, str) and re.match(r"\s*\d\d?[-/. ]+\d\d?[-/. ]+\d", date):
+        raise InputError(
+            f"Write {date!r} with the year first, as 2021-03-01, so that day and month are clear.",
+            field=field,
+        )
     try:
         day = pd.Timestamp(date) if isinstance(date, DateLike) else pd.NaT
     except (ValueError, OverflowError):

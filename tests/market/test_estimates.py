@@ -200,7 +200,7 @@ def test_row_order_time_zones_and_text_dates_change_nothing():
         (lambda p: p.to_numpy(), {}, "must be a DataFrame"),
         (lambda p: p.reset_index(drop=True), {}, "labelled with its date"),
         (lambda p: p.iloc[:, [0, 0]], {}, "repeats SIM1"),
-        (lambda p: p.iloc[[0, 1, 1, 2]], {}, "one of each date"),
+        (lambda p: p.iloc[:4].set_axis(p.index[[0, 1, 1, 2]]), {}, "one row for each date"),
         (lambda p: p.assign(X="n/a"), {}, "numbers only"),
         (lambda p: p.assign(X=-1), {}, "X has a price of -1 on 2023-06-21"),
         (lambda p: p.iloc[:2], {}, "at least 3 dates"),
@@ -213,3 +213,35 @@ def test_row_order_time_zones_and_text_dates_change_nothing():
 def test_bad_input(spoil, options, message):
     with pytest.raises(sbdash.InputError, match=message):
         sbdash.estimate(spoil(market()), **options)
+
+
+@pytest.mark.parametrize(
+    "respell",
+    [
+        lambda p: p.set_axis(p.index.tz_localize("Asia/Tokyo").astype(str)),
+        lambda p: p.tz_localize("Asia/Tokyo").tz_convert("UTC"),
+        lambda p: pd.concat([p, p.iloc[100:110]]),
+        lambda p: pd.concat([p.iloc[:, :3], p.iloc[:, 3:].shift(5, freq="h")]),
+    ],
+)
+def test_zones_and_harmless_repeats_change_nothing(respell):
+    prices = market()
+    day = prices.index[300]
+    assert_array_equal(sbdash.estimate(respell(prices), day)[0], sbdash.estimate(prices, day)[0])
+
+
+def test_a_month_in_text_is_not_known_before_its_end():
+    months = market().resample("ME").last()
+    day = months.index[-2] + pd.Timedelta(days=10)
+    as_text = months.set_axis(months.index.strftime("%Y-%m"))
+    assert_array_equal(sbdash.estimate(as_text, day)[0], sbdash.estimate(months, day)[0])
+
+
+def test_unclear_dates_and_rows_are_refused():
+    prices = market()
+    with pytest.raises(sbdash.InputError, match="year first"):
+        sbdash.estimate(prices, "01/12/2024")
+    with pytest.raises(sbdash.InputError, match="levels of rows"):
+        sbdash.estimate(prices.stack().to_frame())
+    with pytest.raises(sbdash.InputError, match=f"different prices for {prices.columns[0]}"):
+        sbdash.estimate(pd.concat([prices, 2 * prices.iloc[-1:]]))

@@ -64,30 +64,72 @@ def checked_prices(prices: object) -> pd.DataFrame:
             field="prices",
         )
     dates = _as_dates(prices.index)
-    for labels, what in ((prices.columns, "ticker"), (dates, "date")):
-        if labels.has_duplicates:
-            repeated = labels[labels.duplicated()].unique().astype(str)
-            raise InputError(
-                f"prices repeats {some(repeated)}. Keep one of each {what}.", field="prices"
-            )
+    if prices.columns.has_duplicates:
+        repeated = prices.columns[prices.columns.duplicated()].unique().astype(str)
+        raise InputError(
+            f"prices repeats {some(repeated)}. Keep one of each ticker.", field="prices"
+        )
     try:
         table = prices.astype(np.float64).set_axis(dates)
     except (TypeError, ValueError) as error:
         raise InputError(
             f"prices must hold numbers only ({error}). Fix or empty the cell.", field="prices"
         ) from None
+    if dates.has_duplicates:
+        return _one_row_a_day(table)
     return table if dates.is_monotonic_increasing else table.sort_index()
 
 
+def _one_row_a_day(table: pd.DataFrame) -> pd.DataFrame:
+    """Tables that overlap, or that come from two time zones, repeat dates harmlessly."""
+    days = table.groupby(level=0)
+    lowest = days.min()
+    clashes = np.argwhere((days.max() > lowest).to_numpy())
+    if len(clashes):
+        row, column = clashes[0]
+        raise InputError(
+            f"prices repeats {lowest.index[row]:%Y-%m-%d}, with different prices for "
+            f"{lowest.columns[column]}. Keep one row for each date.",
+            field="prices",
+        )
+    return lowest
+
+
 def _as_dates(labels: pd.Index) -> pd.DatetimeIndex:
+    if labels.nlevels > 1:
+        raise InputError(
+            "prices has several levels of rows. Give each ticker a column, as in "
+            'prices["close"].unstack().',
+            field="prices",
+        )
     if isinstance(labels, pd.PeriodIndex):
-        labels = labels.to_timestamp(how="end")
+        labels = labels.to_timestamp(how="end").normalize()
     elif not isinstance(labels, pd.DatetimeIndex):
-        labels = pd.to_datetime(labels.astype(str), format="ISO8601", errors="coerce", utc=True)
+        labels = _parsed(labels.astype(str))
     if labels.hasnans:
         raise InputError(
             "Each row of prices must be labelled with its date. Set the index to the dates, or "
             "load the file with sbdash.read_prices.",
             field="prices",
         )
-    return labels.tz_localize(None).normalize()
+    return _trading_days(labels)
+
+
+def _parsed(texts: pd.Index) -> pd.DatetimeIndex:
+    # In UTC, Tokyo's Monday would fall on Sunday, a day before its close was known.
+    local = texts.str.replace(r"(:\d\d(?:\.\d+)?) ?(?:Z|[+-][\d:]+)$", r"\1", regex=True)
+    dates = pd.to_datetime(local, format="ISO8601", errors="coerce", utc=True).tz_localize(None)
+    return dates + pd.offsets.MonthEnd(0) if texts.str.fullmatch(r"\d{4}-\d\d").all() else dates
+
+
+def _trading_days(stamps: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    local = stamps.tz_localize(None)
+    days = local.normalize()
+    if stamps.tz is None or days.equals(local):
+        return days
+    from sbdash.market.files.cells.dates import zone_shifts  # the reader is slow to import
+
+    clocks = (local - days).total_seconds().to_numpy()
+    offsets = (local - stamps.tz_convert(None)).total_seconds().to_numpy()
+    shifts = zone_shifts(days.to_numpy("datetime64[D]"), clocks, offsets)
+    return days + shifts.astype("timedelta64[D]")
