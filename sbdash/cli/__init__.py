@@ -1,5 +1,6 @@
 """The `sbdash` command."""
 
+import errno
 import io
 import sys
 
@@ -19,4 +20,9 @@ def main(arguments: list[str] | None = None) -> None:
         flag = flag_for(error.field)
         where = f" ({flag})" if flag and flag not in str(error) and error.field != "prices" else ""
         print(f"Error{where}: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        print("Error: the disk is full, so the output is incomplete.", file=sys.stderr)
         sys.exit(2)

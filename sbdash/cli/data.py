@@ -23,6 +23,9 @@ def dataset_from(given: Mapping[str, Any], fallback: str | None = None) -> Datas
         if given.get(flag) and named != ["yahoo"]:
             raise InputError(f"--{flag} applies only to a download. Add --yahoo, or drop it.")
     options = files.ReadOptions(**{f.name: given.get(f.name) for f in fields(files.ReadOptions)})
+    if options != files.ReadOptions() and named not in (["prices"], ["moments"]):
+        flag = next(name for name, value in vars(options).items() if value is not None)
+        raise InputError("This applies only to a file. Add --prices, or drop it.", field=flag)
     match named:
         case ["prices"]:
             dataset = _checked(_read(given["prices"], options))

@@ -49,6 +49,8 @@ def run_study(command: str, given: Mapping[str, Any]) -> None:
         _target(path, "out", (".csv", ".xlsx", ".json"), given) for path in given["out"] or ()
     ]
     trade_list = given.get("trades") and _target(given["trades"], "trades", (".csv",), given)
+    if trade_list and os.path.realpath(trade_list) in map(os.path.realpath, outputs):
+        raise InputError(f"--out and --trades both name {trade_list}. Give each its own file.")
     dataset, settings, warnings = read_inputs(given)
     if trade_list and not has_account(settings):
         raise InputError("A trade list needs --cash or --holdings. Give either.", field="trades")
@@ -82,6 +84,10 @@ def _target(name: str, flag: str, suffixes: tuple[str, ...], given: Mapping[str,
         raise InputError(f"{name} must end in {' or '.join(suffixes)}.", field=flag)
     if not os.path.isdir(path.parent):  # noqa: PTH112, as Path.is_dir raises on an overlong name
         raise InputError(f"There is no folder {path.parent}. Make it first.", field=flag)
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{name} is a folder. Name a file.", field=flag)
+    if not os.access(path if os.path.lexists(path) else path.parent, os.W_OK):
+        raise InputError(f"{name} cannot be written: it is read-only. Choose another.", field=flag)
     inputs = [given["holdings"], given["views"], given["sectors"]]
     inputs += [*(given["prices"] or ()), *(given["moments"] or ())]
     if os.path.realpath(name) in map(os.path.realpath, filter(None, inputs)):

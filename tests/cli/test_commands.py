@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import subprocess
@@ -165,3 +166,25 @@ def test_light_commands_import_neither_numba_nor_dash(sbdash, arguments):
     modules = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "typer" in modules
     assert not modules & {"numba", "dash", "plotly", "yfinance"}
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("solve --cash 1000 --out t.csv --trades t.csv", "both name"),
+        ("solve --out folder.csv", "is a folder"),
+        ("solve --dates day-first", "(--dates): This applies only to a file"),
+        ("prices --yahoo AAPL --since 01/02/2020", "year first"),
+    ],
+)
+def test_flags_that_would_mislead_are_refused(sbdash, line, cause):
+    Path("folder.csv").mkdir()
+    assert cause in sbdash(line, code=2).err
+
+
+def test_a_full_disk_is_named(sbdash, monkeypatch):
+    def write(text):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(sys.stdout, "write", write)
+    assert "disk is full" in sbdash("prices prices.csv", code=2).err
