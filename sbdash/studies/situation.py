@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sbdash.errors import InfeasibleError
 from sbdash.market.dataset import Dataset
 from sbdash.market.estimates import Estimates, estimate_dataset
 from sbdash.market.estimates.window import STALE_DAYS
 from sbdash.model.checks import some
 from sbdash.solver.api import solve_with_report
 from sbdash.solver.results import Report
+from sbdash.studies.clashes import as_set
 from sbdash.studies.outlook import Outlook, check_names, outlook
 from sbdash.studies.results import Figures, TradeList
 from sbdash.studies.settings import Settings
@@ -75,6 +77,14 @@ class Situation:
         self, settings: Settings, within: Callable[[float], Answer]
     ) -> tuple[Answer, list[TradeList]]:
         """An answer whose fees the account can pay, and its trades by period."""
+        try:
+            return self._funded(settings, within)
+        except InfeasibleError as error:
+            raise as_set(error, settings, self.size(settings)) from None
+
+    def _funded(
+        self, settings: Settings, within: Callable[[float], Answer]
+    ) -> tuple[Answer, list[TradeList]]:
         account = self.account
         if account is None:
             return within(1.0), []
