@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import sbdash
 from sbdash import InputError
 from tests.support.price_files import DAYS, days_of, read, reading
 
@@ -244,3 +245,17 @@ def test_a_short_run_of_six_digit_days_shows_its_order():
 def test_week_numbers_are_not_taken_for_days():
     with pytest.raises(InputError, match="no run of days or months"):
         read(dated([f"2010{week:02}" for week in range(1, 53)]))
+
+
+@pytest.mark.parametrize(
+    ("days", "spelling"),
+    [
+        (pd.bdate_range("2024-01-02", periods=30), "%y-%b-%d"),
+        (pd.bdate_range("2024-01-02", periods=30), "%d-%b-%y"),
+        (pd.date_range("2001-01-01", periods=20, freq="YS"), "%d-%b-%y"),
+    ],
+)
+def test_two_digit_years_on_either_side_of_a_month_name(tmp_path, days, spelling):
+    path = tmp_path / "prices.csv"
+    path.write_text("Date,KO\n" + "".join(f"{day:{spelling}},5{day.day}.5\n" for day in days))
+    assert list(sbdash.read_prices(path).index) == list(days)

@@ -42,7 +42,7 @@ def resolve_dates(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each stamp's trading day, and its instant in seconds, which orders a day's quotes."""
     ordered = any(stamp.ordered for stamp in column.stamps)
-    order = _order(column, declared) if ordered else ORDERS[0]
+    order = _order(column, declared) if ordered else _order_around_names(column, declared)
     days = column.read_as(order)
     if declared != MONTHS:
         _refuse_days_without_years(column, days)
@@ -56,6 +56,14 @@ def resolve_dates(
     if shifts.any():
         notes.append("Times written in another zone were moved to the exchange's own trading day.")
     return days + shifts, instants
+
+
+def _order_around_names(column: DateColumn, declared: DateOrder | None) -> str:
+    """24-Jan-02 is of 2002, unless that leaps a year at each row where 2024 gives trading days."""
+    usual, swapped = column.read_as("day-first"), column.read_as("year-first")
+    leaps = len(usual) > 5 and np.median(np.abs(np.diff(usual).astype(int))) >= 365
+    evident = leaps and _is_daily(swapped) and np.is_busday(swapped).all()
+    return "year-first" if declared == "year-first" or (evident and not declared) else "day-first"
 
 
 def _order(column: DateColumn, declared: DateOrder | None) -> str:

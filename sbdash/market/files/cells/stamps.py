@@ -162,7 +162,10 @@ def _with_month_name(month: int, figures: list[str]) -> Stamp | None:
     if len(figures) != 2:
         return None
     year, day = figures if len(figures[0]) == 4 else figures[::-1]
-    return _certain(_date(_year(year), month, int(day)))
+    stamp = _certain(_date(_year(year), month, int(day)))
+    if stamp and len(day) == 2 and (swapped := _date(_year(day), month, int(year))):
+        return Stamp(stamp.days | {"year-first": swapped})  # 24-Jan-02, though that is rare
+    return stamp
 
 
 def _from_three(first: str, second: str, third: str) -> Stamp | None:
