@@ -18,6 +18,11 @@ from sbdash.ui.browser import in_browser
 # A change for the browser to make, as for `sbdash.change`: some settings, and perhaps a "page".
 CHANGE = Output("settings-change", "data", allow_duplicate=True)
 
+# What a bare address opens. A year of the bundled prices follows the date, to show what was really
+# earned. Several bits let a plan build positions in steps, and at this γ the first round forks both
+# ways. Users' own prices open on the defaults.
+_EXAMPLE = Settings(date="2021-12-28", bits=5, gamma=7)
+
 _STORES = (
     "settings",
     "settings-change",
@@ -60,6 +65,8 @@ def read_settings(source: dict[str, Any]) -> dict[str, Any]:
             return {"warning": f"The run file was not loaded. {error}"}
     query = str(source.get("query", "")).removeprefix("?")
     fresh = Settings(dataset=catalogue.default_key())
+    if not query and fresh.dataset == _EXAMPLE.dataset:
+        return {"settings": _EXAMPLE.as_json()}
     if not query.startswith("v="):  # Typed by hand, so it means the dataset that is being served.
         query = f"dataset={fresh.dataset}&{query}"
     try:

@@ -1,5 +1,7 @@
 from sbdash.export.run_file import write_run
 from sbdash.market import catalogue, samples
+from sbdash.studies.allocate import allocate
+from sbdash.studies.plan import AT_ONCE, plan_trades
 from sbdash.studies.settings import Settings
 from sbdash.ui import state
 from sbdash.ui.controls.tickers import match
@@ -15,6 +17,19 @@ def test_a_typed_link_means_the_served_file_and_a_shared_one_its_own_dataset(mon
 
     assert dataset_of("") == dataset_of("?gamma=5") == served
     assert dataset_of("?v=1&gamma=5") == dataset_of("?dataset=stocks") == "stocks"
+
+
+def test_only_a_bare_address_on_the_bundled_stocks_opens_the_example(monkeypatch):
+    def opened(query):
+        return Settings(**state.read_settings({"query": query})["settings"])
+
+    monkeypatch.setattr(catalogue, "_registered", {})
+    assert "Next year" in allocate(samples.stocks(), opened("")).afterwards.returns.index
+    assert plan_trades(samples.stocks(), opened("")).gain_over(AT_ONCE) > 0
+    assert opened("?v=1") == opened("?gamma=3") == Settings()
+
+    served = catalogue.register(steady_market({"A": 10.0})).key
+    assert opened("") == Settings(dataset=served)
 
 
 def test_a_wrong_setting_writes_no_link_and_names_its_field():
