@@ -139,7 +139,7 @@
       const height = levels[spin * round.steps.length + at] * round.scale;
       const name = packed.names[round.assets[spin]];
       layout.annotations = [{ ...label(name, round.steps[at], height), ay: height > 0 ? 20 : -20 }];
-    }
+    } else if (ticker) layout.annotations = [packed.absent];
     data.push({
       type: "scatter",
       mode: "lines",
@@ -158,10 +158,12 @@
     const changed = (id) => context.triggered.some(({ prop_id: source }) => source.startsWith(id));
     const paths = roundFigure(packed, index, ticker);
     if (changed("allocate-trajectories")) {
-      const rounds = packed.rounds.map(({ utility, spins, up }) => ({
+      const rounds = packed.rounds.map(({ utility, spins, up, bits, steps }) => ({
         utility,
         spins,
+        kind: bits ? "bit" : "promising move",
         drawn: up.length,
+        read: steps.at(-1),
       }));
       sbdash.setProps("allocate-round", { rounds });
     } else if (changed("allocate-round")) return [unchanged, unchanged, paths];
@@ -172,7 +174,7 @@
     const { ActionIcon } = MantineCore;
     const at = Math.min(value, rounds.length - 1);
     if (at < 0) return h("div", { id, className: "stepper" });
-    const { utility, spins, drawn } = rounds[at];
+    const { utility, spins, kind, drawn, read } = rounds[at];
     const step = (name, label, to) =>
       h(
         ActionIcon,
@@ -187,6 +189,11 @@
         h("span", { className: `icon ${name}` }),
       );
     const shown = drawn < spins ? `${drawn} of ${spins.toLocaleString("en")}` : spins;
+    const facts = [
+      `${shown} ${kind}${spins === 1 ? "" : "s"}`,
+      `read at step ${read.toLocaleString("en")}`,
+      `utility ${utility?.toFixed(6).replace("-", "−") ?? "unknown"}`,
+    ];
     return h(
       "div",
       { id, className: "stepper" },
@@ -201,7 +208,7 @@
         "span",
         { role: "status" },
         h("strong", null, `Round ${at + 1} of ${rounds.length}`),
-        ` · ${shown} spins drawn · utility after it ${utility?.toFixed(6).replace("-", "−") ?? "unknown"}`,
+        ` · ${facts.join(" · ")}`,
       ),
     );
   };

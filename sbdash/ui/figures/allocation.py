@@ -139,6 +139,7 @@ def weights(result: Allocation) -> Figure:
     labels = [_short(tickers[at]) for at in ticks]
     longest_word = max((len(word) for label in labels for word in label.split()), default=0)
     upright = longest_word * len(labels) > 48
+    on_phone = {"tickangle": -90} if len(labels) > 8 else {}
     bars = {
         "type": "bar",
         "ids": tickers,
@@ -157,7 +158,7 @@ def weights(result: Allocation) -> Figure:
         shapes=[_strip(0, invested, ACCENT), _strip(invested, 1, FAINT)],
         bargap=0.25 if len(held) < 100 else 0.1,
         showlegend=False,
-        meta={"narrow": {"xaxis": {"tickfont": {"size": 9}}}},
+        meta={"narrow": {"xaxis": {"tickfont": {"size": 9}, **on_phone}}},
         xaxis=fixed_axis(
             f"{len(held):,} holdings, largest first; one in {every} is named" if every > 1 else "",
             tickvals=ticks,
@@ -200,7 +201,7 @@ def comparison(result: Allocation) -> Figure:
     for at, (name, (_, spec)) in enumerate(measures.items()):
         values = [getattr(getattr(result, side), name) for side, _, _ in _SIDES]
         largest = max(map(abs, values)) or 1  # each pair has a scale of its own
-        places += [at - 0.17, at + 0.17]
+        places += [at - 0.21, at + 0.21]
         heights += [value / largest for value in values]
         texts += [formatted(value, spec if abs(value) < 1000 else ",.0f") for value in values]
     bars = {
@@ -209,7 +210,7 @@ def comparison(result: Allocation) -> Figure:
         "yaxis": "y2",
         "x": places,
         "y": heights,
-        "width": 0.3,
+        "width": 0.38,
         "text": texts,
         "hovertext": [label for _, label, _ in _SIDES] * len(measures),
         "textposition": "outside",
@@ -247,7 +248,7 @@ def comparison(result: Allocation) -> Figure:
             "anchor": "x2",
         },
         legend=_legend(),
-        margin=_margin(left=64 if later else 12, bottom=28),
+        margin=_margin(left=64 if later else 12, bottom=28) | {"r": 30},  # half a date's label
         **below,
     )
 

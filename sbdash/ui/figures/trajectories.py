@@ -7,7 +7,7 @@ import numpy as np
 
 from sbdash.solver.results import Round
 from sbdash.studies.results import Allocation
-from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, empty, escape, figure, fixed_axis
+from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, empty, escape, figure, fixed_axis, note
 
 _MOST_SAMPLES = 80
 _MOST_LINES = 600  # in a round; more would only thicken the bundle
@@ -48,6 +48,7 @@ def trajectories(result: Allocation) -> dict[str, Any]:
         "rounds": packed,
         "tickers": {at: tickers[at] for at in shown},
         "names": {at: escape(tickers[at]) for at in shown},
+        "absent": note("The picked asset has no line in this round.", 0.5, 0.6),
         "colours": {"held": ACCENT, "dropped": ORANGE, "pump": GREY},
     }
 

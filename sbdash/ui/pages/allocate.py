@@ -111,7 +111,7 @@ PARTS = [
         "allocate-trajectories",
         trajectories,
         "Spin trajectories",
-        "The run that gave SB's answer. Each oscillator forks as the pump rises.",
+        "The run that gave SB's answer. Its oscillators fork as the pump rises.",
         height=272,
         footer=[Widget("RoundStepper", id="allocate-round", value=0, rounds=[])],
         scripted=True,
