@@ -73,6 +73,8 @@ def _notes(result: Accuracy) -> Any:
         [
             "The large figures are the default engine's. Every figure is SB alone: elsewhere, the "
             "polish and the proof follow it.",
+            "Adiabatic is the paper's algorithm run twice, with the paper's field and with half of "
+            "it, and the better answer is kept. The published figures are of one run.",
             f"From 2 bits up, {inside['paper']:.0%} of the optimal holdings lay inside their range "
             f"in the paper's draw, and {inside['hard']:.0%} in the harder one. A holding at an end "
             "of its range is easy to find.",
@@ -119,7 +121,9 @@ PAGE = StudyPage(
             "accuracy-hard",
             partial(exact_by_cell, draw="hard"),
             DRAWS["hard"],
-            "The same kind of Σ, with μ set so that the continuous optimum lies inside the range.",
+            "The same kind of Σ, with μ set so that the continuous optimum lies inside the range. "
+            "From 2 bits up the adiabatic engine misses, because one run over all the bits cannot "
+            "carry, as from 011 to 100. The default engine moves by whole units instead.",
             wide=True,
             height=300,
         ),
@@ -138,10 +142,10 @@ PAGE = StudyPage(
         Text("accuracy-notes", _notes),
         Table(
             "accuracy-grid-table",
-            lambda result: _by_source(result.grid),
+            lambda result: _by_source(result.grid.rename(index=DRAWS, level="draw")),
             "Random problems, cell by cell",
             [
-                Column("draw", "Draw", width=90),
+                Column("draw", "Draw", width=150),
                 Column("bits", "Bits α", "d", width=80),
                 _ASSETS,
                 _SOURCE,

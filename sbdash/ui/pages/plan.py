@@ -30,7 +30,7 @@ def _summary(result: Plan) -> list[Any]:
     def gain(label: str, rival: str) -> Any:
         theirs = formatted(result.utility[rival].iloc[-1], ".5f")
         return stat(
-            label, formatted(round(result.gain_over(rival), 9) + 0, "+.5f"), f"That gives {theirs}"
+            label, formatted(round(result.gain_over(rival), 9) + 0, "+.5f"), f"{rival}: {theirs}"
         )
 
     tiles = stats(

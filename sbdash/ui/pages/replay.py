@@ -38,9 +38,9 @@ _HOLDINGS = (
 def _headline(result: Replay) -> list[Any]:
     first, last = result.value.index[[0, -1]]
     count, every = len(result.rebalances), _INTERVALS[result.settings.every]
+    span = f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"
     return [
-        html.Span(f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"),
-        html.Span(f"{count:,} {every} rebalance{'s' * (count != 1)}"),
+        html.Span(f"{span} · {count:,} {every} rebalance{'s' * (count != 1)}"),
         badge(result.summary, "good" if result.lead > 0 else "warn" if result.lead else "plain"),
     ]
 
