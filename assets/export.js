@@ -3,6 +3,7 @@
   const TOAST_MS = 2500;
   const TITLE_HEIGHT = 36;
   const PADDING = 12;
+  const NO_RESULT = "There is no result to export yet.";
 
   // Plotly reads markup in a title, but titles are ours, not the user's.
   function snapshot(plot, format, { titled = true } = {}) {
@@ -30,7 +31,9 @@
   const idOf = (plot) => plot.closest(".chart").id;
 
   async function saveCharts(container, format) {
-    for (const plot of plotsIn(container)) {
+    const plots = plotsIn(container);
+    if (!plots.length) toast(NO_RESULT);
+    for (const plot of plots) {
       const image = await (await fetch(await snapshot(plot, format))).blob();
       const href = URL.createObjectURL(image);
       const download = `sbdash-${idOf(plot)}.${format}`;
@@ -41,7 +44,7 @@
 
   async function askServer(page, kind, sheet) {
     const shown = sbdash.studies[sbdash.page]?.shown;
-    if (!shown) return toast("There is no result to export yet.");
+    if (!shown) return toast(NO_RESULT);
     const charts = {};
     for (const plot of kind === "html" ? plotsIn(page) : []) {
       charts[idOf(plot)] = await snapshot(plot, "svg", { titled: false });

@@ -62,10 +62,11 @@
   }
 
   function mark(name) {
-    const { shown, busy } = studies[name];
+    const { shown, busy, request } = studies[name];
     const stale = shown && (busy || differs(name, shown) || dataChanged(name, shown));
     const page = document.getElementById(`${name}-page`);
-    page.dataset.state = shown ? (stale ? "stale" : "fresh") : "empty";
+    if (shown) page.dataset.state = stale ? "stale" : "fresh";
+    else page.dataset.state = request && !busy ? "failed" : "empty";
     page.ariaBusy = String(Boolean(busy));
     // A quick solve should not flash. A delayed CSS animation would do that too, but slows drawing.
     const study = studies[name];

@@ -3,16 +3,18 @@
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
   const PAGE = 100;
+  const ARROWS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
   const count = (number) => number.toLocaleString("en");
   const some = (names) =>
     names.slice(0, 5).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
 
-  function Tick({ label, ticked, of, onChange }) {
+  function Tick({ label, ticked, of, onChange, ...input }) {
     const ref = (box) => box && (box.indeterminate = ticked > 0 && ticked < of);
     return h(
       "label",
       { title: label },
       h("input", {
+        ...input,
         type: "checkbox",
         ref,
         checked: ticked === of,
@@ -22,11 +24,22 @@
     );
   }
 
+  // Arrows move within a list, so that Tab passes hundreds of tickers in one step.
+  function moveFocus(event) {
+    const step = ARROWS[event.key];
+    if (!step) return;
+    const stops = [...event.currentTarget.querySelectorAll("input, button")];
+    stops[stops.indexOf(event.target) + step]?.focus();
+    event.preventDefault();
+  }
+
   function Tickers({ names, chosen, set }) {
     const [most, setMost] = React.useState(PAGE);
+    const [visited, setVisited] = React.useState(null);
+    const stop = names.slice(0, most).includes(visited) ? visited : names[0];
     return h(
       "div",
-      { className: "picker-tickers" },
+      { className: "picker-tickers", onKeyDown: moveFocus },
       names
         .slice(0, most)
         .map((name) =>
@@ -35,6 +48,8 @@
             label: name,
             ticked: Number(chosen.has(name)),
             of: 1,
+            tabIndex: name === stop ? 0 : -1,
+            onFocus: () => setVisited(name),
             onChange: (on) => set([name], on),
           }),
         ),

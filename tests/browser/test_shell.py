@@ -1,4 +1,5 @@
 import pytest
+from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
 from sbdash.market import catalogue
@@ -35,6 +36,23 @@ def test_tickers_are_chosen_by_sector_by_search_and_by_list(page):
     assert not page.find("#setting-date").is_displayed()
     page.choose("setting-dataset", catalogue.load("stocks").name)
     page.wait_fresh(dataset="stocks", tickers=["AAPL", "KO", "PEP"])
+
+
+def test_a_list_of_tickers_is_one_tab_stop_with_arrows_inside(page):
+    page.open()
+    page.find("#setting-tickers").send_keys("p")  # AAPL, JPM, PEP, PFE and PG
+    keys = ActionChains(page.driver)
+    keys.send_keys(Keys.TAB, Keys.ARROW_DOWN, Keys.SPACE, Keys.TAB).perform()
+    assert page.evaluate("document.activeElement.id") == "setting-sizing"
+    assert set(page.evaluate("sbdash.dataset.tickers")) - candidates(page.wait_fresh()) == {"JPM"}
+
+
+def test_an_error_before_any_result_shows_no_empty_charts(page):
+    page.open("?max_names=2&min_invested=0.9", wait=False)
+    assert "at most 2 names" in page.text("#allocate-alert")
+    assert not page.find("#allocate-weights").is_displayed()
+    page.type("setting-max_names", 12)
+    assert page.wait_fresh(max_names=12).find("#allocate-weights").is_displayed()
 
 
 def test_symbols_typed_into_the_picker_come_from_yahoo(page, tmp_path):
