@@ -40,7 +40,8 @@ def weights(result: Replay) -> Figure:
     if not len(result.weights.columns):
         return empty("Nothing was held at any rebalance.")
     rows = _weight_rows(result)
-    top = float(rows.max(axis=None))
+    # The scale is that of single assets, which the row that sums the others would wash out.
+    top = float(result.weights.max(axis=None))
     cash = (1 - result.rebalances["invested"]).clip(lower=0).rename("(cash)")
     rows = pd.concat([rows, cash], axis=1)
     heat = {
