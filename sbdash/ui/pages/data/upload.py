@@ -28,6 +28,7 @@ _CONTROLS: dict[str, tuple[str, dict[str, str]]] = {
             "day-first": "Day first (31/01/2024)",
             "month-first": "Month first (01/31/2024)",
             "year-first": "Year first (24/01/31)",
+            "year-month": "Year and month (202401)",
         },
     ),
     "decimal": ("Decimal mark", {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}),
