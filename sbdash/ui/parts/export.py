@@ -51,12 +51,17 @@ def menu(name: str) -> Component:
             )
             for kind, (label, suffix) in entries.items()
         ]
+    return dropdown(name, items)
+
+
+def dropdown(name: str, items: list[Any], width: int = 250) -> Component:
+    """A page's Export button, which opens these items."""
     button = dmc.Button("Export", id=f"{name}-export-menu", variant="default", className="opens")
     return dmc.Menu(
         [dmc.MenuTarget(button), dmc.MenuDropdown(items)],
         position="bottom-end",
         shadow="md",
-        width=250,
+        width=width,
         withinPortal=False,
     )
 

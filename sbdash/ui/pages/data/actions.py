@@ -13,6 +13,7 @@ from sbdash.market import catalogue, previews, quality, yahoo
 from sbdash.studies.results import Progress
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.pages.data import stores, tables
+from sbdash.ui.parts.export import dropdown
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.state import CHANGE
 
@@ -60,14 +61,7 @@ def _export_menu() -> Component:
         dmc.MenuItem(label, id=f"data-export-{kind}", rightSection=html.Small(form), className=when)
         for kind, (label, form, when) in _EXPORTS.items()
     ]
-    target = dmc.Button("Export", id="data-export-menu", variant="default", className="opens")
-    return dmc.Menu(
-        [dmc.MenuTarget(target), dmc.MenuDropdown(items)],
-        position="bottom-end",
-        shadow="md",
-        width=230,
-        withinPortal=False,
-    )
+    return dropdown("data", items, width=230)
 
 
 def _delete_button() -> Component:
