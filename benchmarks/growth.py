@@ -12,9 +12,9 @@ from typing import Any
 import sbdash
 from benchmarks.bench import Bench, duration, print_table
 from sbdash.market.simulated import simulated_market
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
-from sbdash.studies.evidence import verdict
-from sbdash.studies.settings import Settings
+from sbdash.studies.solve_status import verdict
 
 _SIZES = (50, 150, 500, 1_500, 5_000)
 _BITS, _LARGEST_WEIGHT = 8, 0.1

@@ -9,8 +9,8 @@ import psutil
 
 from benchmarks.bench import Bench, duration, print_table
 from sbdash.market import catalogue, samples
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
-from sbdash.studies.settings import Settings
 from tests.support.job_client import PageClient
 from tests.support.processes import dashboard
 

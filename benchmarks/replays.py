@@ -5,8 +5,8 @@ from time import perf_counter
 import pandas as pd
 
 from benchmarks.bench import Bench, duration, print_table, verdict
+from sbdash.settings.schema import Settings
 from sbdash.studies.replay import replay_study
-from sbdash.studies.settings import Settings
 
 _YEARS = 15
 _TARGET_SECONDS = {"month": 3, "day": 45}

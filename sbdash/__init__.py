@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from sbdash.errors import InputError
 
 if TYPE_CHECKING:
-    from sbdash.market.estimates import estimate
+    from sbdash.estimates import estimate
     from sbdash.market.files import read_prices
     from sbdash.model.problem import Problem
     from sbdash.solver.api import plan, solve
@@ -20,7 +20,7 @@ __all__ = ["InputError", "Problem", "estimate", "plan", "read_prices", "replay",
 # Imported on first use, so that reading a price file does not wait for numba.
 _HOMES = {
     "Problem": "sbdash.model.problem",
-    "estimate": "sbdash.market.estimates",
+    "estimate": "sbdash.estimates",
     "plan": "sbdash.solver.api",
     "read_prices": "sbdash.market.files",
     "replay": "sbdash.studies.replay",

@@ -89,7 +89,7 @@ def prices(
 ) -> None:
     """Print prices as clean CSV: a row for each date and a column for each ticker."""
     from sbdash.cli.data import dataset_from
-    from sbdash.export.csv import csv_text
+    from sbdash.reporting.csv import csv_text
 
     if not (files or given["yahoo"]):
         raise InputError("Name at least one price file: sbdash prices FILE...")

@@ -8,10 +8,10 @@ from sbdash.cli.console import tell
 from sbdash.cli.data import SOURCES, dataset_from
 from sbdash.cli.flags import flag_for
 from sbdash.errors import InputError
-from sbdash.export.run_file import Run, read_run
 from sbdash.market import catalogue, files
 from sbdash.market.dataset import Dataset
-from sbdash.studies.settings import Settings
+from sbdash.reporting.run_file import Run, read_run
+from sbdash.settings.schema import Settings
 
 # These name tickers or sectors, so reading them waits for the dataset.
 _NAMING = ("tickers", "must_hold", "asset_limits", "sector_limits", "holdings", "views")

@@ -10,17 +10,17 @@ from sbdash.cli import text
 from sbdash.cli.console import progress_line
 from sbdash.cli.inputs import read_inputs
 from sbdash.errors import InputError
-from sbdash.export import records, sheets
-from sbdash.export.csv import csv_bytes
-from sbdash.export.excel import workbook_bytes
-from sbdash.export.run_file import run_record
 from sbdash.market.dataset import Dataset
+from sbdash.reporting import records, sheets
+from sbdash.reporting.csv import csv_bytes
+from sbdash.reporting.excel import workbook_bytes
+from sbdash.reporting.run_file import run_record
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
 from sbdash.studies.frontier import frontier
 from sbdash.studies.plan import plan_trades
 from sbdash.studies.replay import replay_study
 from sbdash.studies.results import Progress
-from sbdash.studies.settings import Settings
 from sbdash.studies.trades import has_account
 
 

@@ -5,13 +5,13 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from sbdash.export.sheets import cash_table
 from sbdash.model.checks import some
-from sbdash.studies.evidence import left_out_note
+from sbdash.reporting.sheets import cash_table
 from sbdash.studies.frontier import Frontier
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, Plan
 from sbdash.studies.replay import Replay
 from sbdash.studies.results import Allocation
+from sbdash.studies.solve_status import left_out_note
 
 _PERCENT, _MONEY = "{:.2%}", "{:,.2f}"
 _MOST_REASONS = 5

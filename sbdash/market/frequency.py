@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 DAYS_PER_YEAR = 365.25
+STALE_DAYS = 10  # longer than an exchange's longest holiday
 
 
 @dataclass(frozen=True)

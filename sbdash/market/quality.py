@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sbdash.market.estimates.window import STALE_DAYS
+from sbdash.market.frequency import STALE_DAYS
 
 SURVIVORSHIP = (
     "A list of tickers chosen today flatters the past: it leaves out the companies that failed or "

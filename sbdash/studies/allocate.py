@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from sbdash.market.dataset import Dataset
-from sbdash.studies.afterwards import afterwards
-from sbdash.studies.evidence import credit, stage_reporter, verdict
-from sbdash.studies.margins import Margins
+from sbdash.settings.schema import Settings
+from sbdash.studies.context import Situation, situation
+from sbdash.studies.realised import afterwards
 from sbdash.studies.results import Allocation, Progress, no_progress
-from sbdash.studies.settings import Settings
-from sbdash.studies.situation import Situation, situation
+from sbdash.studies.sensitivity import Margins
 from sbdash.studies.sizing import Sized
+from sbdash.studies.solve_status import credit, stage_reporter, verdict
 from sbdash.studies.trade_notes import trade_notes
 
 

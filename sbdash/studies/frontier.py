@@ -8,11 +8,11 @@ import pandas as pd
 from sbdash.errors import InfeasibleError, NotFoundError
 from sbdash.market.dataset import Dataset
 from sbdash.model.checks import some
-from sbdash.studies.evidence import stage_reporter, verdict
+from sbdash.settings.schema import GAMMA_RANGE, Settings
+from sbdash.studies.context import Checkpoint, Situation, situation
 from sbdash.studies.results import Figures, Progress, no_progress
-from sbdash.studies.settings import GAMMA_RANGE, Settings
-from sbdash.studies.situation import Checkpoint, Situation, situation
 from sbdash.studies.sizing import Sized
+from sbdash.studies.solve_status import stage_reporter, verdict
 
 BITS_TRIED = range(1, 9)
 _SWEEP_SHARE = 0.75  # of the work

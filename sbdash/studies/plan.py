@@ -8,12 +8,12 @@ import pandas as pd
 from sbdash import ceilings
 from sbdash.market.dataset import Dataset
 from sbdash.model.problem import Problem
+from sbdash.settings.schema import DEFAULT_PLAN_IMPACT, Settings
 from sbdash.solver.api import plan_with_report, solve_with_report
 from sbdash.solver.results import Report
-from sbdash.studies.evidence import credit, stage_reporter, verdict
+from sbdash.studies.context import Answer, situation
 from sbdash.studies.results import Progress, TradeList, no_progress
-from sbdash.studies.settings import DEFAULT_PLAN_IMPACT, Settings
-from sbdash.studies.situation import Answer, situation
+from sbdash.studies.solve_status import credit, stage_reporter, verdict
 from sbdash.studies.trade_notes import trade_notes
 
 _PERIODS_PER_YEAR = {"day": 252, "week": 52, "month": 12, "quarter": 4}

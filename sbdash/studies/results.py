@@ -6,8 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from sbdash.settings.schema import Settings
 from sbdash.solver.results import Report
-from sbdash.studies.settings import Settings
 
 # Told the share of the work done and what is happening. It may raise, to cancel the study.
 Progress = Callable[[float, str], None]

@@ -12,8 +12,8 @@ from sbdash.errors import InfeasibleError, InputError
 from sbdash.model.checks import some
 from sbdash.model.covariance import Covariance
 from sbdash.model.problem import LIMIT_TOLERANCE, Problem
-from sbdash.studies.settings import Settings
-from sbdash.studies.values import percent
+from sbdash.settings.field_types import percent
+from sbdash.settings.schema import Settings
 
 NO_SECTOR = "Other"
 _USUAL_LARGEST_WEIGHT = 0.1

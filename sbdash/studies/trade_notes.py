@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from sbdash.model.checks import some
+from sbdash.settings.field_types import money
+from sbdash.settings.schema import Settings
+from sbdash.studies.context import Situation
 from sbdash.studies.results import TradeList
-from sbdash.studies.settings import Settings
-from sbdash.studies.situation import Situation
 from sbdash.studies.sizing import Sized
-from sbdash.studies.values import money
 
 
 def trade_notes(

@@ -10,8 +10,8 @@ import pandas as pd
 from sbdash.errors import InfeasibleError, InputError, NotFoundError
 from sbdash.model.checks import some
 from sbdash.model.problem import LIMIT_TOLERANCE
+from sbdash.settings.schema import DEFAULT_CASH, Settings
 from sbdash.studies.results import TradeList
-from sbdash.studies.settings import DEFAULT_CASH, Settings
 
 _ROUNDING = 1e-13  # of the capital: 0.3 − 3 × 0.1 is no overdraft
 _CAREFUL_CUTS, _REFUNDS = 6, 2

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
-from sbdash.studies.settings import Settings, implied_defaults
+from sbdash.settings.schema import Settings, implied_defaults
 from sbdash.ui import state, theme
 from sbdash.ui.browser import Widget, in_browser
 from sbdash.ui.controls import imports, sidebar, tickers

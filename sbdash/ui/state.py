@@ -7,11 +7,11 @@ from dash import Dash, Input, Output, dcc
 from dash.development.base_component import Component
 
 from sbdash.errors import InputError
-from sbdash.export.run_file import read_run
 from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset, Entry
-from sbdash.studies.links import from_query, to_query
-from sbdash.studies.settings import Settings
+from sbdash.reporting.run_file import read_run
+from sbdash.settings.links import from_query, to_query
+from sbdash.settings.schema import Settings
 from sbdash.studies.sizing import NO_SECTOR
 from sbdash.ui.browser import in_browser
 

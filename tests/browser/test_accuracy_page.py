@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from sbdash.market import catalogue
+from sbdash.settings.schema import Settings
 from sbdash.studies.accuracy import accuracy
-from sbdash.studies.settings import Settings
 from tests.support.browser import Dashboard
 
 

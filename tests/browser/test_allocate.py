@@ -5,9 +5,9 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
 from sbdash.market import samples
-from sbdash.studies import situation
+from sbdash.settings.schema import Settings
+from sbdash.studies import context
 from sbdash.studies.allocate import allocate
-from sbdash.studies.settings import Settings
 from tests.support.browser import PATIENCE, Dashboard
 
 DATE = "2021-03-01"
@@ -41,8 +41,8 @@ class Gate:
 
 @pytest.fixture
 def gate(monkeypatch):
-    gate = Gate(situation.solve_with_report)
-    monkeypatch.setattr(situation, "solve_with_report", gate)
+    gate = Gate(context.solve_with_report)
+    monkeypatch.setattr(context, "solve_with_report", gate)
     yield gate
     gate.opened.set()
 

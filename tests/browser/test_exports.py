@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from sbdash.market import catalogue
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
-from sbdash.studies.settings import Settings
 from tests.support.browser import Dashboard
 from tests.support.markets import steady_market
 

@@ -4,8 +4,8 @@ import pytest
 from selenium.webdriver import ActionChains
 
 from sbdash.market import samples
+from sbdash.settings.schema import Settings
 from sbdash.studies.frontier import frontier
-from sbdash.studies.settings import Settings
 from tests.support.browser import Dashboard
 
 

@@ -2,8 +2,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from sbdash.export.run_file import read_run
 from sbdash.market import samples
+from sbdash.reporting.run_file import read_run
 from sbdash.studies.plan import AT_ONCE, plan_trades
 from tests.support.browser import Dashboard
 

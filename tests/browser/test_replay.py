@@ -8,9 +8,9 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
 from sbdash.market import catalogue, samples
-from sbdash.studies.links import to_query
+from sbdash.settings.links import to_query
+from sbdash.settings.schema import Settings
 from sbdash.studies.replay import replay_study
-from sbdash.studies.settings import Settings
 from tests.support.browser import Dashboard
 
 SETTINGS = Settings(start="2020-01-01", end="2020-12-31", bits=2, cost_bps=10, window=250)

@@ -12,7 +12,7 @@ import pytest
 from sbdash import estimate
 from sbdash.cli import flags, main
 from sbdash.market import catalogue, samples
-from sbdash.studies.settings import Settings
+from sbdash.settings.schema import Settings
 from tests.support.fake_yahoo import fake_yahoo
 
 

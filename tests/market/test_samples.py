@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
+from sbdash.estimates import estimate_dataset
 from sbdash.market import catalogue, samples
 from sbdash.market.dataset import Entry
-from sbdash.market.estimates import estimate_dataset
 from sbdash.market.simulated import simulated_market
 
 

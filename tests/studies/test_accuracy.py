@@ -6,10 +6,10 @@ import pytest
 
 from sbdash import Problem
 from sbdash.market import catalogue
+from sbdash.settings.schema import Settings
 from sbdash.studies.accuracy import accuracy, published, study
 from sbdash.studies.accuracy.draws import DRAWS, random_problem
 from sbdash.studies.accuracy.scoring import score
-from sbdash.studies.settings import Settings
 
 
 @pytest.fixture(autouse=True)

@@ -7,10 +7,10 @@ import pytest
 from sbdash import InputError, estimate
 from sbdash.errors import InfeasibleError
 from sbdash.market import samples
+from sbdash.settings.schema import Settings
 from sbdash.solver.results import Report, Solution
 from sbdash.studies.allocate import allocate
-from sbdash.studies.evidence import credit, verdict
-from sbdash.studies.settings import Settings
+from sbdash.studies.solve_status import credit, verdict
 from tests.support.markets import independent_assets
 
 DATE = "2021-03-01"

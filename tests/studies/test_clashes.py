@@ -2,9 +2,9 @@ import pytest
 
 from sbdash.errors import InfeasibleError
 from sbdash.market import samples
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
 from sbdash.studies.plan import plan_trades
-from sbdash.studies.settings import Settings
 
 
 @pytest.mark.parametrize("study", [allocate, plan_trades])

@@ -1,9 +1,9 @@
 import pytest
 
 from sbdash.market import samples
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
 from sbdash.studies.frontier import frontier
-from sbdash.studies.settings import Settings
 from tests.support.markets import independent_assets
 
 CHOSEN = Settings(date="2021-03-01", bits=3, sector_cap=0.3, points=8)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from sbdash.market import samples
+from sbdash.settings.schema import Settings
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN, plan_trades
-from sbdash.studies.settings import Settings
 from tests.support.markets import independent_assets
 
 

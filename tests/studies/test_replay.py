@@ -10,9 +10,9 @@ import sbdash
 from sbdash.market import samples
 from sbdash.market.dataset import Dataset
 from sbdash.market.simulated import simulated_market
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
 from sbdash.studies.replay import replay_study, statistics
-from sbdash.studies.settings import Settings
 
 SPAN = {"start": "2020-01-01", "end": "2020-12-31"}
 HALF_EACH = {"sizing": "best-k", "k": 2, "every": "quarter"}

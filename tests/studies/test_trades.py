@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from sbdash.market import samples
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
-from sbdash.studies.settings import Settings
 from tests.support.markets import steady_market
 
 

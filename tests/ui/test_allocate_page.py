@@ -6,8 +6,8 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from sbdash.market import catalogue
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
-from sbdash.studies.settings import Settings
 from sbdash.ui.figures.allocation import comparison, selection, weights
 from sbdash.ui.figures.trajectories import trajectories
 from sbdash.ui.pages import allocate as page

@@ -1,8 +1,8 @@
-from sbdash.export.run_file import write_run
 from sbdash.market import catalogue, samples
+from sbdash.reporting.run_file import write_run
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
 from sbdash.studies.plan import AT_ONCE, plan_trades
-from sbdash.studies.settings import Settings
 from sbdash.ui import state
 from sbdash.ui.controls.tickers import match
 from tests.support.markets import steady_market

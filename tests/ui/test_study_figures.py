@@ -6,9 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+from sbdash.settings.schema import Settings
 from sbdash.studies.frontier import frontier
 from sbdash.studies.plan import plan_trades
-from sbdash.studies.settings import Settings
 from sbdash.ui.figures import frontier as frontier_figures
 from sbdash.ui.figures import plan as plan_figures
 from tests.support.markets import independent_assets

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sbdash.errors import InputError
+from sbdash.estimates.api import estimate_dataset
 from sbdash.market.dataset import Dataset
-from sbdash.market.estimates.api import estimate_dataset
 from sbdash.market.tickers import positions_of
 from sbdash.model.problem import Problem
 from sbdash.studies.accuracy.published import SUBSET_SIZES

@@ -12,14 +12,14 @@ import pandas as pd
 
 from sbdash.market.dataset import Dataset
 from sbdash.model.problem import Problem
+from sbdash.settings.schema import Settings
 from sbdash.solver.api import solve_with_report
 from sbdash.solver.options import Options
 from sbdash.studies.accuracy import published
 from sbdash.studies.accuracy.draws import DRAWS, random_problem, real_subsets
 from sbdash.studies.accuracy.scoring import Score, score
-from sbdash.studies.evidence import stage_reporter
 from sbdash.studies.results import Progress, no_progress
-from sbdash.studies.settings import Settings
+from sbdash.studies.solve_status import stage_reporter
 
 ENGINES = {"adiabatic": "adiabatic", "default": Options.engine}
 

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
+from sbdash.estimates import Estimator
 from sbdash.market.dataset import Dataset
-from sbdash.market.estimates import Estimator
 from sbdash.model.blas import MOST_ASSETS_ON_ONE_THREAD, steady_blas
-from sbdash.studies.evidence import stage_reporter
-from sbdash.studies.margins import Margins
+from sbdash.settings.schema import Settings
+from sbdash.studies.context import Checkpoint, Situation, situation_from
 from sbdash.studies.results import Progress
-from sbdash.studies.settings import Settings
-from sbdash.studies.situation import Checkpoint, Situation, situation_from
+from sbdash.studies.sensitivity import Margins
+from sbdash.studies.solve_status import stage_reporter
 from sbdash.studies.trades import Account
 
 _LONGEST_RUN = 64  # neighbouring dates that one thread takes, sharing their estimates' work

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
-from sbdash.market.estimates.window import STALE_DAYS
+from sbdash.market.frequency import STALE_DAYS
 
 _SETTLED = 1e-14
 

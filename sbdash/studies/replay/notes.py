@@ -5,7 +5,7 @@ import pandas as pd
 from sbdash.market.dataset import Dataset
 from sbdash.market.quality import SURVIVORSHIP
 from sbdash.model.checks import some
-from sbdash.studies.settings import Settings
+from sbdash.settings.schema import Settings
 
 
 def caveats(

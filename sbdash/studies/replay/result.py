@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from sbdash.settings.schema import Settings
 from sbdash.studies.replay.statistics import drawdown
-from sbdash.studies.settings import Settings
 
 _LEVEL = 5e-5  # yearly growth rates this close are shown as equal
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
+from sbdash.estimates.window import LEAST_RETURNS
 from sbdash.market.dates import last_row
-from sbdash.market.estimates.window import LEAST_RETURNS
-from sbdash.studies.settings import Settings
+from sbdash.settings.schema import Settings
 
 _PERIODS = {"day": "D", "week": "W", "month": "M", "quarter": "Q"}
 

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
+from sbdash.estimates import checked_prices
+from sbdash.estimates.window import require_positive
 from sbdash.market.dataset import Dataset
-from sbdash.market.estimates import checked_prices
-from sbdash.market.estimates.window import STALE_DAYS, require_positive
+from sbdash.market.frequency import STALE_DAYS
 from sbdash.market.tickers import positions_of
-from sbdash.studies.outlook import check_names
+from sbdash.settings.schema import Settings
+from sbdash.studies.forecast import check_names
 from sbdash.studies.replay import statistics
 from sbdash.studies.replay.decisions import (
     Decider,
@@ -27,7 +29,6 @@ from sbdash.studies.replay.notes import caveats
 from sbdash.studies.replay.result import Replay
 from sbdash.studies.replay.schedule import rebalance_rows, span
 from sbdash.studies.results import Progress, no_progress
-from sbdash.studies.settings import Settings
 from sbdash.studies.sizing import NO_SECTOR
 
 

@@ -11,7 +11,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from sbdash.studies.settings import title
+from sbdash.settings.schema import title
 from sbdash.ui.browser import Widget
 
 Hint = str | dict[str, str]  # one for all values of a setting, or one for each

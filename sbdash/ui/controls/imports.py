@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from sbdash.errors import InputError
 from sbdash.market.files import Source, read_holdings, read_views
-from sbdash.studies.settings import Settings
+from sbdash.settings.schema import Settings
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.parts.uploads import uploaded
 from sbdash.ui.state import CHANGE, chosen_dataset

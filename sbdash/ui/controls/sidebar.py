@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from sbdash import ceilings
-from sbdash.studies.settings import DEFAULT_CASH, SIZINGS
+from sbdash.settings.schema import DEFAULT_CASH, SIZINGS
 from sbdash.ui.browser import Widget
 from sbdash.ui.controls import imports, tickers
 from sbdash.ui.controls.fields import (

@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market import catalogue, yahoo
 from sbdash.market.files import parse_tickers
+from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
-from sbdash.studies.settings import Settings
 from sbdash.ui.browser import Widget
 from sbdash.ui.controls.fields import field
 from sbdash.ui.parts.job import job, job_alert, job_bar

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sbdash.settings.field_types import percent
 from sbdash.studies.frontier import Frontier
-from sbdash.studies.values import percent
 from sbdash.ui.figures.stack import stacked_weights
 from sbdash.ui.figures.style import (
     ACCENT,

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from sbdash.export.excel import PERCENT
-from sbdash.export.excel import formatted as with_formats
+from sbdash.reporting.excel import PERCENT
+from sbdash.reporting.excel import formatted as with_formats
 from sbdash.studies.accuracy import Accuracy, accuracy, published
 from sbdash.studies.accuracy.draws import DRAWS
 from sbdash.studies.accuracy.study import ENGINES, overall

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 from dash import Dash, Input, Output, dcc, html
 
-from sbdash.export.sheets import allocation_sheets
+from sbdash.reporting.sheets import allocation_sheets
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
 from sbdash.studies.results import Allocation
-from sbdash.studies.settings import Settings
 from sbdash.ui.browser import Widget, in_browser
 from sbdash.ui.figures.allocation import comparison, per, selection, weights
 from sbdash.ui.figures.trajectories import trajectories

@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import Dash, Input, html
 
-from sbdash.export.sheets import frontier_sheets
-from sbdash.studies.evidence import left_out_note
+from sbdash.reporting.sheets import frontier_sheets
 from sbdash.studies.frontier import Frontier, frontier
+from sbdash.studies.solve_status import left_out_note
 from sbdash.ui.browser import in_browser
 from sbdash.ui.controls.fields import number, percent, row
 from sbdash.ui.figures.frontier import bits_figure, frontier_figure, weights_figure

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from sbdash.export.sheets import cash_table, plan_sheets
-from sbdash.studies.evidence import left_out_note
+from sbdash.reporting.sheets import cash_table, plan_sheets
+from sbdash.settings.field_types import money
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN, Plan, plan_trades
-from sbdash.studies.values import money
+from sbdash.studies.solve_status import left_out_note
 from sbdash.ui.controls.fields import number
 from sbdash.ui.figures.plan import holdings_figure, trades_figure, utility_figure
 from sbdash.ui.parts.cards import Chart, Text

@@ -9,13 +9,13 @@ from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from sbdash.errors import InputError
-from sbdash.export.csv import csv_bytes
-from sbdash.export.excel import workbook_bytes
-from sbdash.export.run_file import write_run
 from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset
+from sbdash.reporting.csv import csv_bytes
+from sbdash.reporting.excel import workbook_bytes
+from sbdash.reporting.run_file import write_run
+from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
-from sbdash.studies.settings import Settings
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.parts.cards import Part
 from sbdash.ui.parts.job import job, job_alert, job_bar

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from sbdash.market.dataset import Dataset
+from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
-from sbdash.studies.settings import Settings
 
 _KEPT = 4
 

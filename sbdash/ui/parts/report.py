@@ -7,9 +7,9 @@ from typing import Any
 from dash.development.base_component import Component
 
 from sbdash import folders
-from sbdash.export.excel import settings_table
 from sbdash.market.dataset import Dataset
-from sbdash.studies.settings import Settings
+from sbdash.reporting.excel import settings_table
+from sbdash.settings.schema import Settings
 from sbdash.ui.parts.cards import Chart, Part, Text
 from sbdash.ui.parts.grid import Table
 from sbdash.ui.parts.summary import formatted

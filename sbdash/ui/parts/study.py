@@ -10,8 +10,8 @@ from dash import Dash, Input, Output, dcc, html
 
 from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset
+from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
-from sbdash.studies.settings import Settings
 from sbdash.ui.browser import in_browser
 from sbdash.ui.parts import export
 from sbdash.ui.parts.cards import Part

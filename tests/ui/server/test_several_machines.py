@@ -3,8 +3,8 @@
 from contextlib import ExitStack
 
 from sbdash.market import catalogue
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
-from sbdash.studies.settings import Settings
 from tests.support.job_client import PageClient
 from tests.support.processes import dashboard, python, sbdash
 from tests.support.redis_server import RedisServer

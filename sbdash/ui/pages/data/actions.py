@@ -8,8 +8,8 @@ from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from sbdash.errors import InputError
-from sbdash.export.csv import csv_bytes
 from sbdash.market import catalogue, previews, quality, yahoo
+from sbdash.reporting.csv import csv_bytes
 from sbdash.studies.results import Progress
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.pages.data import stores, tables

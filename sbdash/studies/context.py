@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InfeasibleError
+from sbdash.estimates import Estimates, estimate_dataset
 from sbdash.market.dataset import Dataset
-from sbdash.market.estimates import Estimates, estimate_dataset
-from sbdash.market.estimates.window import STALE_DAYS
+from sbdash.market.frequency import STALE_DAYS
 from sbdash.model.checks import some
+from sbdash.settings.schema import Settings
 from sbdash.solver.api import solve_with_report
 from sbdash.solver.results import Report
-from sbdash.studies.clashes import as_set
-from sbdash.studies.outlook import Outlook, check_names, outlook
+from sbdash.studies.forecast import Outlook, check_names, outlook
+from sbdash.studies.infeasibility import as_set
 from sbdash.studies.results import Figures, TradeList
-from sbdash.studies.settings import Settings
 from sbdash.studies.sizing import NO_SECTOR, Sized, size
 from sbdash.studies.trades import (
     Account,

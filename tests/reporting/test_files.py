@@ -10,14 +10,14 @@ import pandas as pd
 import pytest
 
 from sbdash import InputError
-from sbdash.export.csv import csv_bytes
-from sbdash.export.excel import workbook_bytes
-from sbdash.export.run_file import read_run, write_run
-from sbdash.export.sheets import allocation_sheets
 from sbdash.market import catalogue, samples
+from sbdash.reporting.csv import csv_bytes
+from sbdash.reporting.excel import workbook_bytes
+from sbdash.reporting.run_file import read_run, write_run
+from sbdash.reporting.sheets import allocation_sheets
+from sbdash.settings.links import from_query
+from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
-from sbdash.studies.links import from_query
-from sbdash.studies.settings import Settings
 from tests.support.markets import steady_market
 
 STORED = Path(__file__).with_name("stored")

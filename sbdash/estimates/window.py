@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
+from sbdash.market.frequency import STALE_DAYS
 
-STALE_DAYS = 10  # longer than an exchange's longest holiday
 LONGEST_BRIDGE = 7  # rows that one return may cover
 LEAST_COVERED = 0.9
 LEAST_PRICED = 0.5

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
+from sbdash.estimates.estimator import DEFAULT_WINDOW, Estimates, Estimator
 from sbdash.market.dataset import Dataset
 from sbdash.market.dates import DateLike
-from sbdash.market.estimates.estimator import DEFAULT_WINDOW, Estimates, Estimator
 from sbdash.market.tickers import positions_of
 from sbdash.model.checks import some
 from sbdash.model.covariance import Covariance

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from sbdash.errors import InfeasibleError
-from sbdash.studies.settings import Settings
+from sbdash.settings.field_types import percent
+from sbdash.settings.schema import Settings
 from sbdash.studies.sizing import Sized, position_limits
-from sbdash.studies.values import percent
 
 _NUMBER = r"\d+(?:\.\d+)?(?:e[+-]\d+)?"
 _UNITS = re.compile(

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
+from sbdash.estimates import Estimates
 from sbdash.market.dataset import Dataset
-from sbdash.market.estimates import Estimates
 from sbdash.model.checks import some
 from sbdash.model.covariance import Covariance
-from sbdash.studies.settings import Settings, title
+from sbdash.settings.schema import Settings, title
 from sbdash.studies.sizing import NO_SECTOR
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
-from sbdash.studies.settings import Settings
+from sbdash.settings.schema import Settings
 
 FORMAT = 1
 

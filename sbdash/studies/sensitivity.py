@@ -6,9 +6,9 @@ import numpy as np
 
 from sbdash.model.checks import some
 from sbdash.model.problem import LIMIT_TOLERANCE, Problem
-from sbdash.studies.settings import Settings
+from sbdash.settings.field_types import percent
+from sbdash.settings.schema import Settings
 from sbdash.studies.sizing import Sized, largest_weight
-from sbdash.studies.values import percent
 
 
 class Margins:

@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from sbdash.export.run_file import run_record
 from sbdash.market.dataset import Dataset
-from sbdash.studies.settings import Settings, title
+from sbdash.reporting.run_file import run_record
+from sbdash.settings.schema import Settings, title
 
 PERCENT, MONEY = "0.00%", "#,##0.00"
 _WIDEST_COLUMN, _ROWS_TO_MEASURE = 70, 200

@@ -9,10 +9,10 @@ import pandas as pd
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.estimates.scatter import SlidingScatter
+from sbdash.estimates.shrinkage import ledoit_wolf_intensity, shrunk_means
+from sbdash.estimates.window import LEAST_RETURNS, Window, read_window
 from sbdash.market.dates import DateLike, as_day, last_row
-from sbdash.market.estimates.scatter import SlidingScatter
-from sbdash.market.estimates.shrinkage import ledoit_wolf_intensity, shrunk_means
-from sbdash.market.estimates.window import LEAST_RETURNS, Window, read_window
 from sbdash.market.frequency import Frequency, infer_frequency
 from sbdash.market.tickers import positions_of
 from sbdash.model.blas import steady_blas

@@ -6,8 +6,8 @@ from sklearn.covariance import ledoit_wolf
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import sbdash
+from sbdash.estimates import MODELS, Estimator, estimate_dataset
 from sbdash.market import samples
-from sbdash.market.estimates import MODELS, Estimator, estimate_dataset
 from sbdash.market.frequency import infer_frequency
 from sbdash.market.simulated import simulated_market
 

@@ -8,7 +8,7 @@ products, so the result is the same to the last bit, and is positive semi-defini
 
 import numpy as np
 
-from sbdash.market.estimates.window import Window, row_mean
+from sbdash.estimates.window import Window, row_mean
 
 _BLOCK = 96  # rows: long enough that monthly dates, too, often share a core
 # With fewer assets the split saves nothing; with more, a second matrix costs too much memory.

@@ -9,10 +9,10 @@ from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 from sbdash import InputError, ceilings
-from sbdash.export.run_file import read_run
 from sbdash.market import samples
-from sbdash.studies.links import from_query, to_query
-from sbdash.studies.settings import Settings
+from sbdash.reporting.run_file import read_run
+from sbdash.settings.links import from_query, to_query
+from sbdash.settings.schema import Settings
 
 seeded = hypothesis_settings(max_examples=150, derandomize=True, deadline=None, database=None)
 

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from sbdash.export.excel import MONEY, PERCENT, formatted
+from sbdash.reporting.excel import MONEY, PERCENT, formatted
 from sbdash.studies.frontier import Frontier
 from sbdash.studies.plan import Plan
 from sbdash.studies.replay import Replay

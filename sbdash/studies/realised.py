@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sbdash.market.estimates.window import STALE_DAYS
-from sbdash.market.frequency import DAYS_PER_YEAR
+from sbdash.market.frequency import DAYS_PER_YEAR, STALE_DAYS
 from sbdash.studies.results import Afterwards
 
 _HORIZONS = {"Next month": 1, "Next quarter": 3, "Next year": 12}  # in months

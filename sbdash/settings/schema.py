@@ -11,8 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.solver.options import Options
-from sbdash.studies.values import (
+from sbdash.settings.field_types import (
     Day,
     Label,
     Labels,
@@ -24,6 +23,7 @@ from sbdash.studies.values import (
     is_blank,
     percent,
 )
+from sbdash.solver.options import Options
 
 SizingName = Literal["capped", "paper", "best-k", "invested", "shares"]
 SIZINGS: dict[str, str] = {

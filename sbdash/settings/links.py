@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote_plus
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.studies.settings import Settings, implied_defaults, title
+from sbdash.settings.schema import Settings, implied_defaults, title
 
 VERSION = 1
 _LISTS = ("tickers", "must_hold")

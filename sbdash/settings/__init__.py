@@ -1,0 +1,1 @@
+"""What the analyst chooses: each setting declared once, and the links that carry them."""
