@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+NODE_MODULES := node_modules/.package-lock.json
 
 .PHONY: run test lint bench
 
@@ -9,14 +10,15 @@ run: $(VENV)/.app
 	$(BIN)/sbdash $(ARGS)
 
 ## Run every test, or some: make test ARGS=tests/model
-test: $(VENV)/.test
+test: $(VENV)/.test $(NODE_MODULES)
 	@sh scripts/install-test-programs
 	$(BIN)/python -m pytest -rfEs $(ARGS)
 
-lint: $(VENV)/.test $(VENV)/.lint
+lint: $(VENV)/.test $(VENV)/.lint $(NODE_MODULES)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/node node_modules/eslint/bin/eslint.js --max-warnings 0 --ignore-pattern "$(VENV)/"
 
 ## Measure sbdash beside its peers: make bench ARGS="--quick peers"
 bench: $(VENV)/.bench
@@ -34,4 +36,9 @@ $(VENV)/.app: pyproject.toml | $(BIN)/python
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[$*]"
+	@touch $@
+
+# ESLint and axe-core. Node and npm come from pip, so the machine needs neither.
+$(NODE_MODULES): package-lock.json | $(VENV)/.test
+	$(BIN)/npm ci --ignore-scripts --no-audit --no-fund
 	@touch $@
