@@ -9,11 +9,14 @@ from typing import Any, NamedTuple
 from sbdash.cli import text
 from sbdash.cli.console import progress_line
 from sbdash.cli.inputs import read_inputs
+from sbdash.cli.replay_text import replay_text
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import records, sheets
 from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.excel import workbook_bytes
+from sbdash.reporting.replay.record import replay_record
+from sbdash.reporting.replay.sheets import replay_sheets
 from sbdash.reporting.run_file import run_record
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
@@ -35,7 +38,7 @@ _STUDIES = {
     "solve": _Study(
         allocate, text.allocation_text, records.allocation_record, sheets.allocation_sheets
     ),
-    "replay": _Study(replay_study, text.replay_text, records.replay_record, sheets.replay_sheets),
+    "replay": _Study(replay_study, replay_text, replay_record, replay_sheets),
     "plan": _Study(plan_trades, text.plan_text, records.plan_record, sheets.plan_sheets),
     "frontier": _Study(
         frontier, text.frontier_text, records.frontier_record, sheets.frontier_sheets

@@ -5,16 +5,13 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from sbdash.model.checks import some
 from sbdash.reporting.sheets import cash_table
 from sbdash.studies.frontier import Frontier
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, Plan
-from sbdash.studies.replay import Replay
 from sbdash.studies.results import Allocation
 from sbdash.studies.solve_status import left_out_note
 
 _PERCENT, _MONEY = "{:.2%}", "{:,.2f}"
-_MOST_REASONS = 5
 _STYLES = {
     **dict.fromkeys(
         ("weight", "expected_return", "volatility", "risk_share", "invested"), _PERCENT
@@ -37,32 +34,18 @@ def allocation_text(result: Allocation) -> Iterator[str]:
         result.verdict,
     )
     shown = ["units", "weight", "expected_return", "volatility", "risk_share"]
-    yield result.why_empty or _table(held[shown])
+    yield result.why_empty or text_table(held[shown])
     figures = {"Portfolio": asdict(result.portfolio), "Equal weight": asdict(result.equal_weight)}
     per = "a year" if result.annualised else "per row of prices"
-    yield _table(pd.DataFrame(figures).T, f"Estimates, {per}")
+    yield text_table(pd.DataFrame(figures).T, f"Estimates, {per}")
     if result.afterwards is not None:
-        yield _table(result.afterwards.returns, "What really happened", _PERCENT)
+        yield text_table(result.afterwards.returns, "What really happened", _PERCENT)
     if result.trades is not None:
         orders = result.trades.orders
-        yield _table(orders, "Trades") if len(orders) else "No trade is needed."
-        yield _table(cash_table([result.trades]), index=False)
+        yield text_table(orders, "Trades") if len(orders) else "No trade is needed."
+        yield text_table(cash_table([result.trades]), index=False)
     binding = [f"Binding: {limit}" for limit in result.binding]
-    yield _remarks([result.credit, *binding, *result.notes], result.left_out)
-
-
-def replay_text(result: Replay) -> Iterator[str]:
-    first, last = result.value.index[[0, -1]]
-    rebalances = result.rebalances
-    yield f"{first:%Y-%m-%d} to {last:%Y-%m-%d} · {len(rebalances):,} rebalances · {result.summary}"
-    yield _table(result.stats.rename(columns=result.labels).T)
-    yield _table(result.yearly.rename(columns=result.labels), "Returns by year", _PERCENT)
-    odd = rebalances.loc[rebalances["note"] != "", "note"]
-    dated = [
-        f"{some(dates.strftime('%Y-%m-%d'), 3)}: {note}"
-        for note, dates in list(odd.groupby(odd, sort=False).groups.items())[:_MOST_REASONS]
-    ]
-    yield _remarks([*dated, *result.notes], result.left_out["reason"].to_dict())
+    yield remarks([result.credit, *binding, *result.notes], result.left_out)
 
 
 def plan_text(result: Plan) -> Iterator[str]:
@@ -70,33 +53,33 @@ def plan_text(result: Plan) -> Iterator[str]:
     yield _headline(result.date, f"{settings.periods} × one {settings.every}", result.verdict)
     if result.weights.size:
         weights = result.weights.T.rename_axis(index="ticker", columns=None)
-        yield _table(weights.rename(columns={0: "now"}), "Weights by period", _PERCENT)
-    yield _table(cash_table(result.trades), "Cash")
+        yield text_table(weights.rename(columns={0: "now"}), "Weights by period", _PERCENT)
+    yield text_table(cash_table(result.trades), "Cash")
     gains = (
         f"Utility {result.report.solution.utility:.6f}: {result.gain_over(AT_ONCE):+.6f} over "
         f"trading all at once, and {result.gain_over(NO_TRADES):+.6f} over not trading."
     )
-    yield _remarks([gains, result.credit, *result.notes], result.left_out)
+    yield remarks([gains, result.credit, *result.notes], result.left_out)
 
 
 def frontier_text(result: Frontier) -> Iterator[str]:
     yield _headline(result.date, f"{len(result.portfolios)} values of γ")
-    yield _table(result.portfolios.drop(columns="proven"))
+    yield text_table(result.portfolios.drop(columns="proven"))
     if len(result.bits):
-        yield _table(result.bits, f"What more bits buy, at γ = {result.settings.gamma:g}")
+        yield text_table(result.bits, f"What more bits buy, at γ = {result.settings.gamma:g}")
     picks = []
     if result.best_sharpe is not None:
         picks.append(f"Best Sharpe ratio: --gamma {result.best_sharpe:g}")
     if (target := result.settings.target_volatility) is not None:
         picks.append(f"Nearest to {target:.1%} volatility: --gamma {result.nearest(target):g}")
-    yield _remarks([*picks, *result.notes], result.left_out)
+    yield remarks([*picks, *result.notes], result.left_out)
 
 
 def _headline(date: pd.Timestamp | None, *facts: str) -> str:
     return " · ".join(facts if date is None else (f"{date:%Y-%m-%d}", *facts))
 
 
-def _table(table: pd.DataFrame, title: str = "", style: str = "", *, index: bool = True) -> str:
+def text_table(table: pd.DataFrame, title: str = "", style: str = "", *, index: bool = True) -> str:
     def cells(name: object, values: pd.Series) -> list[str]:
         number = (style or _STYLES.get(str(name), "{:,.8g}")).format
         return [
@@ -119,5 +102,5 @@ def _padded(cells: list[str], side: str) -> list[str]:
     return [f"{cell:{side}{width}}" for cell in cells]
 
 
-def _remarks(lines: list[str], left_out: dict[str, str]) -> str:
+def remarks(lines: list[str], left_out: dict[str, str]) -> str:
     return "\n".join(filter(None, [*lines, left_out_note(left_out)]))

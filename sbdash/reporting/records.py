@@ -12,7 +12,6 @@ import pandas as pd
 from sbdash.solver.results import Report
 from sbdash.studies.frontier import Frontier
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, Plan
-from sbdash.studies.replay import Replay
 from sbdash.studies.results import Allocation, TradeList
 
 Record = dict[str, Any]
@@ -36,27 +35,11 @@ def allocation_record(result: Allocation) -> Record:
     }
 
 
-def replay_record(result: Replay) -> Record:
-    weights = (_held(row) for _, row in result.weights.iterrows())
-    return {
-        "rebalances": [
-            {**row, "weights": held}
-            for row, held in zip(_listed(result.rebalances), weights, strict=True)
-        ],
-        "value": {"dates": result.value.index.tolist(), **result.value.to_dict("list")},
-        "stats": result.stats["portfolio"],
-        "benchmark_stats": result.stats.drop(columns="portfolio").to_dict(),
-        "yearly": result.yearly.to_dict(),
-        "left_out": result.left_out["reason"],
-        "notes": result.notes,
-    }
-
-
 def plan_record(result: Plan) -> Record:
     return {
         "date": result.date,
         "periods": [
-            {"period": period, "weights": _held(result.weights.loc[period]), **_trades(trades)}
+            {"period": period, "weights": nonzero(result.weights.loc[period]), **_trades(trades)}
             for period, trades in enumerate(result.trades, start=1)
         ],
         **_evidence(result.report),
@@ -72,11 +55,11 @@ def frontier_record(result: Frontier) -> Record:
     return {
         "date": result.date,
         "portfolios": [
-            {**row, "weights": _held(result.weights.loc[row["gamma"]])}
-            for row in _listed(result.portfolios)
+            {**row, "weights": nonzero(result.weights.loc[row["gamma"]])}
+            for row in listed(result.portfolios)
         ],
-        "continuous": _listed(result.continuous),
-        "bits": _listed(result.bits),
+        "continuous": listed(result.continuous),
+        "bits": listed(result.bits),
         "best_sharpe_gamma": result.best_sharpe,
         "nearest_gamma": None if target is None else result.nearest(target),
         "equal_weight": asdict(result.equal_weight),
@@ -95,14 +78,14 @@ def _evidence(report: Report) -> Record:
 
 
 def _trades(trades: TradeList) -> Record:
-    return {**vars(trades), "orders": _listed(trades.orders)}
+    return {**vars(trades), "orders": listed(trades.orders)}
 
 
-def _held(weights: pd.Series) -> pd.Series:
+def nonzero(weights: pd.Series) -> pd.Series:
     return weights[weights > 0]
 
 
-def _listed(table: pd.DataFrame) -> list[Record]:
+def listed(table: pd.DataFrame) -> list[Record]:
     return table.reset_index().to_dict("records")
 
 

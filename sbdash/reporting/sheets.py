@@ -7,7 +7,6 @@ import pandas as pd
 from sbdash.reporting.excel import MONEY, PERCENT, formatted
 from sbdash.studies.frontier import Frontier
 from sbdash.studies.plan import Plan
-from sbdash.studies.replay import Replay
 from sbdash.studies.results import Allocation, TradeList
 
 Sheets = dict[str, pd.DataFrame]
@@ -27,7 +26,7 @@ def allocation_sheets(result: Allocation) -> Sheets:
     sheets = {"Weights": assets, "Estimates": _rows(figures, "portfolio")}
     if result.trades is not None:
         sheets |= {"Trades": result.trades.orders, "Cash": cash_table([result.trades])}
-    sheets = _with_formats(sheets)
+    sheets = with_formats(sheets)
     if result.afterwards is not None:
         sheets["Afterwards"] = formatted(result.afterwards.returns, others=PERCENT)
     solution = result.report.solution
@@ -40,27 +39,16 @@ def allocation_sheets(result: Allocation) -> Sheets:
         ("Why it is empty", result.why_empty),
         *(("Binding limit", limit) for limit in result.binding),
     ]
-    return sheets | _notes(facts, result.notes, result.left_out)
-
-
-def replay_sheets(result: Replay) -> Sheets:
-    stats = result.stats.rename(columns=result.labels).T.rename_axis("strategy")
-    return {
-        "Value": formatted(result.value, others="0.0000"),
-        "Weights": formatted(result.weights, others=PERCENT),
-        **_with_formats({"Statistics": stats, "Rebalances": result.rebalances}),
-        "Returns by year": formatted(result.yearly, others=PERCENT),
-        **_notes([("Outcome", result.summary)], result.notes, result.left_out["reason"].to_dict()),
-    }
+    return sheets | notes_sheets(facts, result.notes, result.left_out)
 
 
 def plan_sheets(result: Plan) -> Sheets:
     facts = [("Date", result.date), ("Verdict", result.verdict), ("Search", result.credit)]
     return {
-        **_with_formats({"Trades": result.orders, "Cash": cash_table(result.trades)}),
+        **with_formats({"Trades": result.orders, "Cash": cash_table(result.trades)}),
         "Weights": formatted(result.weights, others=PERCENT),
         "Utility so far": result.utility,
-        **_notes(facts, result.notes, result.left_out),
+        **notes_sheets(facts, result.notes, result.left_out),
     }
 
 
@@ -73,9 +61,9 @@ def frontier_sheets(result: Frontier) -> Sheets:
     }
     facts = [("Date", result.date), ("γ of the best Sharpe ratio", result.best_sharpe)]
     return {
-        **_with_formats(tables),
+        **with_formats(tables),
         "Weights": formatted(result.weights, others=PERCENT),
-        **_notes(facts, result.notes, result.left_out),
+        **notes_sheets(facts, result.notes, result.left_out),
     }
 
 
@@ -98,11 +86,11 @@ def _rows(rows: dict, index: str) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), pd.Index(rows, name=index))
 
 
-def _with_formats(sheets: Sheets) -> Sheets:
+def with_formats(sheets: Sheets) -> Sheets:
     return {title: formatted(table, **_FORMATS) for title, table in sheets.items()}
 
 
-def _notes(facts: list, notes: tuple[str, ...], left_out: dict[str, str]) -> Sheets:
+def notes_sheets(facts: list, notes: tuple[str, ...], left_out: dict[str, str]) -> Sheets:
     rows = [*facts, *(("Note", note) for note in notes)]
     table = pd.DataFrame(rows, columns=["about", "detail"], dtype=object)
     reasons = pd.Series(left_out, name="reason").rename_axis("ticker")

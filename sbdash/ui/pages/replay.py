@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import Dash, Input, html
 
-from sbdash.reporting.sheets import replay_sheets
+from sbdash.reporting.replay.sheets import replay_sheets
 from sbdash.studies.replay import Replay, replay_study
 from sbdash.ui.browser import Widget, in_browser
 from sbdash.ui.controls.fields import day, row, switch, ticker

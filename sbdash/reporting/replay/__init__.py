@@ -1,0 +1,1 @@
+"""A replay in words, as JSON and as tables."""
