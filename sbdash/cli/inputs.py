@@ -10,7 +10,7 @@ from sbdash.cli.flags import flag_for
 from sbdash.errors import InputError
 from sbdash.market import catalogue, files
 from sbdash.market.dataset import Dataset
-from sbdash.reporting.run_file import Run, read_run
+from sbdash.settings.run_file import Run, read_run
 from sbdash.settings.schema import Settings
 
 # These name tickers or sectors, so reading them waits for the dataset.

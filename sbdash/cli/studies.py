@@ -17,7 +17,7 @@ from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.excel import workbook_bytes
 from sbdash.reporting.replay.record import replay_record
 from sbdash.reporting.replay.sheets import replay_sheets
-from sbdash.reporting.run_file import run_record
+from sbdash.settings.run_file import run_record
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
 from sbdash.studies.frontier import frontier

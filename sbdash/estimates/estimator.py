@@ -19,7 +19,7 @@ from sbdash.model.blas import steady_blas
 from sbdash.model.checks import some
 from sbdash.model.covariance import Covariance
 
-MODELS = ("shrunk", "sample", "ewma", "paper")
+MODELS = ("shrunk", "ledoit-wolf", "sample", "ewma", "paper")
 DEFAULT_WINDOW = 756
 _HALF_LIVES_IN_WINDOW = 4
 
@@ -120,7 +120,7 @@ class Estimator:
         assets, rows = deviations.shape
         with steady_blas(assets):
             cov = self._scatter.of(window, deviations, weights, start)
-        if self._model != "shrunk":
+        if self._model not in ("shrunk", "ledoit-wolf"):
             freedom = (
                 rows - 1 if weights is None else weights.sum() - np.average(weights, 0, weights)
             )

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from sbdash.market.dataset import Dataset
-from sbdash.reporting.run_file import run_record
+from sbdash.settings.run_file import run_record
 from sbdash.settings.schema import Settings, title
 
 PERCENT, MONEY = "0.00%", "#,##0.00"

@@ -35,6 +35,7 @@ Number = Annotated[float, BeforeValidator(_not_boolean)]
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Rate = Annotated[float, BeforeValidator(_from_percent)]  # 0.05 or "5%"
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_from_percent)]
+NetShare = Annotated[float, Field(ge=-1, le=1), BeforeValidator(_from_percent)]
 Day = Annotated[
     datetime.date,
     Field(ge=datetime.date(1700, 1, 1), le=datetime.date(2200, 1, 1)),
@@ -45,10 +46,10 @@ Labels = Annotated[tuple[Label, ...], AfterValidator(lambda labels: tuple(dict.f
 
 
 class Range(NamedTuple):
-    """Shares of the capital. An end that is None sets no limit of its own."""
+    """An end that is None sets no limit of its own."""
 
-    low: Share | None = None
-    high: Share | None = None
+    low: Rate | None = None
+    high: Rate | None = None
 
 
 def _range_ends(value: Any) -> Any:
@@ -59,7 +60,14 @@ def _range_ends(value: Any) -> Any:
     return value
 
 
-RangeOfShares = Annotated[Range, BeforeValidator(_range_ends)]
+def _within_the_capital(ends: Range) -> Range:
+    if any(end is not None and abs(end) > 1 for end in ends):
+        raise ValueError("a share is needed")
+    return ends
+
+
+Limits = Annotated[Range, BeforeValidator(_range_ends)]
+RangeOfShares = Annotated[Limits, AfterValidator(_within_the_capital)]
 
 
 def is_blank(value: object) -> bool:

@@ -1,4 +1,4 @@
-"""Settings as the query string of a link: `v=1&tickers=AAPL,KO&gamma=5&holdings=KO:40`.
+"""Settings as the query string of a link: `v=2&tickers=AAPL,KO&gamma=5&holdings=KO:40`.
 
 Defaults are left out. A list too long to read is deflated, and marked with a leading `!`.
 """
@@ -10,9 +10,9 @@ from urllib.parse import quote, unquote_plus
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.settings.formats import FORMAT, migrated
 from sbdash.settings.schema import Settings, implied_defaults, title
 
-VERSION = 1
 _LISTS = ("tickers", "must_hold")
 _TABLES = ("asset_limits", "sector_limits", "holdings", "views")
 _LONGEST_READABLE = 400
@@ -26,7 +26,7 @@ def to_query(settings: Settings) -> str:
         **implied_defaults({"model": settings.model}),
         "gamma": Settings(sizing=settings.sizing).gamma,
     }
-    parts = [f"v={VERSION}"]
+    parts = [f"v={FORMAT}"]
     for name, value in settings.as_json().items():
         if value != defaults[name]:
             parts.append(f"{name}={_pack(_written(value))}")
@@ -37,14 +37,8 @@ def from_query(query: str) -> Settings:
     """Read a query string. Names that are not settings, such as a mailer's tags, are ignored."""
     ceilings.SETTINGS_BYTES.check(len(query))
     texts = dict(part.partition("=")[::2] for part in query.removeprefix("?").split("&"))
-    if texts.get("v", str(VERSION)) != str(VERSION):
-        raise InputError(
-            f"This link is not in format {VERSION}, which this sbdash reads. "
-            "Upgrade sbdash, or ask for a new link."
-        )
-    return Settings(
-        **{name: _read(name, text) for name, text in texts.items() if name in Settings.model_fields}
-    )
+    values = {name: _read(name, texts[name]) for name in Settings.model_fields if name in texts}
+    return Settings(**migrated(values, texts.get("v", FORMAT), "link"))
 
 
 def _written(value: Any) -> str:

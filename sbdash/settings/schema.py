@@ -15,6 +15,8 @@ from sbdash.settings.field_types import (
     Day,
     Label,
     Labels,
+    Limits,
+    NetShare,
     Number,
     RangeOfShares,
     Rate,
@@ -38,6 +40,7 @@ DEFAULT_CASH = 100_000.0  # where Whole shares is given neither cash nor holding
 DEFAULT_PLAN_IMPACT = 0.2  # without a quadratic cost, a plan has no reason to spread its trades
 
 _SHARE = "a share from 0 to 100%, such as 0.1 or 10%"
+_NET = "a share from −100% to 100%, such as 0.1 or 10%"
 _POSITIVE_SHARE = "a share above 0 and up to 100%, such as 0.1 or 10%"
 _DAY = "a date written as year-month-day, such as 2021-03-01"
 _RANGES = "a floor and a cap from 0 to 100%, such as 2%:10%"
@@ -69,6 +72,14 @@ class Settings(BaseModel):
     tickers: Labels | None = _setting(None, "Tickers", _TICKERS)  # None: all
     date: Day | None = _setting(None, "Date", _DAY)  # None: the last
 
+    # Goal
+    goal: Literal["utility", "min-risk", "max-sharpe", "target-risk", "track", "active"] = _setting(
+        "utility", "Goal", "one of utility, min-risk, max-sharpe, target-risk, track, active"
+    )
+    benchmark: Label | dict[Label, Rate] | None = _setting(
+        None, "Benchmark", "index, equal, a ticker, or a table of weights"
+    )
+
     # Sizing
     sizing: SizingName = _setting("capped", "Sizing", f"one of {', '.join(SIZINGS)}")
     gamma: _Gamma = _setting(3.0, "Risk aversion γ", _GAMMA)
@@ -81,29 +92,48 @@ class Settings(BaseModel):
     min_weight: Share | None = _setting(None, "Smallest position", _SHARE)
     min_names: _Count | None = _setting(None, "Fewest names", _COUNT)
     max_names: _Count | None = _setting(None, "Most names", _COUNT)
-    min_invested: Share | None = _setting(None, "Least invested", _SHARE)
-    max_invested: Share | None = _setting(None, "Most invested", _SHARE)
+    min_invested: NetShare | None = _setting(None, "Least invested", _NET)
+    max_invested: NetShare | None = _setting(None, "Most invested", _NET)
+    max_short: Share | None = _setting(None, "Largest short position", _SHARE)
+    max_gross: Rate | None = _setting(None, "Gross exposure", "from 0 to 1,000%", ge=0, le=10)
+    borrow_bps: Number = _setting(0.0, "Borrowing cost", "0 to 10,000 basis points", ge=0, le=1e4)
+    beta: Limits | None = _setting(None, "Beta", "a floor and a cap, such as 0.9:1.1")
+    exposures: dict[Label, dict[Label, Rate]] = _setting({}, "Scores", "a number")
+    exposure_limits: dict[Label, Limits] = _setting({}, "Score limits", "a floor and a cap")
     asset_limits: dict[Label, RangeOfShares] = _setting({}, "Position limits", _RANGES)
     must_hold: Labels = _setting((), "Must hold", _TICKERS)
     sector_cap: Share | None = _setting(None, "Cap on every sector", _SHARE)
     sector_limits: dict[Label, RangeOfShares] = _setting({}, "Sector limits", _RANGES)
 
     # The account. Holdings are numbers of shares, or amounts where the dataset has no prices.
-    holdings: dict[Label, Annotated[Number, Field(ge=0, le=1e15)]] = _setting(
-        {}, "Holdings", "a number of shares from 0 up (short positions are not supported)"
+    holdings: dict[Label, Annotated[Number, Field(ge=-1e15, le=1e15)]] = _setting(
+        {}, "Holdings", "a number, negative for a short position"
     )
-    cash: Number | None = _setting(None, "Cash", "an amount from 0 to 10¹⁵", ge=0, le=1e15)
+    holdings_in: Literal["shares", "weights", "amounts"] = _setting(
+        "shares", "Holdings are", "one of shares, weights, amounts"
+    )
+    cash: Number | None = _setting(None, "Cash", "an amount within ±10¹⁵", ge=-1e15, le=1e15)
     keep_others: bool = _setting(False, "Keep holdings outside the tickers", _SWITCH)
     cost_bps: Number = _setting(0.0, "Trading cost", "0 to 2,000 basis points", ge=0, le=2000)
     quadratic_cost: Number | None = _setting(  # None: 0, or DEFAULT_PLAN_IMPACT in a plan
         None, "Quadratic cost", "a number from 0 to 1,000", ge=0, le=1000
     )
+    fee: Number = _setting(0.0, "Fee per order", "an amount from 0 up", ge=0, le=1e15)
+    min_order: Number = _setting(0.0, "Smallest order", "an amount from 0 up", ge=0, le=1e15)
+    lot: _Count = _setting(1, "Lot", _COUNT)
+    max_turnover: Rate | None = _setting(None, "Most turnover", "from 0 to 2,000%", ge=0, le=20)
+    max_trades: Whole | None = _setting(None, "Most trades", "a whole number from 0 up", ge=0)
+    buy_only: bool = _setting(False, "Buy only", _SWITCH)
 
     # Estimates
-    model: Literal["shrunk", "sample", "ewma", "paper"] = _setting(
-        "shrunk", "Estimator", "one of shrunk, sample, ewma, paper"
+    model: Literal["shrunk", "ledoit-wolf", "factor", "sample", "ewma", "paper"] = _setting(
+        "shrunk", "Estimator", "one of shrunk, ledoit-wolf, factor, sample, ewma, paper"
     )
-    window: _Count = _setting(756, "Window", "a whole number of rows from 2 up", ge=2)
+    window: _Count | None = _setting(None, "Window", "a whole number of rows from 2 up", ge=2)
+    returns: Literal["historical", "equilibrium"] = _setting(
+        "historical", "Expected returns", "one of historical, equilibrium"
+    )
+    view_confidence: Rate = _setting(0.5, "Confidence in the views", _POSITIVE_SHARE, gt=0, le=1)
     risk_free: Rate = _setting(
         0.0, "Risk-free rate", "a yearly rate from −20% to 50%, such as 0.02 or 2%", ge=-0.2, le=0.5
     )
@@ -146,6 +176,8 @@ class Settings(BaseModel):
     # Accuracy
     runs: _Count = _setting(20, "Runs per cell", _COUNT)
 
+    title: Label | None = _setting(None, "Title of the report", "1 to 200 characters")
+
     def __init__(self, /, **values: Any) -> None:
         given = {name: value for name, value in values.items() if not is_blank(value)}
         try:
@@ -156,9 +188,7 @@ class Settings(BaseModel):
         self._check_order()
 
     def __hash__(self) -> int:
-        return hash(
-            tuple(frozenset(v.items()) if isinstance(v, dict) else v for v in vars(self).values())
-        )
+        return hash(tuple(map(_frozen, vars(self).values())))
 
     def changed(self, **changes: Any) -> Self:
         """A checked copy. A blank value puts its setting back to the default."""
@@ -184,7 +214,7 @@ class Settings(BaseModel):
             ceilings.ASSETS.check(len(getattr(self, name) or ()), field=name)
         ceilings.GROUPS.check(len(self.sector_limits), field="sector_limits")
         for name, ceiling in _CEILINGS.items():
-            ceiling.check(getattr(self, name), field=name)
+            ceiling.check(getattr(self, name) or 0, field=name)
 
     def _check_order(self) -> None:
         for first, second in _ORDERED:
@@ -222,6 +252,12 @@ _ORDERED = (
     ("start", "end"),
     ("gamma_low", "gamma_high"),
 )
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, dict):
+        return frozenset((label, _frozen(entry)) for label, entry in value.items())
+    return value
 
 
 def implied_defaults(given: Mapping[str, Any]) -> dict[str, Any]:

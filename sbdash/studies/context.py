@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InfeasibleError
-from sbdash.estimates import Estimates, estimate_dataset
+from sbdash.estimates import DEFAULT_WINDOW, Estimates, estimate_dataset
 from sbdash.market.dataset import Dataset
 from sbdash.market.frequency import STALE_DAYS
 from sbdash.model.checks import some
@@ -125,7 +125,11 @@ def situation(dataset: Dataset, settings: Settings, *, trading: bool = False) ->
     """With `trading`, there is an account even if the settings name no cash or holdings."""
     check_names(dataset, settings)
     estimates = estimate_dataset(
-        dataset, settings.tickers, settings.date, model=settings.model, window=settings.window
+        dataset,
+        settings.tickers,
+        settings.date,
+        model=settings.model,
+        window=settings.window or DEFAULT_WINDOW,
     )
     return situation_from(dataset, settings, estimates, trading=trading)
 

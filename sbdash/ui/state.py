@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset, Entry
-from sbdash.reporting.run_file import read_run
 from sbdash.settings.links import from_query, to_query
+from sbdash.settings.run_file import read_run
 from sbdash.settings.schema import Settings
 from sbdash.studies.sizing import NO_SECTOR
 from sbdash.ui.browser import in_browser

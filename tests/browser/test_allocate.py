@@ -63,7 +63,7 @@ def assert_shows(page, **settings):
 
 
 def test_a_subset_then_several_bits_and_the_link_that_restores_them(page):
-    page.open("?v=1")
+    page.open("?v=2")
     assert_shows(page)
 
     page.type("setting-date-box", DATE)
@@ -105,7 +105,7 @@ def test_the_slider_re_solves_and_an_older_answer_never_comes_last(page, gate):
 
 
 def test_cancel_stops_the_solve_and_keeps_the_old_result(page, gate):
-    page.open("?v=1")
+    page.open("?v=2")
     gate.armed = True
     page.type("setting-gamma", 40)
     assert page.text("#allocate-job .job-message") == "Proving"

@@ -66,7 +66,7 @@ def test_a_run_file_repeats_the_run_or_says_that_the_data_differ(page, tmp_path)
         page.click("#allocate-export-load")
         page.find("#run-file").send_keys(str(path))
 
-    page.open("?v=1")
+    page.open("?v=2")
     load(saved)
     assert page.wait_fresh(bits=3).rows("allocate-holdings") == weights
     assert not page.find("#shell-alert").is_displayed()

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from sbdash.market import samples
-from sbdash.reporting.run_file import read_run
+from sbdash.settings.run_file import read_run
 from sbdash.studies.plan import AT_ONCE, plan_trades
 from tests.support.browser import Dashboard
 

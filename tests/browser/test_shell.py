@@ -88,7 +88,7 @@ def test_a_view_replaces_an_estimate_and_a_bad_value_is_named_beside_its_control
 
 
 def test_a_bad_link_says_so_and_the_theme_and_settings_follow_across_pages(page):
-    page.open("allocate?v=1&gamma=lots")
+    page.open("allocate?v=2&gamma=lots")
     assert "Risk aversion" in page.text("#shell-alert")
 
     ink = "getComputedStyle(document.querySelector('#allocate-weights .ytick text')).fill"
@@ -98,7 +98,7 @@ def test_a_bad_link_says_so_and_the_theme_and_settings_follow_across_pages(page)
 
     page.click("#nav-plan")
     page.type("setting-gamma", 7)
-    page.wait_until("location.href.endsWith('/plan?v=1&gamma=7')")
+    page.wait_until("location.href.endsWith('/plan?v=2&gamma=7')")
     page.driver.back()
-    page.wait_until("location.href.endsWith('/allocate?v=1&gamma=7')")
+    page.wait_until("location.href.endsWith('/allocate?v=2&gamma=7')")
     assert page.wait_fresh().evaluate("sbdash.studies.allocate.shown.settings.gamma") == 7

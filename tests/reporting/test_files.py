@@ -13,9 +13,9 @@ from sbdash import InputError
 from sbdash.market import catalogue, samples
 from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.excel import workbook_bytes
-from sbdash.reporting.run_file import read_run, write_run
 from sbdash.reporting.sheets import allocation_sheets
 from sbdash.settings.links import from_query
+from sbdash.settings.run_file import read_run, write_run
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
 from tests.support.markets import steady_market
@@ -71,7 +71,7 @@ def test_a_run_file_restores_its_settings_and_notices_other_data():
         (b"[" * 100_000, "not valid JSON"),
         (b"[1]", "not a JSON object"),
         (b'{"settings": 3}', "must be JSON objects"),
-        (b'{"format": 2, "settings": {}}', "Upgrade sbdash"),
+        (b'{"format": 3, "settings": {}}', "Upgrade sbdash"),
     ],
     ids=range(6),
 )

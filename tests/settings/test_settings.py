@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from sbdash import InputError, ceilings
 from sbdash.market import samples
-from sbdash.reporting.run_file import read_run
 from sbdash.settings.links import from_query, to_query
+from sbdash.settings.run_file import read_run
 from sbdash.settings.schema import Settings
 
 seeded = hypothesis_settings(max_examples=150, derandomize=True, deadline=None, database=None)
@@ -32,7 +32,7 @@ seeded = hypothesis_settings(max_examples=150, derandomize=True, deadline=None, 
         ({"date": 20210301}, "year-month-day"),
         ({"sizing": "huge"}, "one of capped, paper"),
         ({"tickers": "AAPL"}, "a list of tickers"),
-        ({"holdings": {"KO": -5}}, "Holdings: KO must be"),
+        ({"holdings": {"KO": "many"}}, "Holdings: KO must be"),
         ({"views": {"KO": 8}}, "Views: KO must be a yearly return"),
         ({"asset_limits": {"KO": "9%:2%"}}, "The floor of KO (9%) is above its cap (2%)"),
         ({"min_names": 9, "max_names": 8}, "Fewest names (9) is past Most names (8)"),
@@ -73,7 +73,7 @@ def test_equal_settings_hash_alike_in_any_order():
 
 def test_a_link_is_readable_and_leaves_defaults_out():
     chosen = Settings(tickers=["KO", "BRK-B"], gamma=5, holdings={"KO": 40})
-    assert to_query(chosen) == "v=1&tickers=KO,BRK-B&gamma=5&holdings=KO:40"
+    assert to_query(chosen) == "v=2&tickers=KO,BRK-B&gamma=5&holdings=KO:40"
     assert from_query(f"?{to_query(chosen)}&utm_source=mail") == chosen
 
 
@@ -93,7 +93,7 @@ def test_a_link_that_inflates_past_the_limit_is_refused():
 
 def test_a_link_of_a_later_format_says_so():
     with pytest.raises(InputError, match="Upgrade sbdash"):
-        from_query("v=2&gamma=4")
+        from_query("v=3&gamma=4")
 
 
 labels = st.text(min_size=1, max_size=8).filter(lambda text: text.strip() == text)

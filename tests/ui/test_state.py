@@ -1,5 +1,5 @@
 from sbdash.market import catalogue, samples
-from sbdash.reporting.run_file import write_run
+from sbdash.settings.run_file import write_run
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
 from sbdash.studies.plan import AT_ONCE, plan_trades
@@ -16,7 +16,7 @@ def test_a_typed_link_means_the_served_file_and_a_shared_one_its_own_dataset(mon
         return state.read_settings({"query": query})["settings"]["dataset"]
 
     assert dataset_of("") == dataset_of("?gamma=5") == served
-    assert dataset_of("?v=1&gamma=5") == dataset_of("?dataset=stocks") == "stocks"
+    assert dataset_of("?v=2&gamma=5") == dataset_of("?dataset=stocks") == "stocks"
 
 
 def test_only_a_bare_address_on_the_bundled_stocks_opens_the_example(monkeypatch):
@@ -26,14 +26,14 @@ def test_only_a_bare_address_on_the_bundled_stocks_opens_the_example(monkeypatch
     monkeypatch.setattr(catalogue, "_registered", {})
     assert "Next year" in allocate(samples.stocks(), opened("")).afterwards.returns.index
     assert plan_trades(samples.stocks(), opened("")).gain_over(AT_ONCE) > 0
-    assert opened("?v=1") == opened("?gamma=3") == Settings()
+    assert opened("?v=2") == opened("?gamma=3") == Settings()
 
     served = catalogue.register(steady_market({"A": 10.0})).key
     assert opened("") == Settings(dataset=served)
 
 
 def test_a_wrong_setting_writes_no_link_and_names_its_field():
-    assert state.write_link({"gamma": 5}) == {"query": "v=1&gamma=5"}
+    assert state.write_link({"gamma": 5}) == {"query": "v=2&gamma=5"}
     assert state.write_link({"bits": 17})["failure"]["field"] == "bits"
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
-from sbdash.estimates import Estimator
+from sbdash.estimates import DEFAULT_WINDOW, Estimator
 from sbdash.market.dataset import Dataset
 from sbdash.model.blas import MOST_ASSETS_ON_ONE_THREAD, steady_blas
 from sbdash.settings.schema import Settings
@@ -49,7 +49,9 @@ class Decider:
 
     def __init__(self, dataset: Dataset, prices: pd.DataFrame, settings: Settings) -> None:
         self._dataset, self._settings = dataset, settings
-        self._estimator = Estimator(prices, model=settings.model, window=settings.window)
+        self._estimator = Estimator(
+            prices, model=settings.model, window=settings.window or DEFAULT_WINDOW
+        )
 
     def decide(
         self, date: pd.Timestamp, checkpoint: Checkpoint, held: Held | None = None

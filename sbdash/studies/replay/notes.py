@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from sbdash.estimates import DEFAULT_WINDOW
 from sbdash.market.dataset import Dataset
 from sbdash.market.quality import SURVIVORSHIP
 from sbdash.model.checks import some
@@ -18,6 +19,7 @@ def caveats(
     """`history` is the dates up to the first rebalance."""
     count, solved = len(rebalances), rebalances["solved"]
     kept, in_cash = (~solved).sum(), (solved & (rebalances["names"] == 0)).sum()
+    window = settings.window or DEFAULT_WINDOW
     free = not (settings.cost_bps or settings.quadratic_cost)
     sentences = [
         dataset.notice if dataset.simulated else SURVIVORSHIP,
@@ -26,8 +28,8 @@ def caveats(
         kept and f"{kept:,} of {count:,} rebalances could not be solved, and kept the holdings.",
         in_cash and f"At {in_cash:,} of {count:,} rebalances the best portfolio was all cash.",
         settings.model != "paper"
-        and len(history) <= settings.window
-        and f"The first estimates rest on {len(history) - 1:,} returns, not {settings.window:,}.",
+        and len(history) <= window
+        and f"The first estimates rest on {len(history) - 1:,} returns, not {window:,}.",
         settings.views
         and f"Your views on {some(settings.views)} apply at every date, which is hindsight.",
         settings.weigh_costs

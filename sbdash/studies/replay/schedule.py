@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
+from sbdash.estimates import DEFAULT_WINDOW
 from sbdash.estimates.window import LEAST_RETURNS
 from sbdash.market.dates import last_row
 from sbdash.settings.schema import Settings
@@ -21,7 +22,7 @@ def span(dates: pd.DatetimeIndex, settings: Settings) -> slice:
             field="end",
         )
     if settings.start is None:
-        ready = max(min(settings.window, last // 2), LEAST_RETURNS)
+        ready = max(min(settings.window or DEFAULT_WINDOW, last // 2), LEAST_RETURNS)
         openings = rebalance_rows(dates[: last + 1], settings.every)
         return slice(int(next(iter(openings[openings >= ready]), ready)), last + 1)
     first = max(int(dates.searchsorted(pd.Timestamp(settings.start))), LEAST_RETURNS)

@@ -34,7 +34,8 @@ _SIZING_HINTS = {
     "shares": "Whole shares for your cash, with a trade list.",
 }
 _ESTIMATORS = {
-    "shrunk": "Shrunk (Ledoit-Wolf)",
+    "shrunk": "Shrunk",
+    "ledoit-wolf": "Ledoit-Wolf",
     "sample": "Sample",
     "ewma": "Exponentially weighted",
     "paper": "Paper (one day's return)",

@@ -13,7 +13,7 @@ from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset
 from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.excel import workbook_bytes
-from sbdash.reporting.run_file import write_run
+from sbdash.settings.run_file import write_run
 from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
 from sbdash.ui.controls.fields import attributes

@@ -8,9 +8,8 @@ from typing import Any
 from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
+from sbdash.settings.formats import FORMAT, migrated
 from sbdash.settings.schema import Settings
-
-FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -59,17 +58,13 @@ def read_run(content: bytes) -> Run:
         raise _not_a_run("it is not a JSON object")
     if "settings" not in record:
         return Run(Settings(**record))
-    if record.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"This run file is not in format {FORMAT}, which this sbdash reads. Upgrade sbdash.",
-            field="settings",
-        )
     settings, data = record["settings"], record.get("data", {})
     if not (isinstance(settings, dict) and isinstance(data, dict)):
         raise _not_a_run("its settings and data must be JSON objects")
     name, fingerprint = (data.get(key) for key in ("name", "fingerprint"))
     if not (isinstance(name, str | None) and isinstance(fingerprint, str | None)):
         raise _not_a_run("the name and fingerprint of its data must be text")
+    settings = migrated(settings, record.get("format", FORMAT), "run file")
     return Run(Settings(**settings), name, fingerprint)
 
 
