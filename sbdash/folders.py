@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).resolve().parent
 
 
 def bundled(name: str) -> Path:
-    """The `assets` or `data` folder: inside the package in a wheel, beside it in a checkout."""
+    """`assets`, `data` or `docs`: inside the package in a wheel, beside it in a checkout."""
     packaged = _PACKAGE / f"_{name}"
     return packaged if packaged.is_dir() else _PACKAGE.parent / name
 

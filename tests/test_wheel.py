@@ -8,6 +8,7 @@ import sys
 import pytest
 import requests
 
+from sbdash.ui.help_pages import GUIDE
 from tests.support.processes import ROOT, Process
 
 
@@ -45,5 +46,7 @@ def test_it_serves_the_page_with_every_asset(installed):
         page = session.get(server.url, timeout=60).text
         linked = set(re.findall(r"/assets/([^\"?]+)", page))
         assert linked >= {path.name for path in (ROOT / "assets").glob("*.[jc]s*")}
-        for path in ["_dash-layout", *(f"assets/{name}" for name in linked)]:
+        assert "<h1" in session.get(server.url + GUIDE, timeout=60).text
+        picture = "help/docs/images/allocate.png"
+        for path in ["_dash-layout", picture, *(f"assets/{name}" for name in linked)]:
             assert session.get(server.url + path, timeout=60).status_code == 200, path

@@ -8,10 +8,11 @@ from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from sbdash.settings.schema import Settings, implied_defaults
-from sbdash.ui import state, theme
+from sbdash.ui import help_pages, state, theme
 from sbdash.ui.browser import Widget, in_browser
 from sbdash.ui.controls import imports, sidebar, tickers
 from sbdash.ui.controls.fields import attributes, setting, when
+from sbdash.ui.parts.glossary import term
 from sbdash.ui.parts.page import Page
 
 
@@ -78,12 +79,22 @@ def _header(pages: Sequence[Page]) -> Component:
         size="lg",
         **attributes(aria_label="Switch between the light and the dark theme"),
     )
+    guide = html.A(
+        "?",
+        href=f"./{help_pages.GUIDE}",
+        target="_blank",
+        id="help",
+        title="Open the user guide",
+        **attributes(aria_label="Help: open the user guide in a new tab"),
+    )
+    tools = [guide, toggle]
+    purpose = html.P(["Optimal portfolios by ", term("sb", "Simulated Bifurcation")])
     return html.Header(
         [
             html.A("Skip to the results", href="#main", className="skip"),
-            html.Span("sbdash", className="brand"),
+            html.Div([html.Strong("sbdash"), purpose], className="brand"),
             html.Nav(links, **attributes(aria_label="Pages")),
-            toggle,
+            html.Div(tools, className="top-tools"),
         ],
         className="top",
     )

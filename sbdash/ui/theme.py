@@ -4,6 +4,13 @@ from typing import Any
 
 FONT = 'Inter, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 
+# Sets the theme before the first paint, so that a dark page does not flash white.
+SCHEME_SCRIPT = """{
+  const scheme = localStorage.getItem("mantine-color-scheme-value") ?? "auto";
+  const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  document.documentElement.dataset.mantineColorScheme = scheme === "auto" ? system : scheme;
+}"""
+
 _BRAND = "#eef2ff #dce4ff #b9c8fd #93abfa #6f8ff6 #5279f0 #3a63e4 #2f54cc #2746ad #1f388b"
 _DARK = "#e3e7ef #b9c0ce #98a1b3 #7c8699 #363e4f #2a3140 #1e2430 #171c26 #11151d #0b0e14"
 _INPUT = {"size": "xs", "inputWrapperOrder": ["label", "input", "description", "error"]}
