@@ -40,10 +40,11 @@ class Dataset:
     name: str
     key: str = ""  # given by the catalogue
     source: Source = "upload"
-    prices: pd.DataFrame | None = None  # adjusted closes: rising naive dates by ticker
+    prices: pd.DataFrame | None = None  # adjusted closes, dates by ticker; a last 0 is a total loss
     moments: Moments | None = None
     traded: pd.DataFrame | None = None  # closes as quoted, for share counts; may lack tickers
     sectors: Mapping[str, str] = field(default_factory=dict)  # may lack tickers
+    names: Mapping[str, str] = field(default_factory=dict)  # of the companies; may lack tickers
     index: pd.Series | None = None  # a market index to compare with, under its name
     currency: str | None = None
     simulated: bool = False

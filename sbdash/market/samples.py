@@ -23,12 +23,14 @@ def stocks() -> Dataset:
         pd.read_csv(folder / f"{name}.csv.gz", index_col=0, parse_dates=True)
         for name in ("prices", "index")
     )
+    companies = pd.read_csv(folder / "sectors.csv", index_col=0)
     return Dataset(
         key=STOCKS.key,
         name=STOCKS.name,
         source="sample",
         prices=prices.copy(),  # joins the columns into one block, which NumPy can view
-        sectors=pd.read_csv(folder / "sectors.csv", index_col=0)["sector"].to_dict(),
+        sectors=companies["sector"].to_dict(),
+        names=companies["name"].to_dict(),
         index=index["SP500"].rename("S&P 500 (price only)"),
         currency="USD",
         notice="Example prices from skfolio (BSD 3-Clause licence). They are stale, and not for "

@@ -25,7 +25,9 @@ from sbdash.market.atomic import remove_older, replacing, sweep_drafts
 from sbdash.market.dataset import Dataset, Entry, Moments, Request
 from sbdash.model.covariance import Covariance
 
-FORMAT = 1
+# Format 2 adds `names`, and a last price of 0. A reader of format 1 would drop the names at the
+# next rename, and divide by the zero.
+FORMAT = 2
 _KEY = re.compile(r"(saved|file|preview)-[0-9a-f]{12}")
 _SUFFIX = ".sbdash"
 _HEADER = "dataset.json"
@@ -46,6 +48,7 @@ def write(dataset: Dataset) -> None:
         "first": entry.first,
         "last": entry.last,
         "sectors": dict(dataset.sectors),
+        "names": dict(dataset.names),
         "request": dataset.request and asdict(dataset.request),
     }
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
@@ -116,7 +119,7 @@ def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
                     f"up to format {FORMAT}. Upgrade sbdash to open it.",
                     field="dataset",
                 )
-            yield archive, header
+            yield archive, _migrated(header)
     except InputError:
         raise
     except FileNotFoundError:
@@ -126,6 +129,10 @@ def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
             f"The saved dataset {path.name} is damaged ({error}). Import its data again.",
             field="dataset",
         ) from error
+
+
+def _migrated(header: dict[str, Any]) -> dict[str, Any]:
+    return {**header, "names": {}} if header["format"] == 1 else header
 
 
 @lru_cache(maxsize=4)
@@ -148,6 +155,7 @@ def _read(path: Path, version: tuple[int, ...]) -> Dataset:
             traded=tables.get("traded"),
             index=tables["index"].iloc[:, 0] if "index" in tables else None,
             sectors=header["sectors"],
+            names=header["names"],
             request=asked and Request(**{**asked, "symbols": tuple(asked["symbols"])}),
             **{name: header[name] for name in _DESCRIPTION},
         )

@@ -1,12 +1,48 @@
 """Finding tickers in a dataset."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
 from sbdash.model.checks import some
+
+# How Bloomberg, FactSet and Stooq mark a US listing, which other vendors leave unmarked.
+_US_LISTING = re.compile(r"( u[snwqap]( equity)?|[-.]us)$")
+_JOINTS = re.compile(r"[./_\- ]+")
+_SHARE_CLASS = re.compile(r"(?<=^[a-z]{2})\.(?=[abc]$)|(?<=^[a-z]{3})\.(?=[abc]$)")
+
+
+class Spelling:
+    """Finds a ticker among known ones, however another vendor writes it.
+
+    An exact match comes first, then one in another letter case, and then one that differs only as
+    BRK.B, BRK-B, BRK/B, BRKB and BRK/B US Equity do. A text that could be two tickers is neither.
+    """
+
+    def __init__(self, known: Iterable[str] = ()) -> None:
+        self._by_form: tuple[dict[str, str | None], ...] = ({}, {}, {})
+        for ticker in known:
+            self.add(ticker)
+
+    def add(self, ticker: str) -> None:
+        for tickers, form in zip(self._by_form, _forms(ticker), strict=True):
+            tickers[form] = ticker if tickers.get(form, ticker) == ticker else None
+
+    def find(self, text: str) -> str | None:
+        found = (t.get(form) for t, form in zip(self._by_form, _forms(text), strict=True))
+        return next(filter(None, found), None)
+
+    def of(self, text: str) -> str:
+        """The known spelling, or else the text itself."""
+        return self.find(text) or text
+
+
+def _forms(text: str) -> tuple[str, str, str]:
+    folded = text.casefold()
+    return text, folded, _SHARE_CLASS.sub("", _JOINTS.sub(".", _US_LISTING.sub("", folded)))
 
 
 def positions_of(tickers: Sequence[str] | None, known: pd.Index) -> np.ndarray:
@@ -24,3 +60,14 @@ def positions_of(tickers: Sequence[str] | None, known: pd.Index) -> np.ndarray:
             field="tickers",
         )
     return np.unique(positions)
+
+
+def view_key(ticker: str, other: str | None = None) -> str:
+    """What a view is about: one asset's return, or its lead over another's."""
+    return ticker if other is None else f"{ticker} > {other}"
+
+
+def view_sides(key: str) -> tuple[str, str | None]:
+    """The asset of a view, and the one that it beats if the view is relative."""
+    ticker, *other = re.split(r" (?:>|beats) ", key, maxsplit=1)
+    return ticker, other[0] if other else None

@@ -39,7 +39,8 @@ def test_prices_come_back_exactly_whatever_the_tickers_are_called():
     prices = market.prices.set_axis(["Date", "NA", "0700", "=1+1"], axis=1).copy()
     prices.iloc[3, 1] = np.nan
     dataset = replace(market, prices=prices, traded=prices * 2, sectors={"NA": "<b>x"})
-    loaded = catalogue.load(catalogue.save(dataset).key)
+    loaded = catalogue.load(catalogue.save(replace(dataset, names={"NA": "Nano Labs"})).key)
+    assert loaded.names == {"NA": "Nano Labs"}
     pd.testing.assert_frame_equal(loaded.prices, prices)
     assert loaded.fingerprint == dataset.fingerprint
     assert loaded.simulated
@@ -145,5 +146,6 @@ def test_format_1_still_opens(data_dir):
     assert dataset.traded.loc["2021-03-03", "B.L"] == 8
     assert dataset.index.to_dict() == dict(zip(dataset.dates, [100, 101, 99], strict=True))
     assert (dataset.sectors, dataset.currency) == ({"A": "Energy"}, "USD")
+    assert dataset.names == {}
     assert dataset.request == Request(("A", "B.L"), "2021-03-01", None, "^GSPC")
     assert dataset.fingerprint == "728d3bca1ac1f7fc"

@@ -3,6 +3,7 @@
 import re
 
 from sbdash import ceilings
+from sbdash.market.tickers import Spelling
 
 _SEPARATORS = re.compile(r"[,;|\t\r\n、，；]+")
 _WRAPPING = "\"'`‘’“”[](){} \ufeff\u200b\u00a0"
@@ -13,11 +14,11 @@ def parse_tickers(text: str, known: list[str] | None = None) -> list[str]:
     """The tickers in `text`, in order and once each.
 
     Commas, semicolons, line breaks and spaces separate them, and quotes and brackets are ignored.
-    A name in `known` is matched in any letter case, may contain spaces ("MC FP Equity"), and is
-    returned as `known` spells it. Any other name is returned in capitals, as exchanges write it.
+    A name in `known` is matched in any vendor's spelling, may contain spaces ("MC FP Equity"), and
+    is returned as `known` spells it. Any other name is returned in capitals, as exchanges write it.
     """
     exact = set(known or ())
-    spelling = {name.casefold(): name for name in known or ()}
+    spelling = Spelling(exact)
     longest = max((len(name.split()) for name in exact), default=1)
     found: dict[str, None] = {}
     for item in _SEPARATORS.split(text):
@@ -29,8 +30,8 @@ def parse_tickers(text: str, known: list[str] | None = None) -> list[str]:
         while start < len(words):
             for length in range(min(longest, len(words) - start), 0, -1):
                 name = " ".join(words[start : start + length])
-                if name.casefold() in spelling:
-                    found[name if name in exact else spelling[name.casefold()]] = None
+                if ticker := spelling.find(name) or spelling.find(name.lstrip("$")):
+                    found[ticker] = None
                     break
             else:
                 if name.casefold().rstrip(":") not in _HEADINGS:
