@@ -40,9 +40,11 @@ def register(app: Dash) -> None:
 
 def _serve(folder: str, name: str) -> Response:
     path = Path(safe_join(str(folders.bundled(folder)), name) or abort(404))
-    if path.suffix not in (".md", ".png", ".svg") or not path.is_file():
+    if not path.is_file():
         abort(404)
-    return Response(_page(path)) if path.suffix == ".md" else send_file(path)
+    if path.suffix == ".md":
+        return Response(_page(path))
+    return send_file(path, mimetype=None if path.suffix else "text/plain")  # such as a LICENSE
 
 
 def _page(path: Path) -> str:
