@@ -65,6 +65,9 @@ def relax(
             node.prices[tie] += core.penalty[tie] * residual
             risk -= node.prices[tie] * residual
             slip = max(slip, abs(residual))
+        if not abs(risk) < 1e150:  # every comparison with NaN is false, which would empty the box
+            point[:], node.prices[:], node.name_prices[:] = 0.0, 0.0, 0.0
+            break
         bound = core.constant + risk / 2
         bound += maximise_terms(terms, node.box, state.profit, relaxer.verdict)
         lowest = min(lowest, bound)

@@ -89,6 +89,8 @@ def relax_whole(
     bound = np.inf
     while True:
         profit, offset = _price(form, estimate, curve, positions)
+        if not (np.isfinite(profit).all() and np.isfinite(offset)):
+            return bound
         latest = offset + maximise_terms(terms, box, profit, verdict)
         bound = min(bound, latest)
         if bound <= target:
