@@ -13,11 +13,14 @@ class InputError(ValueError):
 
 
 class InfeasibleError(InputError):
-    """No portfolio meets the limits. `clashing` names those that cannot hold together."""
+    """No portfolio meets the limits.
 
-    def __init__(self, message: str, clashing: tuple[str, ...] = ()) -> None:
+    `clashing` names the arguments that cannot hold together, and `conflicts` has their terms.
+    """
+
+    def __init__(self, message: str, clashing: tuple[str, ...] = (), conflicts: tuple = ()) -> None:
         super().__init__(message, field="limits")
-        self.clashing = clashing
+        self.clashing, self.conflicts = clashing, conflicts
 
 
 class NotFoundError(InputError):

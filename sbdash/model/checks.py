@@ -1,6 +1,7 @@
 """Turn what a caller passes into checked arrays, aligned by ticker."""
 
-from collections.abc import Hashable, Iterable, Mapping
+import reprlib
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from math import inf, isfinite, isnan
 from typing import Any, NoReturn
 
@@ -9,14 +10,11 @@ import pandas as pd
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.model.blas import steady_blas
-from sbdash.model.covariance import Covariance
+from sbdash.model.covariance import Covariance, RiskModel
+from sbdash.model.definiteness import first_indefinite, is_semi_definite, rounding_deficit
+from sbdash.model.terms import LIMIT_TOLERANCE
 
-# Rounding leaves a singular Σ with eigenvalues a little below zero, as shares of a variance.
-_ROUNDING = 1e-10
 _ASYMMETRY = 1e-8
-# Single precision halves the cost of factoring; the margin covers its rounding.
-_SINGLE_PRECISION_FROM, _SINGLE_PRECISION_MARGIN = 64, 1e-3
 _TILE = 256
 
 
@@ -39,14 +37,15 @@ def number(value: Any, field: str, *, positive: bool = False) -> float:
     return result
 
 
-def interval(pair: Any, field: str, what: str) -> tuple[float, float]:
+def interval(pair: Any, field: str, what: str, lowest: float = -inf) -> tuple[float, float]:
     """A (low, high) pair; None leaves either end, or both, open."""
     try:
         low, high = (None, None) if pair is None else pair
-        low, high = 0.0 if low is None else float(low), inf if high is None else float(high)
+        high = inf if high is None else float(high)
+        low = min(lowest, high) if low is None else float(low)
     except (TypeError, ValueError, OverflowError):
         low = high = np.nan
-    if isnan(low) or isnan(high) or low == inf:
+    if isnan(low) or isnan(high) or low == inf or high == -inf:
         raise InputError(f"{what} must be two numbers, (low, high), not {pair!r}.", field=field)
     if low > high:
         raise InputError(
@@ -88,14 +87,46 @@ def per_asset(values: Any, tickers: pd.Index, field: str, absent: float | None) 
     return array
 
 
+def rates(values: Any, tickers: pd.Index, field: str) -> np.ndarray | float:
+    """A cost: one number, or one per asset. None is negative."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return number(values, field)
+    array = per_asset(values, tickers, field, 0)
+    refuse(array < 0, array, tickers, field, "from 0 up")
+    return array
+
+
+def counts(values: Any, tickers: pd.Index, field: str, absent: int) -> np.ndarray:
+    """A whole number of units for each asset."""
+    if values is None or (type(values) is int and values == absent):
+        return np.full(len(tickers), float(absent))
+    given = per_asset(values, tickers, field, absent)
+    whole = given.round()
+    bad = (given < 0) | (np.abs(given - whole) > LIMIT_TOLERANCE)
+    refuse(bad, given, tickers, field, "a whole number of units, from 0 up")
+    return whole
+
+
+def labelled_limits(limits: Any, field: str, first: str) -> Iterator[tuple[Any, Any, Any]]:
+    """From {label: (first, low, high)}: each label, its first part, and its ends."""
+    form = f"{field} must be {{label: ({first}, low, high)}}"
+    if not isinstance(limits, Mapping):
+        raise InputError(f"{form}, not a {type(limits).__name__}.", field=field)
+    ceilings.GROUPS.check(len(limits), field=field)
+    for label, limit in limits.items():
+        if not (isinstance(limit, Iterable) and len(parts := tuple(limit)) == 3):
+            raise InputError(f"{form}, and {label} is {reprlib.repr(limit)}.", field=field)
+        yield label, parts[0], parts[1:]
+
+
 def refuse(bad: np.ndarray, values: np.ndarray, tickers: pd.Index, field: str, must: str) -> None:
     if bad.any():
         shown = some(f"{t} ({v:g})" for t, v in zip(tickers[bad], values[bad], strict=True))
         raise InputError(f"{field} must be {must}. Mend it for {shown}.", field=field)
 
 
-def moments(mu: Any, cov: Any) -> tuple[np.ndarray, Covariance]:
-    """μ and Σ, both in μ's order."""
+def moments(mu: Any, cov: Any) -> tuple[np.ndarray, Any]:
+    """μ and its risk model, both in μ's order. A table or an array gives a `Covariance`."""
     if isinstance(mu, Mapping):
         mu = pd.Series(dict(mu), dtype=object)
     shape = floats(mu, "mu").shape
@@ -109,11 +140,11 @@ def moments(mu: Any, cov: Any) -> tuple[np.ndarray, Covariance]:
     _require_unique(tickers, "mu")
     if isinstance(cov, pd.DataFrame):
         cov = checked_covariance(cov)
-    elif not isinstance(cov, Covariance):
-        cov = Covariance(tickers, _checked_matrix(floats(cov, "cov").copy(), tickers))
+    elif not isinstance(cov, RiskModel):
+        cov = _checked_matrix(floats(cov, "cov").copy(), tickers)
     if isinstance(mu, pd.Series) and not cov.tickers.equals(tickers):
         order = _positions(tickers, cov.tickers, "cov", complete=True)
-        cov = Covariance(tickers, cov.matrix[np.ix_(order, order)])
+        cov = cov.take(order)
     return per_asset(mu, cov.tickers, "mu", None), cov
 
 
@@ -129,7 +160,7 @@ def checked_covariance(frame: pd.DataFrame) -> Covariance:
                 field="cov",
             )
         matrix = matrix[:, frame.columns.get_indexer(frame.index)]
-    return Covariance(frame.index, _checked_matrix(matrix, frame.index), frame.copy(deep=False))
+    return _checked_matrix(matrix, frame.index, frame.copy(deep=False))
 
 
 def _require_unique(labels: pd.Index, field: str) -> None:
@@ -156,7 +187,9 @@ def _positions(tickers: pd.Index, labels: pd.Index, field: str, *, complete: boo
     return order
 
 
-def _checked_matrix(given: np.ndarray, tickers: pd.Index) -> np.ndarray:
+def _checked_matrix(
+    given: np.ndarray, tickers: pd.Index, owner: pd.DataFrame | None = None
+) -> Covariance:
     size = len(tickers)
     if given.shape != (size, size):
         raise InputError(
@@ -167,10 +200,12 @@ def _checked_matrix(given: np.ndarray, tickers: pd.Index) -> np.ndarray:
     if not _is_symmetric(matrix):
         _require_finite(matrix, tickers)
         matrix = _symmetrised(matrix, tickers)
-    if not _is_semi_definite(matrix):
-        _require_finite(matrix, tickers)
+    if is_semi_definite(matrix):
+        return Covariance(tickers, matrix, owner)
+    _require_finite(matrix, tickers)
+    if (deficit := rounding_deficit(matrix)) is None:
         _explain_indefinite(matrix, tickers)
-    return matrix
+    return Covariance(tickers, matrix, owner, deficit)
 
 
 def _is_symmetric(matrix: np.ndarray) -> bool:
@@ -205,40 +240,11 @@ def _symmetrised(matrix: np.ndarray, tickers: pd.Index) -> np.ndarray:
     return np.ascontiguousarray((matrix + matrix.T) / 2)
 
 
-def _is_semi_definite(matrix: np.ndarray) -> bool:
-    variances = matrix.diagonal()
-    if not np.isfinite(variances).all():
-        return False
-    if len(matrix) >= _SINGLE_PRECISION_FROM:
-        with np.errstate(over="ignore"):
-            single = matrix.astype(np.float32)
-            if _factors(single, variances * (1 - _SINGLE_PRECISION_MARGIN)):
-                return True
-    riskless = max(_ROUNDING**2 * variances.max(), np.finfo(float).tiny)
-    return _factors(matrix.copy(), variances * (1 + _ROUNDING) + riskless)
-
-
-def _factors(scratch: np.ndarray, diagonal: np.ndarray) -> bool:
-    """Whether the matrix, with this diagonal, has a Cholesky factor. Overwrites it."""
-    from scipy.linalg import lapack
-
-    np.fill_diagonal(scratch, diagonal)
-    cholesky = lapack.spotrf if scratch.dtype == np.float32 else lapack.dpotrf
-    # BLAS's idle threads spin after a call, which would take a core from the solve that follows.
-    with steady_blas(len(scratch)):
-        factor, failed_at = cholesky(scratch.T, lower=True, overwrite_a=True, clean=False)
-    return failed_at == 0 and bool(np.isfinite(factor.diagonal()).all())
-
-
 def _explain_indefinite(matrix: np.ndarray, tickers: pd.Index) -> NoReturn:
-    from scipy.linalg import lapack
-
-    variances = matrix.diagonal()
-    if (negative := variances < 0).any():
+    if (negative := matrix.diagonal() < 0).any():
         cause = f"the variance of {some(tickers[negative])} is negative"
     else:
-        scratch = matrix + np.diag(_ROUNDING * variances + np.finfo(float).tiny)
-        last = tickers[lapack.dpotrf(scratch, lower=True)[1] - 1]
+        last = tickers[first_indefinite(matrix)]
         cause = f"a mix of {last} and the assets before it would have a negative variance"
     raise InputError(
         f"cov is not positive semi-definite: {cause}. Estimate every entry from the same dates, "

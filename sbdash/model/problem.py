@@ -1,7 +1,8 @@
-"""One period's portfolio problem."""
+"""One period's portfolio problem: its arguments, checked and turned into terms."""
 
 import copy
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,11 +11,17 @@ from numpy.typing import ArrayLike
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.model import checks
+from sbdash.model import checks, constraints, objective, rules
+from sbdash.model.constraints import Constraint, SelfFinancing
+from sbdash.model.covariance import RiskModel
+from sbdash.model.objective import Cost, Objective, RiskPenalty
+from sbdash.model.rules import Frozen, KeepHoldings, Rule
+from sbdash.model.terms import LIMIT_TOLERANCE, Step, Term
 
-# A limit holds if it is met this closely, so that three units of 0.1 fit in 0.3.
-LIMIT_TOLERANCE = 1e-9
+__all__ = ["LIMIT_TOLERANCE", "Problem", "reordered", "steps", "total_utility", "with_terms"]
+
 _LARGEST_UTILITY = 1e100
+_MOST_UNITS = 2**ceilings.BITS.most - 1
 
 PerAsset: TypeAlias = ArrayLike | pd.Series | Mapping[Hashable, float]
 Interval = tuple[float | None, float | None]
@@ -27,25 +34,36 @@ class Group(NamedTuple):
 
 
 class Problem:
-    """Choose whole units w ≥ 0, held as x = unit × w, to maximise
+    """Choose whole units w, held as x = unit × w and reached by trades Δx, to maximise
 
-        xᵀμ − (γ/2)·xᵀΣx − linear_cost·Σ|Δx| − quadratic_cost·ΣΔx²,    Δx = unit × (w − current)
+        xᵀμ − (γ/2)·(x − b)ᵀΣ(x − b) − Σ borrow_cost·max(−x, 0)
+            − Σ (linear_cost·|Δx| + quadratic_cost·Δx² + fixed_cost·[Δx ≠ 0])
 
-    Series, mappings and DataFrames are aligned by label, and arrays by position.
+    Series, mappings and DataFrames are aligned by label, and arrays by position. Every size and
+    every cost takes a number, or one per asset. Either end of a (low, high) pair may be None.
 
     Args:
         mu, cov: expected returns μ and their covariance Σ.
         gamma: risk aversion γ, from 0 up.
         bits: α, from 1 to 16. An asset holds at most 2^α − 1 units.
-        unit: the size of one unit. This and the next three take a number, or one per asset.
+        unit: the size of one unit.
         max_units: hold at most this many.
         min_units: hold at least this many.
-        min_held: hold none, or at least this many.
-        invested: (low, high) on Σx.
-        names: (low, high) on the number of assets held.
-        groups: {label: (tickers, low, high)} on each group's Σx.
+        min_held: hold none, or at least this many, long or short.
+        invested: (low, high) on the net sum Σx.
+        names: (low, high) on the number of assets held, long or short.
+        groups: {label: (tickers, low, high)} on each group's net Σx.
         current: the units held now, which may be fractional or outside the limits.
-        linear_cost, quadratic_cost: the costs of trading away from `current`.
+        linear_cost, quadratic_cost, fixed_cost: the costs of trading away from `current`.
+        benchmark: the weights b. An index is an asset with max_units=0 and a weight of 1.
+        max_short: be short of at most this many units.
+        borrow_cost: the cost of each weight held short.
+        gross: at most this Σ|x|.
+        exposures: {label: (loadings, low, high)} on Σ loadings·x.
+        turnover: at most this Σ|Δx|.
+        max_trades: trade at most this many assets.
+        min_trade: trade none, or at least this many units, or close the position.
+        self_financing: Σx plus the trading costs paid so far is at most the high end of `invested`.
     """
 
     def __init__(
@@ -62,80 +80,166 @@ class Problem:
         names: Interval | None = None,
         groups: Mapping[Any, tuple[Any, float | None, float | None]] | None = None,
         current: PerAsset | None = None,
-        linear_cost: float = 0.0,
-        quadratic_cost: float = 0.0,
+        linear_cost: PerAsset = 0.0,
+        quadratic_cost: PerAsset = 0.0,
+        *,
+        benchmark: PerAsset | None = None,
+        max_short: PerAsset = 0,
+        borrow_cost: PerAsset = 0.0,
+        gross: float | None = None,
+        exposures: Mapping[Any, tuple[PerAsset, float | None, float | None]] | None = None,
+        turnover: float | None = None,
+        max_trades: int | None = None,
+        min_trade: PerAsset = 0,
+        fixed_cost: PerAsset = 0.0,
+        self_financing: bool = False,
     ) -> None:
         self.gamma = checks.number(gamma, "gamma")
         self.bits = _checked_bits(bits)
-        self.linear_cost = checks.number(linear_cost, "linear_cost")
-        self.quadratic_cost = checks.number(quadratic_cost, "quadratic_cost")
-        self.invested = checks.interval(invested, "invested", "invested")
-        self.names = checks.interval(names, "names", "names")
-        self.mu, self._covariance = checks.moments(mu, cov)
-        self.tickers, self.cov = self._covariance.tickers, self._covariance.matrix
+        self.risk: RiskModel
+        self.mu, self.risk = checks.moments(mu, cov)
+        tickers = self.tickers = self.risk.tickers
+        self.unit = checks.per_asset(unit, tickers, "unit", None)
+        checks.refuse(self.unit <= 0, self.unit, tickers, "unit", "above 0")
+        self.current = checks.per_asset(current, tickers, "current", 0)
+        self.benchmark = checks.per_asset(benchmark, tickers, "benchmark", 0)
+        self.linear_cost = checks.rates(linear_cost, tickers, "linear_cost")
+        self.quadratic_cost = checks.rates(quadratic_cost, tickers, "quadratic_cost")
+        self.fixed_cost = checks.rates(fixed_cost, tickers, "fixed_cost")
+        self.borrow_cost = checks.rates(borrow_cost, tickers, "borrow_cost")
 
-        self.unit = checks.per_asset(unit, self.tickers, "unit", None)
-        checks.refuse(self.unit <= 0, self.unit, self.tickers, "unit", "above 0")
-        self.current = checks.per_asset(current, self.tickers, "current", 0)
         top = 2**self.bits - 1
-        self.max_units = self._counts(max_units, "max_units", top)
+        self.max_units = checks.counts(max_units, tickers, "max_units", top)
         fits = f"at most {top} with bits={self.bits}, or else raise bits"
-        checks.refuse(self.max_units > top, self.max_units, self.tickers, "max_units", fits)
-        self.min_units = self._counts(min_units, "min_units", 0)
-        self.min_held = self._counts(min_held, "min_held", 0)
+        checks.refuse(self.max_units > top, self.max_units, tickers, "max_units", fits)
+        self.max_short = checks.counts(max_short, tickers, "max_short", 0)
+        fits = f"at most {_MOST_UNITS}, or else use a larger unit"
+        checks.refuse(self.max_short > _MOST_UNITS, self.max_short, tickers, "max_short", fits)
+        self.min_units = checks.counts(min_units, tickers, "min_units", 0)
+        self.min_held = checks.counts(min_held, tickers, "min_held", 0)
+        self.min_trade = checks.counts(min_trade, tickers, "min_trade", 0)
+
+        self._lowest = -inf if self.max_short.any() else 0.0  # of a sum of weights
+        self.invested = checks.interval(invested, "invested", "invested", self._lowest)
+        self.names = checks.interval(names, "names", "names", 0.0)
         self.groups = {} if groups is None else self._checked_groups(groups)
         self._require_moderate_size(top)
 
+        # Of the limits that conflict, those listed first are the last to be blamed.
+        self.terms: tuple[Term, ...] = (
+            *self._objective(),
+            *self._rules(),
+            *self._constraints(),
+            *self._exposures({} if exposures is None else exposures),
+            *_caps(gross, turnover, max_trades),
+        )
+        if not isinstance(self_financing, bool | np.bool_):
+            raise InputError(
+                f"self_financing must be True or False, not {self_financing!r}.",
+                field="self_financing",
+            )
+        if self_financing:
+            self.terms += (SelfFinancing(self.trading_costs, high=self.invested[1]),)
+
+    @property
+    def cov(self) -> np.ndarray:
+        return self.risk.dense()
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        return [term for term in self.terms if isinstance(term, Constraint)]
+
+    @property
+    def trading_costs(self) -> tuple[Cost, ...]:
+        return tuple(t for t in self.terms if isinstance(t, Cost) and t.is_for_trading)
+
+    def step(self, units: ArrayLike | pd.Series, before: np.ndarray | None = None) -> Step:
+        """These units, reached by trading from `before`, or else from `current`."""
+        held = self._aligned(units)
+        start = self.current if before is None else before
+        return Step(self.unit * held, self.unit * (held - start))
+
     def utility(self, units: ArrayLike | pd.Series, before: np.ndarray | None = None) -> float:
         """The utility of these units, reached by trading from `before`, or else from `current`."""
-        held = self._aligned(units)
-        weights = self.unit * held
-        trades = self.unit * (held - (self.current if before is None else before))
-        owned = weights.nonzero()[0]
-        # Not through BLAS, whose rounding depends on the number of cores.
-        variance = np.einsum("ij,j->i", self.cov[owned], weights) @ weights[owned]
-        costs = self.linear_cost * np.abs(trades).sum() + self.quadratic_cost * (trades @ trades)
-        return float(weights @ self.mu - self.gamma / 2 * variance - costs)
+        step = self.step(units, before)
+        return sum(term.utility(step) for term in self.terms if isinstance(term, Objective))
 
-    def violations(self, units: ArrayLike | pd.Series) -> list[str]:
-        """The arguments whose limits these units break; a group goes by its label."""
-        held = self._aligned(units)
-        weights = self.unit * held
-
-        def outside(value: float, low: float, high: float) -> bool:
-            return not low - LIMIT_TOLERANCE <= value <= high + LIMIT_TOLERANCE
-
-        broken = {
-            "max_units": (held > self.max_units).any(),
-            "min_units": (held < self.min_units).any(),
-            "min_held": ((held > 0) & (held < self.min_held)).any(),
-            "invested": outside(weights.sum(), *self.invested),
-            "names": outside(int(np.count_nonzero(held)), *self.names),
-        }
-        return [name for name, is_broken in broken.items() if is_broken] + [
-            str(label)
-            for label, (members, low, high) in self.groups.items()
-            if outside(weights[members].sum(), low, high)
+    def violations(
+        self, units: ArrayLike | pd.Series, before: np.ndarray | None = None, paid: float = 0.0
+    ) -> list[str]:
+        """The arguments whose limits these units break; a group or exposure goes by its label."""
+        held, start = self._aligned(units), self.current if before is None else before
+        step = self.step(held, start)._replace(paid=paid)
+        exempt = np.zeros(len(held), dtype=bool)
+        for term in self.terms:
+            if isinstance(term, KeepHoldings):
+                exempt |= term.may_stay & (held == self.current)
+            elif isinstance(term, Frozen):
+                exempt |= term.assets & (held == start)
+        broken = [
+            term.argument
+            for term in self.terms
+            if isinstance(term, Rule) and not (term.allows(held, start) | exempt).all()
+        ]
+        if self._lowest == 0 and ((held < 0) & ~exempt).any():
+            broken.append("max_short")
+        return broken + [
+            term.argument if term.label is None else str(term.label)
+            for term in self.constraints
+            if not term.admits(term.level(step))
         ]
 
     def _aligned(self, units: ArrayLike | pd.Series) -> np.ndarray:
         return checks.per_asset(units, self.tickers, "units", 0)
 
-    def _counts(self, values: PerAsset | None, field: str, absent: int) -> np.ndarray:
-        counts = checks.per_asset(values, self.tickers, field, absent)
-        if values is None:
-            return counts
-        whole = counts.round()
-        bad = (counts < 0) | (np.abs(counts - whole) > LIMIT_TOLERANCE)
-        checks.refuse(bad, counts, self.tickers, field, "a whole number of units, from 0 up")
-        return whole
+    def _objective(self) -> Iterator[Objective]:
+        yield objective.ExpectedReturn(self.mu)
+        yield RiskPenalty(self.risk, self.gamma, self.benchmark)
+        for cost in Cost.__subclasses__():
+            rate = getattr(self, cost.argument)
+            if rate.any() if isinstance(rate, np.ndarray) else rate:
+                yield cost(rate)
+
+    def _rules(self) -> Iterator[Rule]:
+        yield rules.WholeUnits()
+        if (self.min_held > 1).any():
+            yield rules.MinHeld(self.min_held * (self.min_held > 1))
+        yield rules.MaxUnits(self.max_units)
+        for rule in (rules.MaxShort, rules.MinUnits, rules.MinTrade):
+            if (sizes := getattr(self, rule.argument)).any():
+                yield rule(sizes)
+
+    def _constraints(self) -> Iterator[Constraint]:
+        def ends(low: float, high: float, lowest: float) -> dict[str, Any]:
+            return {"low": low if low > lowest else -inf, "high": high}
+
+        if self.names[0] > 0 or self.names[1] < inf:
+            yield constraints.Cardinality(**ends(*self.names, 0.0))
+        if self.invested[0] > self._lowest or self.invested[1] < inf:
+            yield constraints.Invested(**ends(*self.invested, self._lowest))
+        for label, (positions, low, high) in self.groups.items():
+            members = np.zeros(len(self.tickers), dtype=bool)
+            members[positions] = True
+            yield constraints.GroupLimit(members, label=label, **ends(low, high, self._lowest))
+
+    def _exposures(self, exposures: Any) -> Iterator[Constraint]:
+        for label, given, ends in checks.labelled_limits(exposures, "exposures", "loadings"):
+            try:
+                loadings = checks.per_asset(given, self.tickers, "exposures", 0)
+            except InputError as error:
+                raise InputError(f"The loadings of {label}: {error}", field="exposures") from None
+            moderate = np.abs(loadings) * self.unit < _LARGEST_UTILITY
+            checks.refuse(~moderate, loadings, self.tickers, "exposures", "in smaller units")
+            low, high = checks.interval(ends, "exposures", f"The limit on {label}")
+            yield constraints.Exposure(loadings, label=label, low=low, high=high)
 
     def _require_moderate_size(self, top: int) -> None:
-        """The solver squares and sums these terms, and an overflow could pass for a proof."""
-        weight = float(self.unit.max()) * (top + float(np.abs(self.current).max()))
-        slope = float(np.abs(self.mu).max()) + self.linear_cost
-        curve = self.gamma * float(self.cov.diagonal().max()) + self.quadratic_cost
-        if not weight * (slope + curve * weight) < _LARGEST_UTILITY:
+        """The solver squares and sums these terms, so it would overflow and prove nothing."""
+        units = top + float(self.max_short.max() + np.abs(self.current).max())
+        weight = float(self.unit.max()) * units + float(np.abs(self.benchmark).max())
+        slope = float((np.abs(self.mu) + self.linear_cost + self.borrow_cost).max())
+        curve = self.gamma * float(self.risk.variances().max()) + float(np.max(self.quadratic_cost))
+        if not weight * (slope + curve * weight) + np.max(self.fixed_cost) < _LARGEST_UTILITY:
             raise InputError(
                 f"The utility could pass {_LARGEST_UTILITY:g}. Give mu, cov, gamma, unit and the "
                 "costs in smaller units, such as fractions of the capital.",
@@ -143,18 +247,11 @@ class Problem:
             )
 
     def _checked_groups(self, groups: Any) -> dict[Any, Group]:
-        form = "groups must be {label: (tickers, low, high)}"
-        if not isinstance(groups, Mapping):
-            raise InputError(f"{form}, not a {type(groups).__name__}.", field="groups")
-        ceilings.GROUPS.check(len(groups), field="groups")
         position = {ticker: index for index, ticker in enumerate(self.tickers.tolist())}
         checked = {}
-        for label, group in groups.items():
-            try:
-                tickers, low, high = group
-                members = {tickers} if isinstance(tickers, str) else set(tickers)
-            except (TypeError, ValueError) as error:
-                raise InputError(f"{form}, and {label} is {group!r}.", field="groups") from error
+        for label, tickers, ends in checks.labelled_limits(groups, "groups", "tickers"):
+            single = isinstance(tickers, str) or not isinstance(tickers, Iterable)
+            members = {tickers} if single else set(tickers)
             if unknown := members - position.keys():
                 raise InputError(
                     f"The group {label} lists {checks.some(sorted(map(str, unknown)))}, which mu "
@@ -162,24 +259,64 @@ class Problem:
                     field="groups",
                 )
             positions = np.array(sorted(position[ticker] for ticker in members), dtype=np.int64)
-            limits = checks.interval((low, high), "groups", f"The limit on {label}")
+            limits = checks.interval(ends, "groups", f"The limit on {label}", self._lowest)
             checked[label] = Group(positions, *limits)
         return checked
+
+
+def with_terms(problem: Problem, *terms: Term) -> Problem:
+    """The same problem, with terms that have no argument of their own."""
+    result = copy.copy(problem)
+    result.terms = (*problem.terms, *terms)
+    return result
 
 
 def reordered(problem: Problem, tickers: pd.Index) -> Problem:
     """The same problem, with its tickers in this order."""
     order = problem.tickers.get_indexer(tickers)
     result = copy.copy(problem)
-    result.tickers, result.cov = tickers, problem.cov[np.ix_(order, order)]
-    for name in ("mu", "unit", "current", "max_units", "min_units", "min_held"):
-        setattr(result, name, getattr(problem, name)[order])
+    for name, value in vars(problem).items():
+        if isinstance(value, np.ndarray):
+            setattr(result, name, value[order])
+    result.tickers, result.terms = tickers, tuple(term.reordered(order) for term in problem.terms)
+    result.risk = next(term.risk for term in result.terms if isinstance(term, RiskPenalty))
     new_position = order.argsort()
     result.groups = {
         label: group._replace(members=np.sort(new_position[group.members]))
         for label, group in problem.groups.items()
     }
     return result
+
+
+def steps(problems: Sequence[Problem], units: np.ndarray) -> Iterator[Step]:
+    """A plan's steps, from its units by period and asset."""
+    before, paid = problems[0].current, 0.0
+    for problem, held in zip(problems, units, strict=True):
+        step = problem.step(held, before)._replace(paid=paid)
+        yield step
+        before = held
+        paid += sum(t.paid(step) for t in problem.terms if isinstance(t, SelfFinancing))
+
+
+def total_utility(problems: Sequence[Problem], units: np.ndarray) -> float:
+    before = [problems[0].current, *units[:-1]]
+    return sum(p.utility(w, b) for p, w, b in zip(problems, units, before, strict=True))
+
+
+def _caps(gross: Any, turnover: Any, max_trades: Any) -> Iterator[Constraint]:
+    for cap, high in (
+        (constraints.GrossExposure, gross),
+        (constraints.Turnover, turnover),
+        (constraints.TradeCount, max_trades),
+    ):
+        if high is None or (isinstance(high, float) and high == inf):
+            continue
+        high = checks.number(high, cap.argument)
+        if cap.measure == "count" and not high.is_integer():
+            raise InputError(
+                f"{cap.argument} must be a whole number, not {high:g}.", field=cap.argument
+            )
+        yield cap(high=high)
 
 
 def _checked_bits(bits: Any) -> int:

@@ -11,7 +11,7 @@ from sbdash.errors import InputError
 from sbdash.model.checks import some
 from sbdash.model.problem import Problem, reordered
 from sbdash.solver.options import Checkpoint, Options
-from sbdash.solver.results import Report, Solution
+from sbdash.solver.results import Report, Solution, SolveProgress, Status
 from sbdash.solver.warmup import ensure_compiled
 
 
@@ -118,7 +118,7 @@ def _report(
     from sbdash.solver.pipeline import optimise  # numba, which a server loads after it is up
 
     checkpoint = checkpoint or (lambda stage: None)
-    ensure_compiled(lambda: checkpoint("compile"))
+    ensure_compiled(lambda: checkpoint(SolveProgress("compile")))
     outcome = optimise(periods, options, checkpoint)
 
     def utility_of(stacked: np.ndarray) -> float:
@@ -136,7 +136,9 @@ def _report(
         weights=label(units * [problem.unit for problem in periods]),
         utility=utility,
         bound=None if outcome.gap is None else utility + outcome.gap,
-        proven=outcome.gap == 0,
+        status={None: Status.PROOF_SKIPPED, 0: Status.PROVEN}.get(
+            outcome.gap, Status.OUT_OF_BUDGET
+        ),
         sb_utility=sb_utility,
     )
     sb_units = label(outcome.sb_units.reshape(units.shape).astype(np.int64))

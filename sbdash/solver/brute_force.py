@@ -9,7 +9,7 @@ from sbdash.model.problem import Problem
 from sbdash.solver.form import Form, build_form
 from sbdash.solver.jit import kernel
 from sbdash.solver.portfolio import Portfolio, move, new_portfolio, violation
-from sbdash.solver.results import Solution
+from sbdash.solver.results import Solution, Status
 from sbdash.solver.vectors import copy
 from sbdash.solver.warmup import ensure_compiled
 
@@ -20,7 +20,7 @@ def brute_force(problem: Problem) -> Solution[pd.Series]:
     units = enumerate_best(build_form([problem]), problem.bits)
     utility = problem.utility(units)
     labelled = pd.Series(units.astype(np.int64), problem.tickers)
-    return Solution(labelled, labelled * problem.unit, utility, utility, True, np.nan)
+    return Solution(labelled, labelled * problem.unit, utility, utility, Status.PROVEN, np.nan)
 
 
 def enumerate_best(form: Form, bits: int) -> np.ndarray:

@@ -89,15 +89,15 @@ def build_form(problems: Sequence[Problem], *, whole: bool = True) -> Form:
             ones = np.ones(len(counted))
             rows.append(Row(counted, ones, fewest, min(most_names, assets), 2 * _GROUP_URGENCY))
 
-    covs = {id(p.cov): p.cov for p in problems}
+    covs = {id(p.risk): p.cov for p in problems}
     stacked = problems[0].cov[None] if len(covs) == 1 else np.stack(list(covs.values()))
     stacked.flags.writeable = False  # pandas' are, and numba would compile for each kind
     return Form(
         assets,
         stacked,
-        np.array([list(covs).index(id(p.cov)) for p in problems]),
+        np.array([list(covs).index(id(p.risk)) for p in problems]),
         scale,
-        scale**2 * np.concatenate([p.cov.diagonal() for p in problems]),
+        scale**2 * np.concatenate([p.risk.variances() for p in problems]),
         reward,
         np.concatenate([p.linear_cost * p.unit for p in problems]),
         np.concatenate([2 * p.quadratic_cost * p.unit**2 for p in problems]),

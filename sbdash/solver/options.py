@@ -6,10 +6,11 @@ from numbers import Integral, Real
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.solver.results import SolveProgress
 
 ENGINES = ("ballistic", "discrete", "adiabatic")
-# Hears the stage between slices of work ("compile", "sb", "polish" or "proof"), and may raise.
-Checkpoint = Callable[[str], None]
+# Called between slices of work. It may raise, to cancel the solve.
+Checkpoint = Callable[[SolveProgress], None]
 
 
 @dataclass(frozen=True)

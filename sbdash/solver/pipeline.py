@@ -17,7 +17,7 @@ from sbdash.solver.polish import polish
 from sbdash.solver.proof.core import whole_box
 from sbdash.solver.proof.root import new_estimate
 from sbdash.solver.proof.search import Search
-from sbdash.solver.results import Round
+from sbdash.solver.results import Round, SolveProgress
 from sbdash.solver.sb.agents import Answer, run_ladders
 from sbdash.solver.sb.paper import run_paper
 
@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
 def optimise(problems: Sequence[Problem], options: Options, checkpoint: Checkpoint) -> Outcome:
     began = perf_counter()
     form = build_form(problems)
-    answer, rounds = _bifurcate(problems, form, options, partial(checkpoint, "sb"))
+    answer, rounds = _bifurcate(problems, form, options, partial(checkpoint, SolveProgress("sb")))
     after_sb = perf_counter()
 
     search = Search(
@@ -51,7 +51,7 @@ def optimise(problems: Sequence[Problem], options: Options, checkpoint: Checkpoi
         answer.units,
         answer.utility,
         np.array([_ROOT_WORK]),
-        partial(checkpoint, "polish"),
+        partial(checkpoint, SolveProgress("polish")),
     )
     if options.polish or options.prove:
         search.relax()
@@ -62,7 +62,7 @@ def optimise(problems: Sequence[Problem], options: Options, checkpoint: Checkpoi
     gap = None
     if options.prove:
         search.work[0] = _PROOF_WORK * options.effort
-        search.checkpoint = partial(checkpoint, "proof")
+        search.checkpoint = partial(checkpoint, SolveProgress("proof"))
         if search.utility > answer.utility and not search.is_closed:
             search.relax()  # a better portfolio rules out more
         search.run()

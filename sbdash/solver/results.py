@@ -1,12 +1,28 @@
 """What a solve returns."""
 
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from enum import StrEnum
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 Holdings = TypeVar("Holdings", pd.Series, pd.DataFrame)
+
+
+class Status(StrEnum):
+    """How a solve ended. Whichever it is, the portfolio meets the limits and any bound is true."""
+
+    PROVEN = "proven"
+    OUT_OF_BUDGET = "out_of_budget"  # more effort may close the gap
+    NUMERICAL_TROUBLE = "numerical_trouble"  # a relaxation broke down, so the bound is weaker
+    PROOF_SKIPPED = "proof_skipped"
+
+
+class SolveProgress(NamedTuple):
+    stage: str  # "compile", "sb", "polish" or "proof"
+    utility: float | None = None  # the best so far
+    bound: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +33,13 @@ class Solution(Generic[Holdings]):
     weights: Holdings
     utility: float
     bound: float | None  # no feasible portfolio has a higher utility; None without the proof
-    proven: bool  # the bound is within 1e-9 of the utility, relatively
+    status: Status
     sb_utility: float  # the utility of SB's own answer, before the polish and the proof
+
+    @property
+    def proven(self) -> bool:
+        """Whether the bound is within 1e-9 of the utility, relatively."""
+        return self.status is Status.PROVEN
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +54,8 @@ class Round:
     pump: np.ndarray  # at each sample; it rises
     positions: np.ndarray  # sample by spin; a spin is up where its position is positive
     utility: float  # of the portfolio after this round
+    utilities: np.ndarray | None = None  # of the signs at each sample, whatever the limits
+    fork: int | None = None  # in a run from a calm start: the sample at which the paths part
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from sbdash.market.frequency import STALE_DAYS
 from sbdash.model.checks import some
 from sbdash.settings.schema import Settings
 from sbdash.solver.api import solve_with_report
+from sbdash.solver.options import Checkpoint
 from sbdash.solver.results import Report
 from sbdash.studies.forecast import Outlook, check_names, outlook
 from sbdash.studies.infeasibility import as_set
@@ -26,8 +27,6 @@ from sbdash.studies.trades import (
     has_account,
     open_account,
 )
-
-Checkpoint = Callable[[str], None]
 
 
 @dataclass(frozen=True, eq=False)

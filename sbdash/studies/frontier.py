@@ -9,7 +9,8 @@ from sbdash.errors import InfeasibleError, NotFoundError
 from sbdash.market.dataset import Dataset
 from sbdash.model.checks import some
 from sbdash.settings.schema import GAMMA_RANGE, Settings
-from sbdash.studies.context import Checkpoint, Situation, situation
+from sbdash.solver.options import Checkpoint
+from sbdash.studies.context import Situation, situation
 from sbdash.studies.results import Figures, Progress, no_progress
 from sbdash.studies.sizing import Sized
 from sbdash.studies.solve_status import stage_reporter, verdict

@@ -1,10 +1,10 @@
 """Say in plain words how a solve is going, how good its answer is, and which stage found it."""
 
-from collections.abc import Callable
 from math import ceil, floor, log10
 
 from sbdash.model.checks import some
-from sbdash.solver.results import Report, Solution
+from sbdash.solver.options import Checkpoint
+from sbdash.solver.results import Report, Solution, SolveProgress
 from sbdash.studies.results import Progress
 
 _SAME = 1e-9  # utilities this close, relatively, are one answer
@@ -16,11 +16,11 @@ _STAGES = {
 }
 
 
-def stage_reporter(progress: Progress, start: float = 0, end: float = 1) -> Callable[[str], None]:
+def stage_reporter(progress: Progress, start: float = 0, end: float = 1) -> Checkpoint:
     """A solver's checkpoint that reports each stage, as progress between `start` and `end`."""
 
-    def checkpoint(stage: str) -> None:
-        fraction, message = _STAGES[stage]
+    def checkpoint(state: SolveProgress) -> None:
+        fraction, message = _STAGES[state.stage]
         progress(start + fraction * (end - start), message)
 
     return checkpoint

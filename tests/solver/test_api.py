@@ -121,8 +121,8 @@ def test_more_effort_finishes_a_proof():
 
 
 def test_a_checkpoint_cancels():
-    def cancel(stage):
-        if stage == "sb":
+    def cancel(progress):
+        if progress.stage == "sb":
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):

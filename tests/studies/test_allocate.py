@@ -8,7 +8,7 @@ from sbdash import InputError, estimate
 from sbdash.errors import InfeasibleError
 from sbdash.market import samples
 from sbdash.settings.schema import Settings
-from sbdash.solver.results import Report, Solution
+from sbdash.solver.results import Report, Solution, Status
 from sbdash.studies.allocate import allocate
 from sbdash.studies.solve_status import credit, verdict
 from tests.support.markets import independent_assets
@@ -196,7 +196,9 @@ def test_a_late_listing_is_left_out_by_name():
 
 def test_the_verdict_never_understates_the_gap_and_the_credit_goes_where_it_is_due():
     units = pd.Series([1, 0, 2])
-    solution = Solution(units, units, utility=2.0, bound=2.000602, proven=False, sb_utility=1.5)
+    solution = Solution(
+        units, units, utility=2.0, bound=2.000602, status=Status.OUT_OF_BUDGET, sb_utility=1.5
+    )
     assert verdict(solution) == "within 0.031% of optimal"
     report = Report(solution, pd.Series([1, 1, 1]), polished_utility=2.0, nodes=0, seconds={})
     assert credit(report) == (

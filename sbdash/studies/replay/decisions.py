@@ -14,7 +14,9 @@ from sbdash.estimates import DEFAULT_WINDOW, Estimator
 from sbdash.market.dataset import Dataset
 from sbdash.model.blas import MOST_ASSETS_ON_ONE_THREAD, steady_blas
 from sbdash.settings.schema import Settings
-from sbdash.studies.context import Checkpoint, Situation, situation_from
+from sbdash.solver.options import Checkpoint
+from sbdash.solver.results import SolveProgress
+from sbdash.studies.context import Situation, situation_from
 from sbdash.studies.results import Progress
 from sbdash.studies.sensitivity import Margins
 from sbdash.studies.solve_status import stage_reporter
@@ -93,14 +95,14 @@ def independent_decisions(
     """In order of date, worked out on all cores."""
     stopped, done = threading.Event(), []
 
-    def checkpoint(stage: str) -> None:
+    def checkpoint(state: SolveProgress) -> None:
         if stopped.is_set():
             raise _Stopped
 
     def decide_all(run: pd.DatetimeIndex) -> list[Decision]:
         decider, decisions = Decider(dataset, prices, settings), []
         for date in run:
-            checkpoint("estimate")
+            checkpoint(SolveProgress("estimate"))
             decisions.append(decider.decide(date, checkpoint))
             done.append(date)
         return decisions
@@ -127,9 +129,9 @@ def independent_decisions(
 def reporter(progress: Progress, done: int, total: int) -> Checkpoint:
     """Reports the count of rebalances. Of the solver's stages, only compiling lasts long enough."""
 
-    def checkpoint(stage: str) -> None:
-        if stage == "compile":
-            stage_reporter(progress, 0, 0)(stage)
+    def checkpoint(state: SolveProgress) -> None:
+        if state.stage == "compile":
+            stage_reporter(progress, 0, 0)(state)
         else:
             progress(done / total, f"{done:,} of {total:,} rebalances")
 

@@ -1,0 +1,57 @@
+"""The error for limits that cannot hold together, built from the terms themselves."""
+
+from collections.abc import Callable, Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from sbdash.errors import InfeasibleError
+from sbdash.model.checks import some
+from sbdash.model.constraints import Constraint
+from sbdash.model.problem import Problem
+from sbdash.model.rules import Rule
+
+_MOST_LISTED = 8
+
+
+class Conflict(NamedTuple):
+    term: Rule | Constraint  # a constraint has only the end that conflicts
+    period: int  # from 0
+
+
+def describe(term: Rule | Constraint, problem: Problem, weight: Callable[[float], str]) -> str:
+    """The limit with its number, such as "at most 5 names". `weight` words an amount of x."""
+    if isinstance(term, Constraint):
+        word, end = ("at least", term.low) if term.high == inf else ("at most", term.high)
+        word = "exactly" if term.low == term.high else word
+        amount = weight(end) if term.measure == "weight" else f"{end:g}"
+        return f"{word} {term.phrase.format(amount=amount, s='s' * (end != 1), label=term.label)}"
+    sizes = term.stated() * problem.unit
+    named = ~np.isnan(sizes)
+    ends = dict.fromkeys(weight(end(sizes[named])) for end in (np.min, np.max) if named.any())
+    return term.phrase.format(amount=" to ".join(ends), tickers=some(problem.tickers[named]))
+
+
+def infeasible(problems: Sequence[Problem], conflicts: Sequence[Conflict]) -> InfeasibleError:
+    periods = {conflict.period for conflict in conflicts}
+
+    def text(conflict: Conflict) -> str:
+        problem = problems[conflict.period]
+        as_percent = problem.unit.max() < 1
+        words = describe(
+            conflict.term, problem, lambda x: f"{100 * x:.4g}%" if as_percent else f"{x:.6g}"
+        )
+        return words + f" in period {conflict.period + 1}" * (len(periods) > 1)
+
+    texts = [text(conflict) for conflict in conflicts]
+    if len(texts) > _MOST_LISTED:
+        texts[_MOST_LISTED - 1 :] = [f"{len(texts) - _MOST_LISTED + 1} more limits of that kind"]
+    where = f" in period {min(periods) + 1}" if len(periods) == 1 < len(problems) else ""
+    if len(texts) == 1:
+        assets = len(problems[0].tickers)
+        cause = f"{texts[0]} cannot be met with the assets chosen ({assets}). Loosen it."
+    else:
+        cause = f"these limits cannot all be met: {'; '.join(texts)}. Loosen one of them."
+    arguments = tuple(dict.fromkeys(conflict.term.argument for conflict in conflicts))
+    return InfeasibleError(f"No portfolio exists{where}: {cause}", arguments, tuple(conflicts))
