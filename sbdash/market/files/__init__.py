@@ -4,26 +4,35 @@ A price file passes through `formats` (bytes to a grid of cells), `layout` (whic
 prices), `quotes` and `checks` (dates and numbers), and `merge` (one row per day).
 """
 
+from sbdash.market.files.by_ticker.funds import Fund, read_companies, read_fund, read_sectors
+from sbdash.market.files.by_ticker.holdings import Holdings, read_holdings
+from sbdash.market.files.by_ticker.scores import Scores, read_scores
+from sbdash.market.files.by_ticker.views import read_views, view_label
 from sbdash.market.files.moments import read_moments
 from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.prices import read_files, read_prices
 from sbdash.market.files.reading import Reading
-from sbdash.market.files.small_tables import Holdings, read_holdings, read_sectors, read_views
 from sbdash.market.files.source import Source, sources_at
 from sbdash.market.files.tickers import parse_tickers
 
 __all__ = [
     "ChoiceError",
+    "Fund",
     "Holdings",
     "ReadOptions",
     "Reading",
+    "Scores",
     "Source",
     "parse_tickers",
+    "read_companies",
     "read_files",
+    "read_fund",
     "read_holdings",
     "read_moments",
     "read_prices",
+    "read_scores",
     "read_sectors",
     "read_views",
     "sources_at",
+    "view_label",
 ]

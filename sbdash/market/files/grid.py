@@ -72,7 +72,11 @@ class Grid:
         return pc.if_else(np.isnan(numbers), text, written)
 
     def line(self, row: int) -> list[str]:
-        return [clean(text) for text in self.text([row], np.arange(self.width)).to_pylist()]
+        return self.lines([row])[0]
+
+    def lines(self, rows: Positions) -> list[list[str]]:
+        texts = [clean(text) for text in self.text(rows, np.arange(self.width)).to_pylist()]
+        return [texts[start : start + self.width] for start in range(0, len(texts), self.width)]
 
     def cell(self, row: int, column: int) -> str:
         return clean(self.text([row], [column])[0].as_py())
@@ -95,6 +99,13 @@ def check_size(height: int, width: int) -> None:
 
 def text_pool(*texts: pa.Array) -> pa.Array:
     return pa.concat_arrays([part.cast(pa.large_string()) for part in (pa.array([""]), *texts)])
+
+
+def grid_of(name: str, rows: list[list[str]], first_row: int = 1) -> Grid:
+    """A grid of these texts. The rows are of one length."""
+    pool = text_pool(pa.array([text for row in rows for text in row], pa.large_string()))
+    places = np.arange(1, len(pool), dtype=np.int32).reshape(len(rows), -1)
+    return Grid(name, pool, places, first_row=first_row)
 
 
 def clean(text: str) -> str:

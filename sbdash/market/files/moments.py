@@ -8,19 +8,16 @@ import pandas as pd
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries
+from sbdash.market.files.by_ticker.sections import small_grids
+from sbdash.market.files.by_ticker.views import expected_returns
+from sbdash.market.files.by_ticker.words import RETURN_WORDS
 from sbdash.market.files.cells.decimal_mark import settled_numbers
 from sbdash.market.files.cells.numbers import Form
-from sbdash.market.files.cells.vocabulary import best_labelled, ranked
+from sbdash.market.files.cells.vocabulary import ranked
 from sbdash.market.files.grid import Grid
 from sbdash.market.files.layout.names import as_ticker
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.small_tables import (
-    RETURN_WORDS,
-    Entries,
-    entries_in,
-    expected_returns,
-    small_grids,
-)
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import listed, quoted
 from sbdash.model.checks import checked_covariance
@@ -40,7 +37,7 @@ def read_moments(
     correlation matrix, if the table of μ has a column of volatilities.
     """
     options = options or ReadOptions()
-    grids = [grid for source in sources for grid in small_grids(source, options)]
+    grids = [grid for source in sources for grid in small_grids(source, options, [])]
     files = listed(source.name for source in sources)
     matrices = [(grid, m) for grid in grids if (m := _matrix(grid, options)) is not None]
     if not matrices:
@@ -53,35 +50,37 @@ def read_moments(
     home, cov = min(matrices, key=lambda found: _is_correlation(found[1]))
     tickers = cov.index.tolist()
     others = [grid for grid in grids if grid is not home]
-    entries = entries_in([*others, home], tickers, RETURN_WORDS) or entries_in(
-        [home.transpose()], tickers, RETURN_WORDS
-    )
-    if entries is None:
+    wanted = Wanted("mu", [RETURN_WORDS])
+    found = find_entries([*others, home], wanted, options, tickers)[0]
+    found = found or find_entries([home.transpose()], wanted, options, tickers)[0]
+    if not found:
         raise InputError(
             f"{files} has no expected returns. Add a column headed “mu” beside the matrix, or a "
             "second file of tickers and returns.",
             field="mu",
         )
-    mu = _for_each(entries, tickers, options, "expected return")
+    entries = found[0].named([])
+    mu = _for_each(entries, tickers, "expected return")
     if _is_correlation(cov):
-        column = best_labelled(entries.header, _VOLATILITY_WORDS)
+        column = entries.section.labelled(_VOLATILITY_WORDS)
         if column is None:
             raise InputError(
                 f"{home.name} holds correlations, since its diagonal is all ones. Add a column "
                 "headed “volatility” beside the expected returns, or give covariances.",
                 field="cov",
             )
-        beside = Entries(entries.grid, entries.header, entries.rows, entries.tickers, column)
-        volatility = _for_each(beside, tickers, options, "volatility")
+        volatility = _for_each(entries.beside(column), tickers, "volatility")
         cov = cov * np.outer(volatility, volatility)
     checked_covariance(cov)
     return mu, cov
 
 
-def _for_each(entries: Entries, tickers: list[str], options: ReadOptions, what: str) -> pd.Series:
-    figures = expected_returns(entries, options, "mu")
+def _for_each(entries: Entries, tickers: list[str], what: str) -> pd.Series:
+    figures = expected_returns(entries, {})
     if missing := [ticker for ticker in tickers if ticker not in figures]:
-        raise InputError(f"{entries.grid.name} has no {what} for {listed(missing)}.", field="mu")
+        raise InputError(
+            f"{entries.section.grid.name} has no {what} for {listed(missing)}.", field="mu"
+        )
     if extra := figures.keys() - set(tickers):
         raise InputError(
             f"The matrix has no row and column for {listed(sorted(extra))}.", field="cov"

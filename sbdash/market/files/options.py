@@ -21,6 +21,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "values": get_args(Values),
     "bad_cells": get_args(BadCells),
 }
+COLUMNS = ("date_column", "ticker_column", "column", "quantity_column")
 
 
 @dataclass(frozen=True)
@@ -39,15 +40,25 @@ class ReadOptions:
     sheet: str | None = None
     column: str | None = None
     encoding: str | None = None
+    header_row: int | str | None = None
+    date_column: str | None = None
+    ticker_column: str | None = None
+    quantity_column: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             value = getattr(self, name)
             if value is not None and value not in choices:
                 raise InputError(f"{value!r} is not known: use {flags(name)}.", field=name)
-        for name in ("sheet", "column", "encoding"):
+        for name in COLUMNS:
+            if type(number := getattr(self, name)) is int:
+                object.__setattr__(self, name, str(number))
+        for name in ("sheet", "encoding", *COLUMNS):
             if not isinstance(getattr(self, name), str | None):
-                raise InputError(f"The {name} must be given by its name.", field=name)
+                what = name.replace("_", " ")
+                raise InputError(f"The {what} must be given by its name.", field=name)
+        if self.header_row is not None and not re.fullmatch(r"\d{1,9}", str(self.header_row)):
+            raise InputError("The header row must be given by its number.", field="header_row")
 
 
 class ChoiceError(InputError):
@@ -55,8 +66,9 @@ class ChoiceError(InputError):
 
     def __init__(self, message: str, field: str, choices: Iterable[str]) -> None:
         self.choices = tuple(choices)
+        flag = flags(field, ["NAME"])
         super().__init__(
-            f"{message} Choose one with --{field} NAME: {listed(self.choices, 12)}.", field=field
+            f"{message} Choose one with {flag}: {listed(self.choices, 12)}.", field=field
         )
 
 

@@ -9,7 +9,7 @@ _LONGEST = 60
 
 
 class Loss(str):
-    """A note that something which may have been a price was not read."""
+    """A note that something in the file was not read, or disagrees with the reading."""
 
 
 def shortened(text: str) -> str:
@@ -20,8 +20,13 @@ def quoted(text: str) -> str:
     return f"“{shortened(text)}”"
 
 
-def listed(names: Iterable[str], most: int = 8) -> str:
-    return some(map(shortened, dict.fromkeys(names)), most)
+def listed(names: Iterable[str], most: int = 8, *, whole: bool = False) -> str:
+    """The first few, each cut short unless it is wanted `whole`."""
+    return some(map(str if whole else shortened, dict.fromkeys(names)), most)
+
+
+def figure(number: float) -> str:
+    return f"{number:,.4f}".rstrip("0").rstrip(".")
 
 
 def counted(count: int, noun: str) -> str:

@@ -44,10 +44,10 @@ def test_holdings_follow_the_datasets_spelling():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("AAA,10\nBBB,-3", "BBB.*row 2.*negative"),
         ("AAA,10\nBBB,ten", "BBB.*row 2.*not a number"),
-        ("AAA,10%", "not a percentage"),
-        ("Ticker,Weight\nAAA,0.5", "headed “shares”"),
+        ("AAA,10\nBBB,10%", "write them all so"),
+        ("AAA,10%\nBBB,10", "write them all so"),
+        ("Ticker,Price\nAAA,0.5", "headed “shares”"),
         ("Ticker,Shares\nAAA,1,000", "more cells in row 2"),
         ("AAA,10\nBBB,1,000", "headed “shares”"),
         ("AAA,10\nBBB", "BBB.*row 2"),

@@ -47,15 +47,23 @@ DATE_WORDS = ranked("""
     年月日 날짜 일자 opentime time unix epoch day tag jour period month week year dt ds ts t
 """)
 TICKER_WORDS = ranked("""
-    ticker tickers symbol symbols tickersymbol stocksymbol stockticker tic sym ric tscode
-    stockcode secid symbole símbolo kürzel тикер 代码 股票代码 证券代码 代號 コード
-    銘柄コード 종목코드
-    code instrument security securityid asset assetid stock isin cusip sedol wkn permno identifier
-    id fund name names securityname companyname company fundname wertpapier aktie titre
-    nom nombre nome 名称 銘柄 종목명 variable
+    holdingticker componentticker issuerticker emittententicker ticker tickers symbol symbols
+    tickersymbol stocksymbol stockticker tradingsymbol securitysymbol bloombergticker tic sym ric
+    constituentric tscode stkcd stockcode securitycode sccode epic slice secid symbole símbolo
+    symbool kürzel kortnamn тикер 代码 股票代码 证券代码 成分券代码 代號 コード 銘柄コード 종목코드
+    code instrument financialinstrument security securityid asset assetid stock isin cusip sedol
+    wkn permno gvkey securityidentifier identifier id fund name names securityname companyname
+    company fundname wertpapier aktie titre nom nombre nome 名称 銘柄 종목명 variable
+""")
+NAME_WORDS = ranked("""
+    companyname securityname holdingname issuername investmentname instrumentname constituentname
+    companycommonname nameofissuer name company comnam conm securitydescription description
+    security holding holdings product issuer bezeichnung wertpapier nom libellé nombre nome naam
+    namn navn nazwa 名称 股票名称 证券名称 证券简称 銘柄名 종목명
 """)
 SECTOR_WORDS = ranked("""
-    sector sectors gicssector gicssectorname sectorname sektor secteur settore setor сектор 行业
+    sector sectors gicssector gicssectorname sectorname trbceconomicsectorname sektor
+    secteur settore setor сектор 行业
     業種 industry industrygroup branche assetclass group category
 """)
 CURRENCY_WORDS = ranked("currency ccy crncy curr währung devise moneda valuta")
@@ -135,7 +143,22 @@ def is_date_word(text: str) -> bool:
     return key(text) in DATE_WORDS or bool(re.search(r"(?i)(\b|_)(date|datum|time)(\b|_)", text))
 
 
+def keys(text: str) -> list[str]:
+    """A header's key, and then those of its parts: `Qty (Quantity)` and `Symbol/CUSIP`."""
+    if "%" in text or not re.search(r"[(/]", text):
+        return [key(text)]
+    return [key(text), *map(key, re.split(r"[(/]", text)[:2])]
+
+
+def all_labelled(labels: list[str], words: dict[str, int]) -> list[int]:
+    """The positions of the labels that `words` has, the preferred first."""
+    ranks = {
+        n: min(found)
+        for n, label in enumerate(labels)
+        if (found := [(words[k], part) for part, k in enumerate(keys(label)) if k in words])
+    }
+    return sorted(ranks, key=ranks.__getitem__)
+
+
 def best_labelled(labels: list[str], words: dict[str, int]) -> int | None:
-    """The position of the label that `words` prefers, if it has any of them."""
-    ranks = {n: words[key(label)] for n, label in enumerate(labels) if key(label) in words}
-    return min(ranks, key=ranks.__getitem__, default=None)
+    return next(iter(all_labelled(labels, words)), None)

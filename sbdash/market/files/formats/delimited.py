@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.market.files.cells.vocabulary import is_header_word
 from sbdash.market.files.grid import Grid, check_size
 from sbdash.market.files.wording import empty
 
@@ -19,6 +20,7 @@ from sbdash.market.files.wording import empty
 _SEPARATORS = "\t;|,"
 _BETWEEN_CELLS = "\x1f"
 _QUOTED = re.compile(r'"[^"]*"')
+_SENTENCE = re.compile(r"^[^\t;|,]*( [a-z]+){3}[^\t;|]*$")
 _SAMPLE_LINES = 300
 _LINES_IN_A_CELL = 20
 
@@ -82,13 +84,23 @@ def _sample(text: bytes) -> list[str]:
 
 def _separator(sample: list[str]) -> str:
     lines = [re.sub(r"([,;])\t+", r"\1", _QUOTED.sub("x", line)) for line in sample]
+    lines = [line for line in lines if not _SENTENCE.search(line)] or lines
     # Titles and notes have fewer figures than the table has.
     rows = [line for line in lines if re.search(r"\d", line)] or lines
     rows_with = {mark: sum(mark in line for line in rows) for mark in _SEPARATORS}
     most = max(rows_with.values())
     if most < 0.4 * sum(" " in line for line in rows):
-        return " "
+        return next((mark for mark in _SEPARATORS if _parts_a_header(sample, mark)), " ")
     return next(mark for mark in _SEPARATORS if rows_with[mark] >= 0.6 * most)
+
+
+def _parts_a_header(sample: list[str], mark: str) -> bool:
+    """A short table may be outnumbered by the lines of its notice, but its header shows it."""
+    return any(
+        mark in line and below.count(mark) >= line.count(mark)
+        for line, below in pairwise(sample)
+        if any(map(is_header_word, line.split(mark)[:20]))
+    )
 
 
 def _spaces_to_tabs(text: bytes, sample: list[str]) -> bytes:

@@ -20,7 +20,7 @@ from sbdash.ui.parts.uploads import uploaded
 
 _JOB = "data-read"
 _KINDS = ("prices", "moments")
-_NAMES = [option.name for option in fields(ReadOptions)]
+_NAMES = [option.name for option in fields(ReadOptions)][:8]
 _CONTROLS: dict[str, tuple[str, dict[str, str]]] = {
     "dates": (
         "Order in dates",

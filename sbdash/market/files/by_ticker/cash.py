@@ -1,0 +1,93 @@
+"""An account's cash: among its positions, or elsewhere in its statement."""
+
+import numpy as np
+
+from sbdash.market.files.by_ticker import words
+from sbdash.market.files.by_ticker.entries import Entries
+from sbdash.market.files.by_ticker.positions import Role, Row
+from sbdash.market.files.by_ticker.sections import Section
+from sbdash.market.files.by_ticker.statements import lists_trades
+from sbdash.market.files.cells.decimal_mark import settled_numbers
+from sbdash.market.files.cells.kinds import Kind
+from sbdash.market.files.cells.vocabulary import CURRENCY_CODES
+from sbdash.market.files.grid import Grid
+from sbdash.market.files.options import ReadOptions
+from sbdash.market.files.wording import Loss, figure, listed, quoted
+
+
+def cash_in(
+    tables: list[tuple[Entries, list[Row]]], beside_shares: bool, notes: list[str]
+) -> float | None:
+    """The sum of the rows of cash. Beside shares, a broker gives it a value but no quantity."""
+    amounts, labels, currencies = [], [], set[str]()
+    for entries, rows in tables:
+        section = entries.section
+        for row in (row for row in rows if row.role is Role.CASH):
+            amount = row.value if beside_shares and not np.isnan(row.value) else row.quantity
+            label = quoted(row.label or row.name or "Cash")
+            if np.isnan(amount):
+                columns = np.flatnonzero(section.kinds[row.n] == Kind.NUMBER)
+                figures = _figures(section.grid, section.rows[row.n], columns, entries.options)
+                if len(set(figures)) != 1:
+                    notes.append(Loss(f"{label} ({section.where(row.n)}) has no clear amount."))
+                    continue
+                amount = figures[0]
+            amounts.append(amount)
+            labels.append(f"{label} ({figure(amount)})")
+            if np.isnan(row.value):
+                currencies |= CURRENCY_CODES.intersection(row.label.upper().split())
+    if len(labels) > 1 or (labels and not words.CASH.match(labels[0].strip("“").split("”")[0])):
+        notes.append(f"Counted as cash: {listed(labels, whole=True)}.")
+    if len(currencies) > 1:
+        notes.append(
+            Loss(f"The cash is in {listed(sorted(currencies))}, added without converting.")
+        )
+    return float(sum(amounts)) if amounts else None
+
+
+def cash_outside(sections: list[Section], options: ReadOptions, notes: list[str]) -> float | None:
+    """The cash of a summary or a cash report, if it is one figure. Otherwise, a note."""
+    found = [
+        mention
+        for section in sections
+        if not lists_trades(section)
+        for mention in _mentions(section, options)
+    ]
+    if not found:
+        return None
+    # A cash report starts with the sum over all currencies, and then lists each.
+    closing = [mention for mention in found if words.CLOSING_CASH.fullmatch(mention[0])]
+    label, where, figures = (closing or found)[0]
+    if closing or len({figure for _, _, figures in found for figure in figures}) == 1:
+        notes.append(f"The cash, {figure(figures[0])}, is the {quoted(label)} of {where}.")
+        return figures[0]
+    notes.append(
+        Loss(
+            f"The cash was not read, because {listed(where for _, where, _ in found)} could mean "
+            "several amounts. Enter it yourself."
+        )
+    )
+    return None
+
+
+def _mentions(section: Section, options: ReadOptions) -> list[tuple[str, str, list[float]]]:
+    """Each label of cash, its row, and the figures to its right or beneath it."""
+    grid, numbers = section.grid, section.kinds == Kind.NUMBER
+    mentions = []
+    for column in section.columns_of(Kind.TEXT):
+        for n, text in enumerate(section.texts(column)):
+            if words.CASH.fullmatch(text) and text != section.texts(0)[n - 1]:
+                columns = column + np.flatnonzero(numbers[n, column:])
+                mentions.append((n, text, _figures(grid, section.rows[n], columns, options)))
+    for column, text in enumerate(section.header):
+        if words.CASH.fullmatch(text):
+            for n in np.flatnonzero(numbers[:, column]).tolist():
+                mentions.append((n, text, _figures(grid, section.rows[n], [column], options)))
+    return [(text, section.where(n), figures) for n, text, figures in sorted(mentions) if figures]
+
+
+def _figures(
+    grid: Grid, row: int, columns: np.ndarray | list[int], options: ReadOptions
+) -> list[float]:
+    numbers = settled_numbers(grid, [row], columns, options.decimal)
+    return numbers.values[~numbers.percent].tolist()

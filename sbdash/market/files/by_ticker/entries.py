@@ -1,0 +1,257 @@
+"""A table's column of tickers, and the column that gives something for each of them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from sbdash import ceilings
+from sbdash.errors import InputError
+from sbdash.market.files.by_ticker.sections import Section, aligned, sections_of
+from sbdash.market.files.by_ticker.words import HEADER_WORDS, TOTAL
+from sbdash.market.files.cells.decimal_mark import settled_numbers
+from sbdash.market.files.cells.kinds import Kind
+from sbdash.market.files.cells.numbers import Form, Numbers
+from sbdash.market.files.cells.vocabulary import (
+    NAME_WORDS,
+    SUMMARY_WORDS,
+    TICKER_WORDS,
+    all_labelled,
+    key,
+)
+from sbdash.market.files.grid import Grid
+from sbdash.market.files.layout.names import as_ticker, looks_like_ticker
+from sbdash.market.files.options import ReadOptions
+from sbdash.market.files.pointing import pointed_column
+from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.market.tickers import Spelling
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Entries:
+    section: Section
+    ticker_column: int
+    column: int
+    tickers: list[str]
+    """Each row's label, spelled as the known tickers are. Empty where it has none."""
+    known: Spelling
+    options: ReadOptions
+    field: str
+
+    @property
+    def heading(self) -> str:
+        return self.section.header[self.column] if self.section.header else ""
+
+    @property
+    def headed_percent(self) -> bool:
+        return bool(re.search("(?i)%|pct|percent", self.heading))
+
+    def beside(self, column: int) -> "Entries":
+        return replace(self, column=column)
+
+    def only(self, kept: Sequence[bool] | np.ndarray) -> "Entries":
+        tickers = [ticker for ticker, keep in zip(self.tickers, kept, strict=True) if keep]
+        return replace(self, section=self.section.only(np.array(kept, bool)), tickers=tickers)
+
+    def is_summary(self, n: int) -> bool:
+        """Whether the row sums up others. MAX and SUM in capitals are tickers."""
+        label = self.tickers[n]
+        if self.known.find(label) or (label.isupper() and len(label) <= 4):
+            return False
+        return key(label) in SUMMARY_WORDS or bool(TOTAL.fullmatch(label))
+
+    def named(self, notes: list[str]) -> "Entries":
+        """Without the totals, and the rows that have no ticker."""
+        filled = self.section.kinds[:, self.column] > Kind.MISSING
+        if lost := [
+            self.section.where(n) for n, t in enumerate(self.tickers) if filled[n] > bool(t)
+        ]:
+            notes.append(Loss(f"Left out for having no ticker: {listed(lost)}."))
+        return self.only([bool(t) and not self.is_summary(n) for n, t in enumerate(self.tickers)])
+
+    def names(self) -> list[str]:
+        columns = all_labelled(self.section.header, NAME_WORDS)
+        return self.section.texts(next((c for c in columns if c != self.ticker_column), None))
+
+    def figures(self, column: int | None) -> Numbers:
+        """A column's numbers, NaN wherever there is none."""
+        section = self.section
+        if column is None:
+            shape = len(section.rows)
+            return Numbers(np.full(shape, np.nan), np.zeros(shape, np.int8), np.zeros(shape, bool))
+        read = settled_numbers(section.grid, section.rows, [column], self.options.decimal)
+        return Numbers(read.values[:, 0], read.forms[:, 0], read.percent[:, 0])
+
+    def numbers(self) -> Numbers:
+        """The wanted column, in which every cell must be a number or missing."""
+        numbers = self.figures(self.column)
+        for n in np.flatnonzero(np.isin(numbers.forms, (Form.WORD, Form.BROKEN))).tolist():
+            raise self.error(n, "That is not a number: fix or empty the cell.")
+        return numbers
+
+    def error(self, n: int, remedy: str, field: str | None = None) -> InputError:
+        text = self.section.texts(self.column)[n]
+        return InputError(
+            f"{self.tickers[n] or 'A row'} has {quoted(text) if text else 'nothing'} "
+            f"({self.section.grid.name}, {self.section.where(n)}). {remedy}",
+            field=field or self.field,
+        )
+
+    def once_each(self, values: Iterable[T | None], found: dict[str, T]) -> dict[str, T]:
+        """`found`, with each row's value under its ticker."""
+        for n, (ticker, value) in enumerate(zip(self.tickers, values, strict=True)):
+            if value is not None and found.setdefault(ticker, value) != value:
+                raise self.error(n, "An earlier row says otherwise: remove one.")
+        return found
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a reader looks for beside the tickers."""
+
+    field: str
+    words: Sequence[dict[str, int]]
+    """Header words, the best kind of column first."""
+    kind: Kind = Kind.NUMBER
+
+
+def find_entries(
+    grids: Sequence[Grid], wanted: Wanted, options: ReadOptions, known: Iterable[str]
+) -> tuple[list[Entries], list[Section]]:
+    """The tables that have the wanted column, or else a list in two columns; and all the others."""
+    words = frozenset().union(*wanted.words)
+    sections = [section for grid in grids for section in sections_of(grid, words, options)]
+    spelling = Spelling(known)
+    for find in (_under_header, _in_two_columns):
+        found, others = [], []
+        for section in sections:
+            columns = find(section, wanted, options, spelling)
+            entries = columns and entries_of(*columns, spelling, options, wanted.field)
+            if entries and any(entries.tickers):
+                found.append(entries)
+            else:
+                others.append(section)
+        # Beside a real table, a title such as "Holdings, as of today" is none.
+        real = [e for e in found if e.section.labelled(TICKER_WORDS) is not None]
+        if found:
+            return real or found, others + [e.section for e in found if real and e not in real]
+    return [], sections
+
+
+def entries_of(
+    section: Section,
+    ticker_column: int,
+    column: int,
+    known: Spelling,
+    options: ReadOptions,
+    field: str,
+) -> Entries:
+    def spelled(text: str) -> str:
+        text = re.sub(r"^\$(?=[A-Za-z])", "", text)
+        return known.find(text) or (as_ticker(text) if re.search(r"\w", text) else "")
+
+    texts = section.texts(ticker_column)
+    spellings = {text: spelled(text) for text in set(texts)}
+    ceilings.ASSETS.check(len(spellings), field="file")
+    tickers = [spellings[text] for text in texts]
+    entries = Entries(section, ticker_column, column, tickers, known, options, field)
+    return entries.only(_in_table(entries))
+
+
+def _in_table(entries: Entries) -> np.ndarray:
+    """Whether each row is the table's, and no sub-heading or line of a notice."""
+    section = entries.section
+    cells = (section.kinds != Kind.BLANK).sum(axis=1)
+    figures = section.kinds == Kind.NUMBER
+    short = np.array([len(t) <= 40 or bool(entries.known.find(t)) for t in entries.tickers])
+    symbol = np.array(
+        [bool(entries.known.find(t)) or looks_like_ticker(t) for t in entries.tickers]
+    )
+    prose = np.array([len(t.split()) > 3 for t in entries.tickers]) & ~symbol
+    full = 2 * cells > np.median(cells[cells > 1]) if (cells > 1).any() else cells > 0
+    has_entry = figures[:, entries.column] if figures[:, entries.column].any() else full & ~prose
+    # Blank lines part the rows into blocks. One with no entry at all is a notice.
+    blocks = np.cumsum(np.diff(section.rows, prepend=section.rows[0]) > 1)
+    sound = np.isin(blocks, blocks[(has_entry & (full | short)) | symbol]) | (blocks == 0)
+    last = np.flatnonzero(has_entry).max(initial=len(cells))
+    footnote = prose & ~has_entry & (np.arange(len(cells)) > last)
+    return (sound & ~footnote & ((cells > 1) | symbol)) | (figures.any(axis=1) & ~prose)
+
+
+_Columns = tuple[Section, int, int]
+
+
+def _under_header(
+    section: Section, wanted: Wanted, options: ReadOptions, known: Spelling
+) -> _Columns | None:
+    pointed = options.quantity_column or options.column
+    if not pointed and all(section.labelled(words) is None for words in wanted.words):
+        return None
+    section = aligned(section)
+    columns = [c for words in wanted.words for c in all_labelled(section.header, words)]
+    if pointed:
+        option = "quantity_column" if options.quantity_column else "column"
+        columns = [pointed_column(section.grid, section.header, option, options)]
+    # "Holding" may head the names, and a fund may leave its first kind of column empty.
+    filled = [column for column in columns if column in section.columns_of(wanted.kind)]
+    for column in filled or columns:
+        if (tickers := ticker_column(section, options, known, column)) is not None:
+            return section, tickers, column
+    return None
+
+
+def ticker_column(
+    section: Section, options: ReadOptions, known: Spelling, taken: int | None = None
+) -> int | None:
+    """The column with the most known tickers, or else the one with the likeliest header."""
+    if options.ticker_column:
+        return pointed_column(section.grid, section.header, "ticker_column", options)
+    filled = section.kinds.max(axis=0) > Kind.MISSING
+    labelled = [c for c in all_labelled(section.header, TICKER_WORDS) if filled[c]]
+    columns = [c for c in dict.fromkeys(labelled + section.columns_of(Kind.TEXT)) if c != taken]
+
+    def merit(column: int) -> tuple[bool, int, bool]:
+        texts = set(section.texts(column)) - {""}
+        # A fund's own ticker may stand in every row, beside those of its holdings.
+        varies = (
+            len(texts) > 1 or column not in labelled or "fund" not in key(section.header[column])
+        )
+        return varies, sum(bool(known.find(text)) for text in texts), column in labelled
+
+    return max(columns, key=merit, default=None)
+
+
+def _in_two_columns(
+    section: Section, wanted: Wanted, options: ReadOptions, known: Spelling
+) -> _Columns | None:
+    filled = section.kinds != Kind.BLANK
+    pairs = np.flatnonzero(filled.sum(axis=1) >= 2)
+    columns = np.flatnonzero(filled[pairs].any(axis=0)).tolist()
+    if len(columns) != 2:
+        return None
+    section = aligned(section.only(np.arange(len(filled)) >= pairs[0]))
+    numeric = (section.kinds[:, columns] == Kind.NUMBER).sum(axis=0)
+    swapped = numeric[0] > numeric[1] and wanted.kind == Kind.NUMBER
+    tickers, column = columns[::-1] if swapped else columns
+    if not section.header:
+        top = section.grid.line(section.rows[0])
+        if key(top[tickers]) in TICKER_WORDS and section.kinds[0, column] == Kind.TEXT:
+            body = section.only(np.arange(len(section.rows)) > 0)
+            section = replace(body, header=top, header_row=section.rows[0])
+    # A header that says what the column is rules out that it is what is wanted.
+    if not len(section.rows) or (section.header and key(section.header[column]) in HEADER_WORDS):
+        return None
+    return section, tickers, column
+
+
+def no_table(file: str, what: str, field: str) -> InputError:
+    return InputError(
+        f"{file} needs a column of tickers and a column headed “{what}”, with one row for each "
+        "ticker. Rename its columns, or point to them, with --header-row ROW, --ticker-column NAME "
+        "and --quantity-column NAME.",
+        field=field,
+    )

@@ -1,0 +1,163 @@
+"""Weights, sectors and names by ticker. A fund's holdings file has all three."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sbdash.errors import InputError
+from sbdash.market.files.by_ticker import words
+from sbdash.market.files.by_ticker.arithmetic import note_unused
+from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries, no_table
+from sbdash.market.files.by_ticker.holdings import summed
+from sbdash.market.files.by_ticker.positions import Role, Row, rows_of
+from sbdash.market.files.by_ticker.sections import small_grids
+from sbdash.market.files.by_ticker.statements import tables_of_positions
+from sbdash.market.files.cells.kinds import Kind
+from sbdash.market.files.cells.vocabulary import NAME_WORDS, SECTOR_WORDS, all_labelled
+from sbdash.market.files.options import ReadOptions
+from sbdash.market.files.source import Source
+from sbdash.market.files.wording import Loss, counted, listed, quoted
+
+_NO_SECTOR = re.compile(r"(?i)[\W_]*|#.*|n/?a|nan|null|none|unassigned|unclassified|unknown")
+_WEIGHTS = [words.WEIGHT_WORDS, words.VALUE_WORDS, words.AMOUNT_WORDS]
+_ROUNDING = 0.005  # of the whole, by which published weights may miss 100%
+
+
+@dataclass(frozen=True)
+class Fund:
+    weights: dict[str, float]
+    """Fractions that add up to 1. Empty in a table of sectors or names alone."""
+    sectors: dict[str, str]
+    names: dict[str, str]
+    notes: tuple[str, ...]
+
+    @property
+    def tickers(self) -> list[str]:
+        return list(self.weights or {**self.sectors, **self.names})
+
+
+def read_fund(
+    source: Source, options: ReadOptions | None = None, known: Iterable[str] = ()
+) -> Fund:
+    """Any table of weights or values. Its cash is left out, and the rest scaled to add up to 1."""
+    options, known, notes = options or ReadOptions(), list(known), list[str]()
+    grids = small_grids(source, options, notes)
+    found, _ = find_entries(grids, Wanted("benchmark", _WEIGHTS), options, known)
+    if not found:
+        raise no_table(source.name, "weight", "benchmark")
+    held: list[Row] = []
+    sectors: dict[str, str] = {}
+    cash = 0.0
+    for entries in tables_of_positions(found, _WEIGHTS, notes):
+        rows = rows_of(entries, notes)
+        _refuse_mixed_marks(entries, rows)
+        note_unused(entries, rows, notes)
+        _check_against_values(entries, rows, notes)
+        texts = entries.section.texts(entries.section.labelled(SECTOR_WORDS))
+        for row in rows:
+            if row.role is Role.CASH:
+                cash += row.quantity if row.quantity == row.quantity else 0
+            elif row.role is Role.POSITION:
+                held.append(row)
+                if not _NO_SECTOR.fullmatch(texts[row.n]):
+                    sectors.setdefault(row.label, texts[row.n])
+    names = {row.label: row.name for row in reversed(held) if row.name}
+    # Two companies may have one ticker, on two exchanges. Funds list the larger first.
+    if namesakes := [row for row in held if row.name and row.name != names[row.label]]:
+        taken = listed(f"{row.label} ({row.name})" for row in namesakes)
+        notes.append(Loss(f"Left out, because an earlier company has its ticker: {taken}."))
+    weights = summed((r.label, r.quantity) for r in held if r.name in ("", names.get(r.label)))
+    if len(weights) < len(held) - len(namesakes):
+        notes.append("A ticker's several rows were added up.")
+    weights = _scaled(weights, cash, found[0], notes)
+    if unknown := [ticker for ticker in weights if known and not found[0].known.find(ticker)]:
+        share = sum(weights[ticker] for ticker in unknown)
+        what = f"{counted(len(unknown), 'ticker')}, with {share:.1%} of the weight"
+        notes.append(f"The dataset lacks {what}: {listed(unknown)}.")
+    return Fund(weights, sectors, names, tuple(dict.fromkeys(notes)))
+
+
+def _refuse_mixed_marks(entries: Entries, rows: list[Row]) -> None:
+    percent = entries.figures(entries.column).percent
+    for row in rows if percent.any() else []:
+        if row.role is Role.POSITION and row.quantity and not percent[row.n]:
+            raise entries.error(row.n, "Other weights have a % sign: write them all so.")
+
+
+def _check_against_values(entries: Entries, rows: list[Row], notes: list[str]) -> None:
+    held = [row for row in rows if row.role is Role.POSITION]
+    weight, value = sum(row.quantity for row in held), sum(row.value for row in held)
+    if weight > 0 and value > 0:
+        apart = [r.label for r in held if abs(r.quantity / weight - r.value / value) > _ROUNDING]
+        if apart:
+            notes.append(
+                Loss(f"The weights, which were read, do not fit the values of {listed(apart)}.")
+            )
+
+
+def _scaled(
+    weights: dict[str, float], cash: float, entries: Entries, notes: list[str]
+) -> dict[str, float]:
+    invested = sum(weights.values())
+    if invested <= 0:
+        file = entries.section.grid.name
+        raise InputError(f"The weights in {file} must add up to more than 0.", field="benchmark")
+    whole = invested + cash
+    percent = entries.figures(entries.column).percent.any()
+    if all_labelled([entries.heading], words.VALUE_WORDS | words.AMOUNT_WORDS):
+        notes.append(f"The weights are in proportion to the column {quoted(entries.heading)}.")
+    elif (
+        abs(share := whole / 100 if percent or whole > 2 else whole) and abs(share - 1) > _ROUNDING
+    ):
+        notes.append(Loss(f"The weights add up to {share:.1%}. They were scaled to 100%."))
+    if cash and whole:
+        notes.append(f"Left out {cash / whole:.2%} in cash, and scaled the rest to 100%.")
+    return {ticker: weight / invested for ticker, weight in weights.items()}
+
+
+def read_companies(
+    source: Source, options: ReadOptions | None = None, known: Iterable[str] = ()
+) -> Fund:
+    """The sectors and the names in any table that has either, with no weights."""
+    options, notes = options or ReadOptions(), list[str]()
+    wanted = Wanted("sectors", [SECTOR_WORDS, NAME_WORDS], Kind.TEXT)
+    found, _ = find_entries(small_grids(source, options, notes), wanted, options, known)
+    if not found:
+        raise no_table(source.name, "sector", "sectors")
+    sectors: dict[str, str] = {}
+    names: dict[str, str] = {}
+    for entries in (table.named(notes) for table in found):
+        own = entries.names()
+        first = [names.setdefault(t, n) == n for t, n in zip(entries.tickers, own, strict=True)]
+        # Cash is no company, and a second company with one's ticker has another sector.
+        texts = entries.section.texts(entries.column)
+        rows = zip(first, entries.tickers, texts, strict=True)
+        entries = entries.only(
+            [
+                new and (bool(entries.known.find(t)) or not words.CASH.fullmatch(s))
+                for new, t, s in rows
+            ]
+        )
+        if options.column or not all_labelled([entries.heading], NAME_WORDS):
+            texts = entries.section.texts(entries.column)
+            entries.once_each([None if _NO_SECTOR.fullmatch(t) else t for t in texts], sectors)
+    names = {ticker: name for ticker, name in names.items() if name}
+    if sectors and (bare := [ticker for ticker in names if ticker not in sectors]):
+        notes.append(f"{source.name} gives no sector for {listed(bare)}.")
+    return Fund({}, sectors, names, tuple(dict.fromkeys(notes)))
+
+
+def read_sectors(
+    source: Source, options: ReadOptions | None = None, known: Iterable[str] = ()
+) -> dict[str, str]:
+    return require_sectors(read_companies(source, options, known), source).sectors
+
+
+def require_sectors(companies: Fund, source: Source) -> Fund:
+    if not companies.sectors:
+        raise InputError(
+            f"{source.name} gives no sector for any ticker. Use a table with a column headed "
+            "“sector” that is filled in.",
+            field="sectors",
+        )
+    return companies

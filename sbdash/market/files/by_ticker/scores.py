@@ -1,0 +1,83 @@
+"""Scores by ticker, such as a yield, an ESG rating or a factor loading."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sbdash.errors import InputError
+from sbdash.market.files.by_ticker.entries import entries_of, ticker_column
+from sbdash.market.files.by_ticker.sections import Section, aligned, sections_of, small_grids
+from sbdash.market.files.cells.kinds import Kind
+from sbdash.market.files.cells.vocabulary import TICKER_WORDS, all_labelled
+from sbdash.market.files.options import ReadOptions
+from sbdash.market.files.source import Source
+from sbdash.market.files.wording import listed, quoted
+from sbdash.market.tickers import Spelling
+
+
+@dataclass(frozen=True)
+class Scores:
+    columns: dict[str, dict[str, float]]
+    """By the column's name, then by ticker. `3%` is 0.03, and any other figure is as written."""
+    notes: tuple[str, ...]
+
+
+def read_scores(
+    source: Source, options: ReadOptions | None = None, known: Iterable[str] = ()
+) -> Scores:
+    """Every column of numbers beside the tickers, in the file's largest table."""
+    options, spelling, notes = options or ReadOptions(), Spelling(known), list[str]()
+    grids = small_grids(source, options, notes)
+    sections = [section for grid in grids for section in sections_of(grid, (), options)]
+    sections = [section for section in sections if section.columns_of(Kind.NUMBER)]
+    if not sections:
+        raise _no_scores(source)
+    section = aligned(_headed(max(sections, key=lambda one: len(one.rows))))
+    tickers = ticker_column(section, options, spelling)
+    if tickers is None:
+        raise _no_scores(source)
+    if len(sections) > 1:
+        notes.append(f"Of {len(sections):,} tables, read the largest, from {section.place}.")
+    identifiers = {tickers, *all_labelled(section.header, TICKER_WORDS)}
+    figures, texts = ((section.kinds == kind).sum(axis=0) for kind in (Kind.NUMBER, Kind.TEXT))
+    columns = [c for c in section.columns_of(Kind.NUMBER) if c not in identifiers]
+    columns = [c for c in columns if figures[c] >= texts[c]]
+    headings = section.header or ["Score"] * section.grid.width
+    columns = [c for c in columns if headings[c] or c > tickers]  # not the index that pandas saves
+    if not columns or (len(columns) > 1 and not section.header):
+        raise _no_scores(source)
+    entries = entries_of(section, tickers, columns[0], spelling, options, "exposures").named(notes)
+    scores: dict[str, dict[str, float]] = {}
+    for column in columns:
+        numbers = entries.beside(column).numbers()
+        name = headings[column] or f"Column {column + 1}"
+        if name in scores:
+            message = f"{source.name} has two columns headed {quoted(name)}. Rename one."
+            raise InputError(message, field="exposures")
+        values = np.where(numbers.percent, numbers.values / 100, numbers.values).tolist()
+        scores[name] = entries.beside(column).once_each(
+            (None if np.isnan(value) else value for value in values), {}
+        )
+    if left := [h for c, h in enumerate(section.header) if h and c not in (*columns, tickers)]:
+        notes.append(f"Left out columns that are not scores: {listed(left)}.")
+    return Scores(scores, tuple(notes))
+
+
+def _headed(section: Section) -> Section:
+    """Scores may have any names, so their header is the row of words above the first number."""
+    first = int(np.argmax((section.kinds == Kind.NUMBER).any(axis=1)))
+    over_numbers = section.kinds[first - 1, section.kinds[first] == Kind.NUMBER]
+    if section.header or not first or not (over_numbers == Kind.TEXT).any():
+        return section
+    row = section.rows[first - 1]
+    body = section.only(np.arange(len(section.rows)) >= first)
+    return replace(body, header=section.grid.line(row), header_row=row)
+
+
+def _no_scores(source: Source) -> InputError:
+    return InputError(
+        f"{source.name} needs a column of tickers, and a column of numbers for each score, under "
+        "a row that names them.",
+        field="exposures",
+    )

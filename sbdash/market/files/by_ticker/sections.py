@@ -1,0 +1,135 @@
+"""Cut a file into its tables. A statement has several, with titles between and a notice below."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from sbdash import ceilings
+from sbdash.market.files.by_ticker.words import HEADER_WORDS
+from sbdash.market.files.cells.kinds import Kind, kinds_of
+from sbdash.market.files.cells.vocabulary import TICKER_WORDS, best_labelled, keys
+from sbdash.market.files.formats.archives import unpacked
+from sbdash.market.files.formats.detect import grids_of
+from sbdash.market.files.grid import Grid
+from sbdash.market.files.options import ReadOptions
+from sbdash.market.files.pointing import pointed_row
+from sbdash.market.files.source import Source
+from sbdash.market.files.wording import too_many_cells
+
+
+@dataclass(frozen=True)
+class Section:
+    grid: Grid
+    header: list[str]
+    """Empty if the table has none."""
+    rows: np.ndarray
+    kinds: np.ndarray
+    """Of each cell in `rows`."""
+    header_row: int = -1
+    _texts: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
+
+    def texts(self, column: int | None) -> list[str]:
+        """A column's texts, which are all empty if there is no such column."""
+        if column is None:
+            return [""] * len(self.rows)
+        if column not in self._texts:
+            texts, codes = self.grid.distinct(self.rows, column)
+            self._texts[column] = [texts[code] for code in codes]
+        return self._texts[column]
+
+    def labelled(self, words: dict[str, int]) -> int | None:
+        return best_labelled(self.header, words)
+
+    def columns_of(self, kind: Kind) -> list[int]:
+        return np.flatnonzero((self.kinds == kind).any(axis=0)).tolist()
+
+    def only(self, kept: np.ndarray) -> "Section":
+        return replace(self, rows=self.rows[kept], kinds=self.kinds[kept])
+
+    def where(self, n: int) -> str:
+        return self.grid.locate(self.rows[n], 0)
+
+    @property
+    def place(self) -> str:
+        return f"{self.grid.name}, {self.grid.locate(max(self.header_row, self.rows[0] - 1, 0), 0)}"
+
+
+def small_grids(source: Source, options: ReadOptions, notes: list[str]) -> list[Grid]:
+    ceilings.FILE_BYTES.check(len(source.data), field="file")
+    return [g for file in unpacked(source) for g in grids_of(file, options, notes, by_hand=True)]
+
+
+def sections_of(grid: Grid, wanted: Collection[str], options: ReadOptions) -> list[Section]:
+    """Every table that has rows. `wanted` are the header words that the caller looks for."""
+    ceilings.ROWS.check(grid.height, field="file")
+    kinds = kinds_of(grid, np.arange(grid.height), np.arange(grid.width))
+    headers = _headers(grid, kinds, wanted)
+    starts = [-1, *headers]
+    if (pointed := pointed_row(grid, options)) is not None:
+        headers[pointed] = grid.line(pointed)
+        starts = [pointed, *(row for row in sorted(headers) if row > pointed)]
+    sections = []
+    for start, end in zip(starts, [*starts[1:], grid.height], strict=True):
+        rows = np.arange(start + 1, end)
+        rows = rows[(kinds[rows] != Kind.BLANK).any(axis=1)]
+        section = Section(grid, headers.get(start, []), rows, kinds[rows], start)
+        if len(rows) and (pointed is None or section.header == headers[pointed]):
+            sections += _parted_by_tag(section)
+    return sections
+
+
+def _headers(grid: Grid, kinds: np.ndarray, wanted: Collection[str]) -> dict[int, list[str]]:
+    words = (kinds == Kind.TEXT).sum(axis=1)
+    figures = (kinds >= Kind.DATE).sum(axis=1)
+    filled = (kinds != Kind.BLANK).any(axis=1)
+    # pandas leaves the corner above the tickers empty.
+    cornered = (words == 1) & (kinds[:, 0] == Kind.BLANK)
+    candidates = np.flatnonzero(((words > 1) | cornered) & (words >= 2 * figures))
+    headers: dict[int, list[str]] = {}
+    has_table = False
+    for row, line in zip(candidates.tolist(), grid.lines(candidates), strict=True):
+        cells = [set(keys(text)) for text in line if text]
+        known = sum(not cell.isdisjoint(HEADER_WORDS) for cell in cells)
+        has_wanted = any(word in wanted for cell in cells for word in cell)
+        has_ticker = any(not cell.isdisjoint(TICKER_WORDS) for cell in cells)
+        heads_figures = not figures[row] and figures[row + 1 : row + 2].any()
+        if (
+            (has_wanted and not figures[row] and not has_table)
+            or (has_wanted and has_ticker and known > 1 + figures[row])
+            or (heads_figures and known > 1)
+            or (heads_figures and words[row] > 2 and not (row and filled[row - 1]))
+            or (heads_figures and has_ticker and not has_table)
+        ):
+            headers[row] = line
+            has_table |= has_wanted and has_ticker
+            ceilings.FILES.check(len(headers), field="file")
+    return headers
+
+
+def _parted_by_tag(section: Section) -> list[Section]:
+    """Some statements start every row, the header too, with the name of its table."""
+    tags = section.texts(0)
+    if not section.header or not tags[0] or section.header[0] != tags[0]:
+        return [section]
+    own = np.array([tag == tags[0] for tag in tags])
+    rest = replace(section.only(~own), header=[], header_row=-1)
+    return [section.only(own), *([rest] if len(rest.rows) else [])]
+
+
+def aligned(section: Section) -> Section:
+    """The section with its header over the right cells, in a text file whose rows are longer."""
+    grid, header = section.grid, section.header
+    if not header or grid.separator is None or grid.transposed:
+        return section
+    length = int(np.count_nonzero(grid.places[section.header_row]))
+    beyond = section.kinds[:, length:]
+    if beyond.shape[1] == 1 and (beyond != Kind.BLANK).all():
+        # R leaves out the header of the row names, which are tickers or count from 1.
+        counted = section.texts(0) == [str(n + 1) for n in range(len(beyond))]
+        if counted or section.labelled(TICKER_WORDS) is None:
+            return replace(section, header=["", *header[:-1]])
+    # "Cash,1,000" under two names would otherwise be a cash of 1.
+    if (overflowing := (beyond == Kind.NUMBER).any(axis=1)).any():
+        raise too_many_cells(grid.name, section.where(int(np.argmax(overflowing))))
+    return section

@@ -1,0 +1,42 @@
+"""The row and the columns that the user points to, in a file that the reader cannot make out."""
+
+from collections.abc import Sequence
+
+from sbdash.errors import InputError
+from sbdash.market.files.cells.vocabulary import key
+from sbdash.market.files.grid import Grid
+from sbdash.market.files.options import ChoiceError, ReadOptions
+from sbdash.market.files.wording import quoted
+
+
+def pointed_row(grid: Grid, options: ReadOptions) -> int | None:
+    """The header's position in the grid. The user numbers rows as an editor does."""
+    if options.header_row is None:
+        return None
+    row = int(options.header_row) - grid.first_row
+    if not 0 <= row < grid.height - 1:
+        raise InputError(
+            f"{grid.name} has no table under row {options.header_row}. Give a row from "
+            f"{grid.first_row} to {grid.first_row + grid.height - 2}, with --header-row ROW.",
+            field="header_row",
+        )
+    return row
+
+
+def pointed_column(grid: Grid, header: Sequence[str], option: str, options: ReadOptions) -> int:
+    """The column that an option names, by its heading or else by its number from 1."""
+    wanted = getattr(options, option).strip()
+    if (position := position_among(header, wanted)) is not None:
+        return position
+    if wanted.isdecimal() and 1 <= int(wanted) <= grid.width:
+        return int(wanted) - 1
+    choices = list(filter(None, header)) or [str(n + 1) for n in range(grid.width)]
+    raise ChoiceError(f"{grid.name} has no column {quoted(wanted)}.", option, choices)
+
+
+def position_among(labels: Sequence[str], wanted: str) -> int | None:
+    for form in (str.casefold, key):
+        for position, label in enumerate(labels):
+            if form(label) == form(wanted):
+                return position
+    return None
