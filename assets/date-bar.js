@@ -47,7 +47,7 @@
     waitFor,
     setProps,
   }) {
-    const { Slider, ActionIcon, TextInput } = MantineCore;
+    const { ActionIcon, TextInput } = MantineCore;
     const [dragged, dragging] = sbdash.useDrag((index) => goTo(index));
     const [typed, setTyped] = React.useState(null);
     const [playing, setPlaying] = React.useState(false);
@@ -104,7 +104,7 @@
         "div",
         { ref, className: "date-track", onKeyDown },
         last > 0 &&
-          h(Slider, {
+          h(sbdash.Slider, {
             min: 0,
             max: last,
             value: dragged ?? at,
@@ -113,7 +113,7 @@
             thumbSize: 16,
             label: (index) => dates[index],
             thumbLabel: "Date",
-            thumbProps: { "aria-valuetext": dates[dragged ?? at] },
+            valueText: dates[dragged ?? at],
             onPointerDown: dragging.onPointerDown,
             onChange: (index) => {
               setPlaying(false);

@@ -41,7 +41,7 @@
   document.addEventListener("keydown", ({ key }) => key === "Escape" && hide());
   // A new result may have replaced the anchor, which then reports no leaving.
   const follow = () => open && (open.anchor.isConnected ? place() : hide());
-  for (const type of ["scroll", "mouseover"]) document.addEventListener(type, follow, true);
+  for (const type of ["scroll", "resize", "mouseover"]) addEventListener(type, follow, true);
 
   // The twin of `glossary.term`, for the sidebar's controls.
   sbdash.Term = ({ name, children }) =>

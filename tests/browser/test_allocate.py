@@ -78,7 +78,7 @@ def test_a_subset_then_several_bits_and_the_link_that_restores_them(page):
     assert earned == pytest.approx(expected.afterwards.growth["portfolio"].iloc[-1] - 1, abs=1e-6)
 
     page.click("#allocate-round-forward")
-    assert page.text("#allocate-round").startswith(f"Round 2 of {len(expected.report.rounds)}")
+    assert page.text("#allocate-round").startswith("Refinement 1 of")
 
     page.wait_until("location.search.includes('max_weight=0.2')")
     assert_shows(page.open(page.evaluate("location.search")), **chosen)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sbdash import Problem
+from sbdash import Problem, solve
 from sbdash.market import catalogue
 from sbdash.settings.schema import Settings
 from sbdash.studies.accuracy import accuracy, published, study
@@ -43,6 +43,19 @@ def test_the_hard_draw_has_its_optima_inside_the_range_and_the_papers_at_a_wall(
 
     assert share_inside("paper") < 0.2
     assert share_inside("hard") > 0.9
+
+
+def test_at_one_bit_the_adiabatic_engine_misses_where_rounding_does():
+    rng = np.random.default_rng(0)
+    exact = {True: [], False: []}  # by whether rounding the continuous optimum is right
+    for _ in range(80):
+        problem = random_problem("hard", 8, 1, rng)
+        best = solve(problem).units.to_numpy()
+        rounded = np.linalg.solve(problem.cov, problem.mu).round()
+        found = solve(problem, engine="adiabatic", polish=False, prove=False).units.to_numpy()
+        exact[np.array_equal(rounded, best)].append(np.array_equal(found, best))
+    assert np.mean(exact[True]) > 0.9
+    assert np.mean(exact[False]) < 0.5
 
 
 def test_the_study_covers_the_papers_grid_on_both_draws_and_repeats_with_its_seed():

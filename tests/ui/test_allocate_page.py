@@ -1,6 +1,3 @@
-import base64
-
-import numpy as np
 import plotly.graph_objects as go
 import pytest
 from plotly.io.json import to_json_plotly
@@ -41,16 +38,6 @@ def test_figures_are_valid_plotly_and_a_solve_sends_under_a_megabyte(values):
         go.Figure(figure)  # raises on any property that Plotly does not have
     sent = to_json_plotly([[part.values(result), part.later(result)] for part in PARTS])
     assert len(sent) < 1_000_000
-
-
-def test_packed_trajectories_are_the_solvers_own():
-    result = solved(bits=3)
-    for packed, run in zip(trajectories(result)["rounds"], result.report.rounds, strict=True):
-        levels = np.frombuffer(base64.b64decode(packed["positions"]), np.int8)
-        paths = levels.reshape(len(packed["assets"]), -1) * packed["scale"]
-        spins = list(zip(run.assets, run.moves, strict=True))
-        order = [spins.index(spin) for spin in zip(packed["assets"], packed["moves"], strict=True)]
-        assert paths == pytest.approx(run.positions.T[order], abs=packed["scale"])
 
 
 def test_an_unproven_answer_offers_to_search_longer():

@@ -1,4 +1,4 @@
-"""The oscillators' paths in every round, packed small. assets/allocate.js draws one at a time."""
+"""The oscillators' paths in every round, packed small. assets/trajectories.js draws one round."""
 
 import base64
 from typing import Any
@@ -9,71 +9,75 @@ from sbdash.solver.results import Round
 from sbdash.studies.results import Allocation
 from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, empty, escape, figure, fixed_axis, note
 
-_MOST_SAMPLES = 80
-_MOST_LINES = 600  # in a round; more would only thicken the bundle
-_LINES_IN_ALL = 4_000  # keeps a long ladder under half a megabyte
+_MOST_LINES = 1_000  # in the first round; more would only thicken the bundle
+_POINTS_IN_FIRST_ROUND, _POINTS_IN_LATER_ROUNDS = 48_000, 60_000
+_FEWEST_SAMPLES, _MOST_SAMPLES = 60, 600
 _LEVELS = 127  # positions travel as signed bytes
 
 
 def trajectories(result: Allocation) -> dict[str, Any]:
     rounds = result.report.rounds
     if not rounds:
-        return {
-            "rounds": [],
-            "figure": empty("The limits leave the oscillators nothing to choose."),
-        }
-    most = min(_MOST_LINES, max(_LINES_IN_ALL // len(rounds), 24))
-    packed = [_packed(one, most) for one in rounds]
-    tickers = result.assets.index
-    shown = sorted({asset for one in packed for asset in one["assets"]})
+        return {"rounds": [], "figure": empty("The oscillators had nothing to choose.")}
+    first, *later = rounds
+    points = _POINTS_IN_LATER_ROUNDS // max(len(later), 1)
+    packed = [
+        _packed(first, _MOST_LINES, _POINTS_IN_FIRST_ROUND),
+        *(_packed(one, max(points // _FEWEST_SAMPLES, 24), points) for one in later),
+    ]
+    tickers = result.assets.index.tolist()
+    for one in packed:  # an index that is only tracked comes after the candidates
+        one["assets"] = [at if at < len(tickers) else None for at in one["assets"]]
+    in_percent = result.settings.sizing != "paper"
+    panel = {"showgrid": False, "zeroline": False, "fixedrange": True}
     frame = figure(
         [],
-        xaxis=fixed_axis("Step", zeroline=False, showgrid=False),
-        yaxis=fixed_axis("Oscillator position x", nticks=6),
+        xaxis=fixed_axis("Pump", domain=[0, 0.76], zeroline=False, showgrid=False, nticks=6),
+        yaxis=fixed_axis("Position (up is held, or more)", nticks=6),
+        xaxis2=fixed_axis("Utility", domain=[0.8, 1], showticklabels=False, anchor="y2", **panel),
         yaxis2=fixed_axis(
-            "Pump",
-            overlaying="y",
-            side="right",
-            showgrid=False,
-            zeroline=False,
-            rangemode="tozero",
-            tickmode="auto",
-            nticks=4,
+            tickformat=".3~%" if in_percent else ".3~r", anchor="x2", side="right", nticks=4
         ),
-        legend={"x": 1, "xanchor": "right"},
-        margin={"l": 52, "r": 48, "autoexpand": False},
+        legend={"x": 0, "xanchor": "left"},
+        margin={"l": 52, "r": 52, "autoexpand": False},
     )
     return {
         "figure": frame,
         "rounds": packed,
-        "tickers": {at: tickers[at] for at in shown},
-        "names": {at: escape(tickers[at]) for at in shown},
-        "absent": note("The picked asset has no line in this round.", 0.5, 0.6),
-        "colours": {"held": ACCENT, "dropped": ORANGE, "pump": GREY},
+        "tickers": tickers,
+        "names": [escape(ticker) for ticker in tickers],
+        "inPercent": in_percent,
+        "fromCash": not result.settings.holdings,
+        "absent": note("The picked asset has no line in this round.", 0.38, 0.6, xanchor="center"),
+        "colours": {"up": ACCENT, "down": ORANGE, "still": GREY},
     }
 
 
-def _packed(one: Round, most: int) -> dict[str, Any]:
-    samples = _evenly(len(one.steps), _MOST_SAMPLES)
-    up = one.positions[-1] > 0
+def _packed(one: Round, most_lines: int, most_points: int) -> dict[str, Any]:
+    taken = one.positions[-1] > 0
     # Where there are too many to draw, the rarer side of the fork is kept whole for longest.
-    rare, common = sorted((np.flatnonzero(up), np.flatnonzero(~up)), key=len)
-    rare = rare[_evenly(len(rare), most // 2)]
-    spins = np.concatenate([rare, common[_evenly(len(common), most - len(rare))]])
-    positions = np.nan_to_num(one.positions[np.ix_(samples, spins)].T)
+    rare, common = sorted((np.flatnonzero(taken), np.flatnonzero(~taken)), key=len)
+    rare = rare[_evenly(len(rare), max(most_lines // 2, most_lines - len(common)))]
+    spins = np.sort(np.concatenate([rare, common[_evenly(len(common), most_lines - len(rare))]]))
+    most_samples = np.clip(most_points // max(len(spins), 1), _FEWEST_SAMPLES, _MOST_SAMPLES)
+    samples = _evenly(len(one.steps), most_samples)
+    # A spin whose move is a sale is mirrored, so that up always means more.
+    mirror = np.where(one.moves[spins] < 0, -1, 1)[:, None]
+    positions = mirror * np.nan_to_num(one.positions[np.ix_(samples, spins)].T)
     scale = float(np.abs(positions).max(initial=0)) / _LEVELS or 1.0
+    levels = np.rint(positions / scale).astype(np.int8)
     return {
-        "steps": one.steps[samples].tolist(),
-        "pump": one.pump[samples].astype(float).round(4).tolist(),
-        "positions": base64.b64encode(
-            np.rint(positions / scale).astype(np.int8).tobytes()
-        ).decode(),
+        "pump": one.pump[samples].astype(float).round(5).tolist(),
+        "fork": None if one.fork is None else float(one.pump[one.fork]),
+        "utilities": None if one.utilities is None else one.utilities[samples].tolist(),
+        "positions": base64.b64encode(levels.tobytes()).decode(),
         "scale": scale,
         "assets": one.assets[spins].tolist(),
         "moves": one.moves[spins].tolist(),
         "bits": None if one.bits is None else one.bits[spins].tolist(),
-        "up": up[spins].astype(int).tolist(),
-        "spins": len(up),
+        "taken": taken[spins].astype(int).tolist(),
+        "spins": len(taken),
+        "movesTaken": int(taken.sum()),
         "utility": one.utility,
     }
 

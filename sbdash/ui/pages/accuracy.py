@@ -122,8 +122,8 @@ PAGE = StudyPage(
             partial(exact_by_cell, draw="hard"),
             DRAWS["hard"],
             "The same kind of Σ, with μ set so that the continuous optimum lies inside the range. "
-            "From 2 bits up the adiabatic engine misses, because one run over all the bits cannot "
-            "carry, as from 011 to 100. The default engine moves by whole units instead.",
+            "The adiabatic engine's oscillators settle near that fractional optimum, and reading "
+            "only their signs loses it: at one bit that is rounding, and at more it is worse.",
             wide=True,
             height=300,
         ),

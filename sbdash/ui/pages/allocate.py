@@ -111,9 +111,10 @@ PARTS = [
         "allocate-trajectories",
         trajectories,
         "Spin trajectories",
-        "The run that gave SB's answer. Its oscillators fork as the pump rises.",
+        "Each line is one choice about one asset. The pump is the energy fed in: as it rises, "
+        "every line must fork, up to hold or down to leave out.",
         height=272,
-        footer=[Widget("RoundStepper", id="allocate-round", value=0, rounds=[])],
+        footer=[Widget("RoundPlayer", id="allocate-round", value=0, run=None)],
         scripted=True,
     ),
     Chart(

@@ -19,6 +19,7 @@ from sbdash.studies.results import Progress
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.parts.cards import Part
 from sbdash.ui.parts.job import job, job_alert, job_bar
+from sbdash.ui.parts.menu import menu_button
 from sbdash.ui.parts.recent import Recent
 from sbdash.ui.parts.report import report_html
 
@@ -56,14 +57,7 @@ def menu(name: str) -> Component:
 
 def dropdown(name: str, items: list[Any], width: int = 250) -> Component:
     """A page's Export button, which opens these items."""
-    button = dmc.Button("Export", id=f"{name}-export-menu", variant="default", className="opens")
-    return dmc.Menu(
-        [dmc.MenuTarget(button), dmc.MenuDropdown(items)],
-        position="bottom-end",
-        shadow="md",
-        width=width,
-        withinPortal=False,
-    )
+    return menu_button("Export", f"{name}-export-menu", items, width)
 
 
 def layout(name: str) -> list[Component]:

@@ -15,6 +15,7 @@ from sbdash.ui.controls.fields import attributes
 from sbdash.ui.pages.data import stores, tables
 from sbdash.ui.parts.export import dropdown
 from sbdash.ui.parts.job import job, job_alert, job_bar
+from sbdash.ui.parts.menu import menu_button
 from sbdash.ui.state import CHANGE
 
 _EXPORTS = {
@@ -65,18 +66,11 @@ def _export_menu() -> Component:
 
 
 def _delete_button() -> Component:
-    target = dmc.Button("Delete", id="data-ask-delete", variant="default", className="opens")
     confirmation = [
         dmc.MenuLabel("Links and run files that use this dataset will stop working."),
         dmc.MenuItem("Delete it for good", id="data-delete", color="red"),
     ]
-    menu = dmc.Menu(
-        [dmc.MenuTarget(target), dmc.MenuDropdown(confirmation)],
-        position="bottom-end",
-        shadow="md",
-        width=230,
-        withinPortal=False,
-    )
+    menu = menu_button("Delete", "data-ask-delete", confirmation, width=230)
     return html.Div(menu, className="if-saved")
 
 

@@ -1,0 +1,101 @@
+// Under the trajectories: Play, the steps between rounds, and what the round achieved.
+(function (sbdash) {
+  const h = (...element) => React.createElement(...element);
+  const PLAY_MS = 5000;
+
+  const signed = (text) => text.replace("-", "−");
+  const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+  const digits = (value, most) => value.toLocaleString("en", { maximumSignificantDigits: most });
+
+  function utilityText(value, inPercent) {
+    if (typeof value !== "number") return "unknown";
+    return signed(inPercent ? `${digits(100 * value, 4)}%` : digits(value, 6));
+  }
+
+  function gainText(gain, inPercent) {
+    const size = inPercent ? `${digits(10_000 * gain, 2)} bp` : digits(gain, 2);
+    return signed(gain > 0 ? `+${size}` : size);
+  }
+
+  function summary({ rounds, inPercent }, at) {
+    const round = rounds[at];
+    const utility = `utility ${utilityText(round.utility, inPercent)}`;
+    if (at === 0) {
+      const drawn = round.taken.length < round.spins ? `${round.taken.length} of ` : "";
+      return ["First run", drawn + count(round.spins, "oscillator"), utility];
+    }
+    const gain = gainText(round.utility - rounds[at - 1].utility, inPercent);
+    const title = `Refinement ${at} of ${rounds.length - 1}`;
+    return [title, count(round.movesTaken, "move"), `${utility} (${gain})`];
+  }
+
+  // How far the run has been played, from 0 to 1, or null when all of it shows. The chart is not
+  // drawn again for each frame: charts.css uncovers its lines by --unplayed.
+  function usePlayback(box, round) {
+    const [played, setPlayed] = React.useState(null);
+    const [playing, setPlaying] = React.useState(false);
+    const stop = () => {
+      setPlaying(false);
+      setPlayed(null);
+    };
+    React.useEffect(stop, [round]);
+    React.useEffect(() => {
+      if (!playing) return undefined;
+      const start = performance.now() - (played ?? 0) * PLAY_MS;
+      let frame;
+      const advance = () => {
+        const share = (performance.now() - start) / PLAY_MS;
+        if (share >= 1) return stop();
+        setPlayed(share);
+        frame = requestAnimationFrame(advance);
+      };
+      advance();
+      return () => cancelAnimationFrame(frame);
+    }, [playing]);
+    React.useEffect(() => {
+      const card = box.current.closest(".card");
+      card.classList.toggle("playing", played !== null);
+      card.style.setProperty("--unplayed", `${100 * (1 - (played ?? 1))}%`);
+    }, [played]);
+    return { played, playing, toggle: () => setPlaying(!playing) };
+  }
+
+  // `run` holds the packed rounds, without their positions.
+  sbdash.RoundPlayer = function ({ id, run, value, setProps }) {
+    const { ActionIcon } = MantineCore;
+    const box = React.useRef();
+    const rounds = run?.rounds ?? [];
+    const at = Math.min(value, rounds.length - 1);
+    const round = rounds[at];
+    const { played, playing, toggle } = usePlayback(box, round);
+    if (!round) return h("div", { id, ref: box, className: "stepper" });
+
+    const button = (name, label, onClick, icon = name) =>
+      h(
+        ActionIcon,
+        { id: `${id}-${name}`, variant: "default", size: 26, "aria-label": label, title: label, onClick },
+        h("span", { className: `icon ${icon}` }),
+      );
+    const step = (way) => () => setProps({ value: (at + way + rounds.length) % rounds.length });
+    const [title, ...facts] = summary(run, at);
+    let words = facts.join(" · ");
+    if (played !== null) {
+      const [first, last] = [round.pump[0], round.pump.at(-1)];
+      const pump = first + played * (last - first);
+      const utility = round.utilities?.[round.pump.findLastIndex((sample) => sample <= pump)];
+      words = `pump ${pump.toFixed(2)} · utility ${utilityText(utility, run.inPercent)}`;
+    }
+    return h(
+      "div",
+      { id, ref: box, className: "stepper" },
+      h(
+        ActionIcon.Group,
+        null,
+        rounds.length > 1 && button("back", "Previous round", step(-1)),
+        button("play", playing ? "Pause the run" : "Play the run", toggle, playing ? "pause" : "play"),
+        rounds.length > 1 && button("forward", "Next round", step(1)),
+      ),
+      h("span", null, h("strong", { role: "status" }, title), ` · ${words}`),
+    );
+  };
+})((window.sbdash ??= {}));

@@ -1,0 +1,141 @@
+// The chart of one round of SB, from what figures/trajectories.py packed.
+(function (sbdash) {
+  const LEVELS = 127; // positions arrive as signed bytes
+  const TOLERANCE = 0.7; // in levels, which are a little under a pixel
+  const LONGEST_STRIDE = 12; // samples between the points that answer the pointer
+  const DIMMED = 0.25;
+  const CROWDED = 60;
+
+  // The samples of a path that a line needs to stay within the tolerance of all of them.
+  function corners(path) {
+    const kept = [0];
+    let [low, high] = [-Infinity, Infinity];
+    for (let at = 1; at < path.length; at++) {
+      const from = kept.at(-1);
+      const slope = (path[at] - path[from]) / (at - from);
+      if (slope < low || slope > high || at - from > LONGEST_STRIDE) {
+        kept.push(--at);
+        [low, high] = [-Infinity, Infinity];
+      } else {
+        low = Math.max(low, slope - TOLERANCE / (at - from));
+        high = Math.min(high, slope + TOLERANCE / (at - from));
+      }
+    }
+    return [...kept, path.length - 1];
+  }
+
+  function describe(round, spin) {
+    const [move, taken] = [round.moves[spin], round.taken[spin]];
+    if (round.bits) return `bit ${round.bits[spin]}: ${taken ? "set" : "clear"}`;
+    const size = Math.abs(move).toLocaleString("en", { maximumFractionDigits: 2 });
+    const units = `${size} unit${size === "1" ? "" : "s"}`;
+    return `${move > 0 ? "add" : "drop"} ${units}: ${taken ? "yes" : "no"}`;
+  }
+
+  // The groups of lines, from back to front. A refinement colours only what it changes.
+  function groups({ colours, fromCash }, round, refining) {
+    const up = (spin) => Boolean(round.taken[spin]) === round.moves[spin] > 0;
+    if (refining) {
+      return [
+        ["Unchanged", colours.still, (spin) => !round.taken[spin]],
+        ["Cut", colours.down, (spin) => round.taken[spin] && !up(spin)],
+        ["Raised", colours.up, (spin) => round.taken[spin] && up(spin)],
+      ];
+    }
+    let names = ["Less", "More"];
+    if (round.bits?.some(Boolean)) names = ["Bit clear", "Bit set"];
+    else if (fromCash && round.moves.every((move) => move > 0)) names = ["Not held", "Held"];
+    return [
+      [names[0], colours.down, (spin) => !up(spin)],
+      [names[1], colours.up, up],
+    ];
+  }
+
+  // One trace for many spins, with gaps between them, is far quicker than a trace for each.
+  function lines(packed, round, pathOf, spins, style) {
+    const [x, y, text, customdata] = [[], [], [], []];
+    for (const spin of spins) {
+      const asset = round.assets[spin];
+      const label = `<b>${packed.names[asset] ?? "Benchmark"}</b>, ${describe(round, spin)}`;
+      const path = pathOf(spin);
+      for (const at of [...corners(path), null]) {
+        x.push(at === null ? null : round.pump[at]);
+        y.push(at === null ? null : path[at] * round.scale);
+        text.push(label);
+        customdata.push(packed.tickers[asset]);
+      }
+    }
+    const hovertemplate = "%{text}<br>At %{y:.2f} when the pump is %{x:.2f}<extra></extra>";
+    return { type: "scatter", mode: "lines", x, y, text, customdata, hovertemplate, ...style };
+  }
+
+  function utilityTrace(packed, round) {
+    const shown = packed.inPercent ? "%{y:.4~%}" : "%{y:.6~r}";
+    return {
+      type: "scatter",
+      mode: "lines",
+      name: "Utility",
+      showlegend: false,
+      xaxis: "x2",
+      yaxis: "y2",
+      x: round.pump,
+      y: round.utilities ?? round.pump.map(() => round.utility),
+      line: { color: packed.colours.up, width: 2 },
+      hovertemplate: `Utility ${shown} if read at a pump of %{x:.2f}<extra></extra>`,
+    };
+  }
+
+  function markFork(layout, pump, color) {
+    const line = { color, width: 1, dash: "dot" };
+    layout.shapes = [{ type: "line", x0: pump, x1: pump, yref: "paper", y0: 0, y1: 1, line }];
+    // Beside the line, on the side of the calm, unless there is no room there.
+    const early = pump - layout.xaxis.range[0] < 0.25 * (layout.xaxis.range[1] - pump);
+    const place = { x: pump, yref: "paper", y: 0, yanchor: "bottom" };
+    const side = { xanchor: early ? "left" : "right", align: early ? "left" : "right" };
+    layout.annotations.push({ text: "Fork<br>begins", font: { size: 11 }, ...place, ...side });
+  }
+
+  sbdash.roundFigure = (packed, index, ticker) => {
+    const { layout } = structuredClone(packed.figure); // Plotly writes into what it is given
+    const at = Math.min(index, packed.rounds.length - 1);
+    const round = packed.rounds[at];
+    if (!round) return { data: [], layout };
+
+    const samples = round.pump.length;
+    const levels = Int8Array.from(atob(round.positions), (byte) => byte.charCodeAt(0));
+    const pathOf = (spin) => levels.subarray(spin * samples, (spin + 1) * samples);
+    const reach = 1.06 * LEVELS * round.scale;
+    layout.yaxis.range = [-reach, reach];
+    layout.xaxis.range = [round.pump[0], round.pump.at(-1)];
+    layout.xaxis2.range = [...layout.xaxis.range];
+    layout.annotations = [];
+    if (round.fork !== null) markFork(layout, round.fork, packed.colours.still);
+
+    const spins = [...round.taken.keys()];
+    const picked = spins.filter((spin) => ticker && packed.tickers[round.assets[spin]] === ticker);
+    const [data, front] = [[], []];
+    for (const [name, color, belongs] of groups(packed, round, at > 0)) {
+      const members = spins.filter(belongs);
+      const faint = members.length > CROWDED || name === "Unchanged";
+      const style = {
+        name: spins.length === round.spins ? `${name} (${members.length})` : name,
+        opacity: ticker ? DIMMED : faint ? 0.7 : 1,
+        line: { color, width: faint ? 0.6 : 1.4, simplify: false },
+      };
+      if (members.length) data.push(lines(packed, round, pathOf, members, style));
+      const bold = { showlegend: false, line: { color, width: 3 } };
+      const own = picked.filter(belongs);
+      if (own.length) front.push(lines(packed, round, pathOf, own, bold));
+    }
+    if (picked.length) {
+      const sample = Math.floor(samples * 0.8);
+      const height = pathOf(picked[0])[sample] * round.scale;
+      const name = packed.names[round.assets[picked[0]]];
+      const label = sbdash.pointLabel(name, round.pump[sample], height);
+      layout.annotations.push({ ...label, ay: height > 0 ? 20 : -20 });
+    } else if (ticker) layout.annotations.push(packed.absent);
+    layout.showlegend = true;
+    layout.legend.traceorder = "reversed";
+    return { data: [...data, ...front, utilityTrace(packed, round)], layout };
+  };
+})((window.sbdash ??= {}));

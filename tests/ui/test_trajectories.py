@@ -1,0 +1,22 @@
+import base64
+
+import numpy as np
+import pytest
+
+from sbdash.market import samples
+from sbdash.settings.schema import Settings
+from sbdash.studies.allocate import allocate
+from sbdash.ui.figures.trajectories import trajectories
+
+
+def test_the_lines_are_the_solvers_own_with_sales_mirrored_so_that_up_means_more():
+    result = allocate(samples.stocks(), Settings(date="2021-12-28", bits=5, gamma=7))
+    rounds = result.report.rounds
+    for packed, run in zip(trajectories(result)["rounds"], rounds, strict=True):
+        levels = np.frombuffer(base64.b64decode(packed["positions"]), np.int8)
+        paths = levels.reshape(len(run.assets), -1) * packed["scale"]
+        assert packed["assets"] == run.assets.tolist()
+        assert paths == pytest.approx((run.positions * np.sign(run.moves)).T, abs=packed["scale"])
+        sold = (run.moves < 0) & (run.positions[-1] > 0)
+        assert (paths[sold, -1] <= 0).all()
+    assert any(((run.moves < 0) & (run.positions[-1] > 0)).any() for run in rounds)
