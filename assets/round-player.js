@@ -32,32 +32,28 @@
   // How far the run has been played, from 0 to 1, or null when all of it shows. The chart is not
   // drawn again for each frame: charts.css uncovers its lines by --unplayed.
   function usePlayback(box, round) {
-    const [played, setPlayed] = React.useState(null);
-    const [playing, setPlaying] = React.useState(false);
-    const stop = () => {
-      setPlaying(false);
-      setPlayed(null);
-    };
-    React.useEffect(stop, [round]);
+    const [state, setState] = React.useState({});
+    const { played = null, playing = false } = state.round === round ? state : {};
+    React.useEffect(() => setState({}), [round]);
     React.useEffect(() => {
       if (!playing) return undefined;
-      const start = performance.now() - (played ?? 0) * PLAY_MS;
+      const start = performance.now() - played * PLAY_MS;
       let frame;
       const advance = () => {
         const share = (performance.now() - start) / PLAY_MS;
-        if (share >= 1) return stop();
-        setPlayed(share);
+        setState((now) => (share >= 1 ? {} : { ...now, played: share }));
         frame = requestAnimationFrame(advance);
       };
       advance();
       return () => cancelAnimationFrame(frame);
-    }, [playing]);
+    }, [playing, round]);
     React.useEffect(() => {
       const card = box.current.closest(".card");
       card.classList.toggle("playing", played !== null);
       card.style.setProperty("--unplayed", `${100 * (1 - (played ?? 1))}%`);
     }, [played]);
-    return { played, playing, toggle: () => setPlaying(!playing) };
+    const toggle = () => setState({ round, played: played ?? 0, playing: !playing });
+    return { played, playing, toggle };
   }
 
   // `run` holds the packed rounds, without their positions.
