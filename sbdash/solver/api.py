@@ -136,9 +136,11 @@ def _report(
         weights=label(units * [problem.unit for problem in periods]),
         utility=utility,
         bound=None if outcome.gap is None else utility + outcome.gap,
-        status={None: Status.PROOF_SKIPPED, 0: Status.PROVEN}.get(
-            outcome.gap, Status.OUT_OF_BUDGET
-        ),
+        status=Status.PROOF_SKIPPED
+        if outcome.gap is None
+        else Status.OUT_OF_BUDGET
+        if outcome.gap
+        else Status.PROVEN,
         sb_utility=sb_utility,
     )
     sb_units = label(outcome.sb_units.reshape(units.shape).astype(np.int64))

@@ -118,7 +118,7 @@ def independent_decisions(
                 pool.submit(decide_all, dates[i:][:length]) for i in range(1, len(dates), length)
             ]
             while runs:
-                reporter(progress, len(done) + 1, len(dates))("wait")
+                reporter(progress, len(done) + 1, len(dates))(SolveProgress("wait"))
                 if wait(runs[:1], _TICK).done:
                     yield from runs.pop(0).result()
         finally:

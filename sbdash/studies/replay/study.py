@@ -15,6 +15,7 @@ from sbdash.market.dataset import Dataset
 from sbdash.market.frequency import STALE_DAYS
 from sbdash.market.tickers import positions_of
 from sbdash.settings.schema import Settings
+from sbdash.solver.results import SolveProgress
 from sbdash.studies.forecast import check_names
 from sbdash.studies.replay import statistics
 from sbdash.studies.replay.decisions import (
@@ -131,7 +132,7 @@ def _decisions(
     decider = Decider(dataset, prices, settings)
     for done, date in enumerate(dates):
         checkpoint = reporter(progress, done, len(dates))
-        checkpoint("estimate")
+        checkpoint(SolveProgress("estimate"))
         yield decider.decide(date, checkpoint, Held(ours.weights, ours.value))
 
 
