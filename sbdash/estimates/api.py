@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
-from sbdash.estimates.estimator import DEFAULT_WINDOW, Estimates, Estimator
+from sbdash.estimates.cautions import warn
+from sbdash.estimates.estimator import Estimator
+from sbdash.estimates.result import Estimates
 from sbdash.market.dataset import Dataset
 from sbdash.market.dates import DateLike
+from sbdash.market.frequency import one_row_a_period
 from sbdash.market.tickers import positions_of
 from sbdash.model.checks import some
-from sbdash.model.covariance import Covariance
+from sbdash.model.covariance import FactorRisk
 
 
 def estimate(
@@ -19,19 +22,31 @@ def estimate(
     date: DateLike | None = None,
     *,
     model: str = "shrunk",
-    window: int = DEFAULT_WINDOW,
-) -> tuple[pd.Series, pd.DataFrame]:
+    window: int | None = None,
+) -> tuple[pd.Series, pd.DataFrame | FactorRisk]:
     """Yearly μ and Σ from the last `window` simple returns up to `date` (default: the last row).
 
-    `model` is "shrunk" (Ledoit-Wolf Σ, and means pulled towards their average), "sample", "ewma"
-    (with a half-life of a quarter of the window), or "paper" (that row's return and the covariance
-    of all returns up to it, not annualised).
+        mu, cov = sbdash.estimate(prices, "2021-03-01", model="factor")
+        problem = sbdash.Problem(mu, cov, gamma=3)
+
+    The default window is three years of daily or weekly rows, or five of monthly. `model` is:
+
+    - "shrunk": own variances, with correlations shrunk towards a factor model's, and means pulled
+      towards their average;
+    - "factor": that factor model alone. Σ is then kept as `cov.loadings` and `cov.specific`, which
+      `Problem` takes as they are; `cov.frame()` makes the table;
+    - "ledoit-wolf": Σ shrunk towards a multiple of the identity, and shrunk means;
+    - "sample", or "ewma" (with a half-life of a quarter of the window);
+    - "paper": that row's return and the covariance of all returns up to it, not annualised.
 
     Assets without enough history are left out; `mu.attrs["left_out"]` gives each one's reason.
+    Thin history and suspect prices raise a `UserWarning`.
     """
     estimates = Estimator(checked_prices(prices), model=model, window=window).at(date)
-    estimates.mu.attrs["left_out"] = estimates.left_out
-    return estimates.mu, estimates.cov.frame()
+    warn(estimates.warnings)
+    mu, cov = estimates.mu, estimates.cov
+    mu.attrs["left_out"] = estimates.left_out
+    return mu, cov if isinstance(cov, FactorRisk) else cov.frame()
 
 
 def estimate_dataset(
@@ -40,14 +55,14 @@ def estimate_dataset(
     date: DateLike | None = None,
     *,
     model: str = "shrunk",
-    window: int = DEFAULT_WINDOW,
+    window: int | None = None,
+    index: pd.Series | None = None,
 ) -> Estimates:
     """Where the dataset gives μ and Σ outright, only `tickers` applies."""
     if dataset.moments is None:
-        return Estimator(dataset.prices, tickers, model=model, window=window).at(date)
+        return Estimator(dataset.prices, tickers, model=model, window=window, index=index).at(date)
     chosen = positions_of(tickers, dataset.tickers)
-    mu = dataset.moments.mu.iloc[chosen]
-    return Estimates(mu, Covariance(mu.index, dataset.moments.cov.matrix[np.ix_(chosen, chosen)]))
+    return Estimates(dataset.moments.mu.iloc[chosen], dataset.moments.cov.take(chosen))
 
 
 def checked_prices(prices: object) -> pd.DataFrame:
@@ -76,8 +91,8 @@ def checked_prices(prices: object) -> pd.DataFrame:
             f"prices must hold numbers only ({error}). Fix or empty the cell.", field="prices"
         ) from None
     if dates.has_duplicates:
-        return _one_row_a_day(table)
-    return table if dates.is_monotonic_increasing else table.sort_index()
+        table = _one_row_a_day(table)
+    return one_row_a_period(table if table.index.is_monotonic_increasing else table.sort_index())
 
 
 def _one_row_a_day(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,8 @@
-"""The four estimators of μ and Σ."""
+"""Estimates at any date of one table of prices."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
+from functools import partial
 from numbers import Integral
 
 import numpy as np
@@ -9,45 +10,31 @@ import pandas as pd
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.estimates import cautions
+from sbdash.estimates.cautions import Caution
+from sbdash.estimates.means import ShrunkMean
+from sbdash.estimates.models import MODELS
+from sbdash.estimates.result import Estimates
+from sbdash.estimates.risk import SampleCovariance
+from sbdash.estimates.sample import Sample
 from sbdash.estimates.scatter import SlidingScatter
-from sbdash.estimates.shrinkage import ledoit_wolf_intensity, shrunk_means
-from sbdash.estimates.window import LEAST_RETURNS, Window, read_window
+from sbdash.estimates.window import LEAST_RETURNS, Window, default_window, read_window
 from sbdash.market.dates import DateLike, as_day, last_row
-from sbdash.market.frequency import Frequency, infer_frequency
+from sbdash.market.frequency import infer_frequency, one_row_a_period
 from sbdash.market.tickers import positions_of
 from sbdash.model.blas import steady_blas
 from sbdash.model.checks import some
-from sbdash.model.covariance import Covariance
 
-MODELS = ("shrunk", "ledoit-wolf", "sample", "ewma", "paper")
-DEFAULT_WINDOW = 756
-_HALF_LIVES_IN_WINDOW = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Estimates:
-    """μ and Σ of the assets that could be estimated. Given outright, they have no dates."""
-
-    mu: pd.Series
-    cov: Covariance
-    left_out: dict[str, str] = field(default_factory=dict)  # the reason, by ticker
-    date: pd.Timestamp | None = None  # the last close used
-    first: pd.Timestamp | None = None  # the first close used
-    rows: int = 0  # of returns
-    frequency: Frequency | None = None
-    years: float = 1.0  # the time that μ and Σ speak of: one row under the paper's model
-    shrinkage: float | None = None  # Ledoit and Wolf's δ
-    notes: tuple[str, ...] = ()  # where the data could not give what was asked for
-
-    @property
-    def tickers(self) -> pd.Index:
-        return self.cov.tickers
+# Between weekly or slower rows, an index's close of a few days before stands for the row's.
+_SLOW_ROWS_A_YEAR = 100
+_LONG_WEEKEND = pd.Timedelta(days=4)
 
 
 class Estimator:
-    """Estimates at any date of one table. Neighbouring dates share work: use one per thread.
+    """Neighbouring dates share work: use one per thread.
 
     The result at a date depends on the prices up to it, and not on the dates asked for before.
+    Without a `window`, it suits the frequency. An `index` changes no figure of the assets.
     """
 
     def __init__(
@@ -56,15 +43,17 @@ class Estimator:
         tickers: Sequence[str] | None = None,
         *,
         model: str = "shrunk",
-        window: int = DEFAULT_WINDOW,
+        window: int | None = None,
+        index: pd.Series | None = None,
     ) -> None:
         _check_options(model, window)
-        self._model, self._window = model, int(window)
-        self._half_life = max(window / _HALF_LIVES_IN_WINDOW, 1)
+        self._model, self._window = MODELS[model], window and int(window)
+        self._index = None if index is None else index.dropna()
         self._assets = positions_of(tickers, prices.columns)
         ceilings.ASSETS.check(len(self._assets), field="tickers")
         self.tickers = prices.columns[self._assets]
         self._all_assets = self.tickers.equals(prices.columns)
+        prices = one_row_a_period(prices)
         self._values = prices.to_numpy(dtype=np.float64).T
         self._rows = _rows_with_a_price(self._values, self._assets)
         self.dates: pd.DatetimeIndex = prices.index[self._rows]  # when any of them has a price
@@ -76,14 +65,11 @@ class Estimator:
         day = None if date is None else as_day(date)
         end = len(self.dates) - 1 if day is None else last_row(self.dates, day)
         self._require_history(end)
-        paper = self._model == "paper"
-        start = 0 if paper else max(end - self._window, 0)
+        model, (start, asked) = self._model, self._start(end)
         rows, days = end - start, self._days[start : end + 1]
-        weights = None
-        if self._model == "ewma":
-            weights = 0.5 ** (np.arange(rows)[::-1] / self._half_life)
+        weights = model.weights(rows, asked or rows)
         prices = self._prices(start, end)
-        window = read_window(prices, self.tickers, days, weights, needs_latest=paper)
+        window = read_window(prices, self.tickers, days, weights, needs_latest=model.next_row)
         if not len(window.kept):
             examples = [f"{ticker} ({why})" for ticker, why in window.left_out.items()]
             raise InputError(
@@ -92,45 +78,102 @@ class Estimator:
                 field="date",
             )
         frequency = infer_frequency(days)
-        periods = 1 if paper else frequency.per_year
-        mu, cov, shrinkage = self._moments(window, weights, start, periods)
-        tickers = self.tickers[window.kept] if window.left_out else self.tickers
+        sample = self._sample(window, weights, start, 1 if model.next_row else frequency.per_year)
         notes = []
         if day is not None and day != self.dates[end]:
             notes.append(f"There is no close on {day.date()}, so that of {days[-1]} is used.")
-        if not paper and rows < self._window:
-            notes.append(f"The estimates rest on {rows:,} returns, not {self._window:,}.")
-        return Estimates(
-            mu=pd.Series(mu, tickers, name="mu"),
-            cov=Covariance(tickers, cov),
+        if asked is not None and rows < asked:
+            notes.append(f"The estimates rest on {rows:,} returns, not {asked:,}.")
+        estimates = replace(
+            self._fit(sample),
             left_out=window.left_out,
             date=self.dates[end],
             first=self.dates[start],
             rows=rows,
+            window=asked,
             frequency=frequency,
-            years=periods / frequency.per_year,
-            shrinkage=shrinkage,
+            years=sample.periods / frequency.per_year,
             notes=tuple(notes),
+            find_warnings=partial(self._warnings, end, end, window.kept),
         )
+        if self._index is None:
+            return estimates
+        name = _index_name(self._index, self.tickers)
+        levels = _levels(self._index, self.dates[start : end + 1], frequency.per_year)
+        index = read_window(levels, name, days, weights, needs_latest=model.next_row)
+        if index.left_out:
+            return replace(estimates, left_out_index=index.left_out[name[0]])
+        add_index = partial(self._with_index, estimates, sample, name, index, weights)
+        return replace(estimates, add_index=add_index)
 
-    def _moments(
+    def warnings_between(self, first: DateLike, last: DateLike) -> tuple[Caution, ...]:
+        """For a replay: those of its first date, and suspect prices anywhere up to its last."""
+        begin, end = (last_row(self.dates, as_day(date)) for date in (first, last))
+        self._require_history(begin)
+        return self._warnings(begin, end, np.arange(len(self.tickers)))
+
+    def _start(self, end: int) -> tuple[int, int | None]:
+        """The window's first row, and the number of returns asked for."""
+        if self._model.next_row:
+            return 0, None
+        asked = self._window or default_window(self._days[: end + 1])
+        return max(end - asked, 0), asked
+
+    def _sample(
         self, window: Window, weights: np.ndarray | None, start: int, periods: float
-    ) -> tuple[np.ndarray, np.ndarray, float | None]:
+    ) -> Sample:
         deviations = window.deviations(weights)
         assets, rows = deviations.shape
-        with steady_blas(assets):
-            cov = self._scatter.of(window, deviations, weights, start)
-        if self._model not in ("shrunk", "ledoit-wolf"):
-            freedom = (
-                rows - 1 if weights is None else weights.sum() - np.average(weights, 0, weights)
-            )
-            cov *= periods / freedom
-            return periods * (window.latest if self._model == "paper" else window.mean), cov, None
-        variances = cov.diagonal() / rows
-        shrinkage = ledoit_wolf_intensity(cov, deviations)
-        cov *= periods * (1 - shrinkage) / rows
-        cov.flat[:: assets + 1] += periods * shrinkage * variances.mean()
-        return periods * shrunk_means(window.mean, variances / rows), cov, shrinkage
+        freedom = rows - 1 if weights is None else weights.sum() - np.average(weights, 0, weights)
+        return Sample(
+            tickers=self.tickers[window.kept] if window.left_out else self.tickers,
+            fitted=assets,
+            mean=window.mean,
+            latest=window.latest,
+            deviations=deviations,
+            scatter=partial(self._scatter.of, window, deviations, weights, start),
+            freedom=freedom,
+            periods=periods,
+        )
+
+    def _fit(self, sample: Sample) -> Estimates:
+        with steady_blas(sample.fitted):
+            cov, shrinkage = self._model.risk.estimate(sample)
+        return Estimates(
+            mu=pd.Series(self._model.returns.estimate(sample), sample.tickers, name="mu"),
+            cov=cov,
+            shrinkage=shrinkage,
+            means_shrunk=isinstance(self._model.returns, ShrunkMean),
+            sample_mean=pd.Series(sample.periods * sample.mean, sample.tickers, name="mean"),
+        )
+
+    def _with_index(
+        self,
+        estimates: Estimates,
+        sample: Sample,
+        name: pd.Index,
+        index: Window,
+        weights: np.ndarray | None,
+    ) -> Estimates:
+        fit = self._fit(sample.beside(name, index.mean, index.latest, index.deviations(weights)))
+        return replace(estimates, mu=fit.mu, cov=fit.cov, sample_mean=fit.sample_mean)
+
+    def _warnings(self, end: int, last: int, kept: np.ndarray) -> tuple[Caution, ...]:
+        """Of the window that ends at row `end`, with its prices inspected up to row `last`."""
+        start, _ = self._start(end)
+        prices = self._prices(start, last)
+        prices = prices if len(kept) == len(prices) else prices[kept]
+        table = pd.DataFrame(prices.T, self.dates[start : last + 1], self.tickers[kept], copy=False)
+        rows, per_year = end - start, infer_frequency(self._days[start : end + 1]).per_year
+        can_lengthen = rows < min(end, default_window(self._days[: end + 1]))
+        listed = int((~np.isnan(prices[:, : rows + 1])).any(axis=1).sum())
+        regularised = not isinstance(self._model.risk, SampleCovariance)
+        found = (
+            cautions.thin_history(rows, per_year, can_lengthen=can_lengthen),
+            cautions.few_returns(listed, rows, regularised=regularised),
+            cautions.suspect_prices(table),
+        )
+        return tuple(filter(None, found))
 
     def _prices(self, start: int, end: int) -> np.ndarray:
         """Asset by row; a view where it can be."""
@@ -155,6 +198,20 @@ class Estimator:
             )
 
 
+def _index_name(index: pd.Series, tickers: pd.Index) -> pd.Index:
+    name = str(index.name or "Index")
+    while name in tickers:
+        name += " (index)"
+    return pd.Index([name])
+
+
+def _levels(index: pd.Series, dates: pd.DatetimeIndex, per_year: float) -> np.ndarray:
+    """One row: the index on these dates."""
+    if per_year < _SLOW_ROWS_A_YEAR:
+        index = index.reindex(dates, method="ffill", tolerance=_LONG_WEEKEND)
+    return index.reindex(dates).to_numpy(dtype=np.float64)[None]
+
+
 def _rows_with_a_price(values: np.ndarray, assets: np.ndarray) -> np.ndarray:
     empty = np.arange(values.shape[1])
     for asset in assets:
@@ -165,11 +222,11 @@ def _rows_with_a_price(values: np.ndarray, assets: np.ndarray) -> np.ndarray:
 
 
 def _check_options(model: str, window: object) -> None:
-    if model not in MODELS:
+    if not isinstance(model, str) or model not in MODELS:
         raise InputError(
             f"There is no model {model!r}. Choose one of {', '.join(MODELS)}.", field="model"
         )
-    if not isinstance(window, Integral) or int(window) < LEAST_RETURNS:
+    if window is not None and (not isinstance(window, Integral) or int(window) < LEAST_RETURNS):
         raise InputError(
             f"The window must be a whole number of rows from {LEAST_RETURNS} up, not {window!r}.",
             field="window",

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
-from sbdash.market.frequency import STALE_DAYS
+from sbdash.market.frequency import STALE_DAYS, infer_frequency
 
 LONGEST_BRIDGE = 7  # rows that one return may cover
 LEAST_COVERED = 0.9
 LEAST_PRICED = 0.5
 LEAST_RETURNS = 2
+ENOUGH_RETURNS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,12 @@ class Window:
         return deviations
 
 
+def default_window(dates: pd.DatetimeIndex | np.ndarray) -> int:
+    """In rows, for the frequency of the latest dates: three years, or five of slow rows."""
+    per_year = infer_frequency(dates[-253:]).per_year
+    return max(round(per_year * (3 if per_year > 20 else 5)), ENOUGH_RETURNS)
+
+
 def read_window(
     prices: np.ndarray,
     tickers: pd.Index,
@@ -52,7 +59,7 @@ def read_window(
     incomplete = np.flatnonzero(~complete)
     doubtful = prices[incomplete]
     require_positive(doubtful, tickers[incomplete], days)
-    reasons = _reasons(~np.isnan(doubtful), days, needs_latest)
+    reasons = _reasons(doubtful, days, needs_latest)
     dropped = incomplete[list(reasons)]
     left_out = dict(zip(tickers[dropped].tolist(), reasons.values(), strict=True))
     kept = np.delete(np.arange(len(tickers)), dropped)
@@ -77,7 +84,12 @@ def row_mean(values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
 
 
 def require_positive(prices: np.ndarray, tickers: pd.Index, days: np.ndarray) -> None:
-    wrong = (prices <= 0) | np.isinf(prices)
+    """An asset's last price may be 0, which is a total loss."""
+    wrong = (prices < 0) | np.isinf(prices)
+    for asset in np.flatnonzero((prices == 0).any(axis=1)):
+        worth_something = np.flatnonzero(prices[asset] > 0)
+        if len(worth_something):
+            wrong[asset, : worth_something[-1]] |= prices[asset, : worth_something[-1]] == 0
     if not wrong.any():
         return
     asset, row = np.argwhere(wrong)[0]
@@ -109,15 +121,16 @@ def _own_moments(
     return mean, deviations * np.sqrt(bessel / row_mean(covers, weights))[:, None]
 
 
-def _reasons(priced: np.ndarray, days: np.ndarray, needs_latest: bool) -> dict[int, str]:
+def _reasons(prices: np.ndarray, days: np.ndarray, needs_latest: bool) -> dict[int, str]:
     """Why each asset that cannot be estimated is left out, by its position."""
-    rows = len(days)
+    rows, priced, lost = len(days), ~np.isnan(prices), prices == 0
     count = np.count_nonzero(priced, axis=1)
     first, last = priced.argmax(axis=1), rows - 1 - priced[:, ::-1].argmax(axis=1)
     stale = days[-1] - days[last] > np.timedelta64(0 if needs_latest else STALE_DAYS, "D")
     spare = (1 - LEAST_COVERED) * (rows - 1)
     late = first > spare
     unfit = stale | late | (count < LEAST_PRICED * rows) | (count <= LEAST_RETURNS)
+    unfit |= lost.any(axis=1)
     for i in np.flatnonzero(~unfit & (rows - count > spare)):
         unbridged = np.maximum(np.diff(np.flatnonzero(priced[i])) - LONGEST_BRIDGE, 0)
         unfit[i] = first[i] + unbridged.sum() > spare
@@ -127,6 +140,8 @@ def _reasons(priced: np.ndarray, days: np.ndarray, needs_latest: bool) -> dict[i
     def reason(i: int) -> str:
         if not count[i]:
             return f"no prices from {opening} to {closing}"
+        if lost[i].any():
+            return f"its price fell to 0 on {days[lost[i].argmax()]!s}"
         if stale[i]:
             return f"no price since {days[last[i]]!s}"
         if late[i]:

@@ -27,6 +27,7 @@ _USUAL = (
 _EVERY_DAY = Frequency("daily, with weekends", 365)
 _ENOUGH_TO_COUNT = 30  # rows, below which one holiday would distort their rate
 _TOLERANCE = 0.15
+_ENOUGH_PERIODS = 4
 
 
 def infer_frequency(dates: pd.DatetimeIndex | np.ndarray) -> Frequency:
@@ -42,3 +43,30 @@ def infer_frequency(dates: pd.DatetimeIndex | np.ndarray) -> Frequency:
     if len(days) >= _ENOUGH_TO_COUNT and abs(counted.per_year / usual.per_year - 1) > _TOLERANCE:
         return counted
     return usual
+
+
+def one_row_a_period(table: pd.DataFrame) -> pd.DataFrame:
+    """Joins the rows of each week, month, quarter or year, if no ticker has two prices in one.
+
+    Vendors date a month at its last day, its last weekday or its first, and returns that sit on
+    different rows would seem unrelated. A joined row takes the latest of its dates, so no price is
+    known early. A table that needs none of this is returned itself.
+    """
+    days = table.index.to_numpy("datetime64[D]")
+    months = days.astype("datetime64[M]").astype(np.int64)
+    weeks = (days.astype(np.int64) + 3) // 7  # from Monday
+    for periods in (months // 12, months // 3, months, weeks):
+        starts = np.flatnonzero(np.diff(periods, prepend=periods[:1] - 1))
+        # The period in progress may hold both its opening row and today's.
+        if len(starts) < _ENOUGH_PERIODS or starts[-1] == len(starts) - 1:
+            continue
+        past = table.iloc[: starts[-1]]
+        # One column is enough to rule out most tables.
+        if all(_is_one_a_period(part, starts[:-1]) for part in (past.iloc[:, :1], past)):
+            ends = np.append(starts[1:], len(days)) - 1
+            return table.groupby(periods).last().set_axis(table.index[ends])
+    return table
+
+
+def _is_one_a_period(table: pd.DataFrame, starts: np.ndarray) -> bool:
+    return bool((np.add.reduceat(table.notna().to_numpy(), starts, dtype=np.int32) <= 1).all())

@@ -26,6 +26,7 @@ KINDS: dict[Kind, str] = {  # the most harmful first
 
 _SPLITS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 1.5])
 _SPLIT_TOLERANCE = 0.05  # the day's own move, on top of the split
+_LEAST_RATIO, _MOST_RATIO = 0.69, 1.9  # of a close to the one before, in an ordinary move
 _CALM = 0.06
 _AFTERSHOCK = 1.75  # times the usual move
 _USUAL_ROWS = 60
@@ -34,6 +35,7 @@ _STALE_ROWS = 5
 _COARSE = 0.1  # a price that repeats on this share of ordinary days moves in coarse ticks
 _COARSE_STALE_ROWS = 10
 _MOST_OF_A_KIND = 3  # for one ticker; the last of them counts the rest
+_AT_A_TIME = 64  # tickers
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,10 @@ def inspect(prices: pd.DataFrame) -> list[Finding]:
     days = prices.index.to_numpy("datetime64[D]")
     weekdays = np.cumsum(np.is_busday(days))
     findings = []
-    for ticker, column in zip(prices.columns, prices.to_numpy(dtype=float).T, strict=True):
-        rows = np.flatnonzero(~np.isnan(column))
+    values = prices.to_numpy(dtype=float).T
+    for asset in _worth_a_look(values):
+        ticker, column = prices.columns[asset], values[asset]
+        rows = np.flatnonzero(column > 0)  # a last price of 0 is a total loss, and no fault
         if not len(rows):
             continue
         own_days, closes = days[rows], column[rows]
@@ -75,12 +79,25 @@ def inspect(prices: pd.DataFrame) -> list[Finding]:
     return sorted(findings, key=lambda finding: order.index(finding.kind))
 
 
+def _worth_a_look(values: np.ndarray) -> Iterator[int]:
+    """Most series have no gap, jump or flat run, and a few passes over them all show that."""
+    for start in range(0, len(values), _AT_A_TIME):
+        block = values[start : start + _AT_A_TIME]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = block[:, 1:] / block[:, :-1]
+        plain = ((ratios >= _LEAST_RATIO) & (ratios <= _MOST_RATIO)).all(axis=1)
+        flat = ratios == 1
+        for _ in range(_STALE_ROWS - 2):
+            flat = flat[:, 1:] & flat[:, :-1]
+        yield from (start + np.flatnonzero(~plain | flat.any(axis=1))).tolist()
+
+
 _Sign = tuple[Kind, np.datetime64, str]
 
 
 def _jumps(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:
     ratios = closes[1:] / closes[:-1]
-    for at in np.flatnonzero((ratios < 0.69) | (ratios > 1.9)):
+    for at in np.flatnonzero((ratios < _LEAST_RATIO) | (ratios > _MOST_RATIO)):
         fell = ratios[at] < 1
         factor = 1 / ratios[at] if fell else ratios[at]
         move = f"The price {'falls' if fell else 'rises'} from {closes[at]:g} to {closes[at + 1]:g}"

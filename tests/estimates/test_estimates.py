@@ -8,8 +8,10 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import sbdash
 from sbdash.estimates import MODELS, Estimator, estimate_dataset
 from sbdash.market import samples
-from sbdash.market.frequency import infer_frequency
+from sbdash.market.frequency import infer_frequency, one_row_a_period
 from sbdash.market.simulated import simulated_market
+
+pytestmark = pytest.mark.filterwarnings("ignore::sbdash.estimates.DataWarning")
 
 
 def market(assets=6, days=400):
@@ -39,7 +41,7 @@ class TestAgainstOtherImplementations:
 
     def test_ledoit_wolf(self, assets):
         prices = market(assets)
-        estimates = Estimator(prices, window=300).at()
+        estimates = Estimator(prices, model="ledoit-wolf", window=300).at()
         cov, shrinkage = ledoit_wolf(returns_of(prices, 300))
         assert estimates.shrinkage == pytest.approx(shrinkage, rel=1e-9)
         assert_allclose(estimates.cov.matrix, 252 * cov, atol=1e-13)
@@ -60,11 +62,11 @@ class TestAgainstOtherImplementations:
         assert_allclose(cov, returns.cov(), atol=1e-16)
 
 
-def test_shrunk_means_move_towards_the_average_but_cash_does_not():
+def test_ledoit_wolfs_means_move_towards_the_average_but_cash_does_not():
     prices = market()
     prices["CASH"] = 1.0001 ** np.arange(len(prices))
     raw, _ = sbdash.estimate(prices, model="sample")
-    shrunk, _ = sbdash.estimate(prices)
+    shrunk, _ = sbdash.estimate(prices, model="ledoit-wolf")
     pull = ((shrunk - raw) / (raw.mean() - raw)).drop("CASH")
     assert pull.between(0.1, 0.99).all()
     assert shrunk["CASH"] == pytest.approx(0.0252)
@@ -81,7 +83,7 @@ def test_sliding_gives_a_lone_estimate_to_the_last_bit(model):
         lone, slid = Estimator(past, model=model, window=200).at(), sliding.at(past.index[-1])
         assert lone.left_out == slid.left_out
         assert_array_equal(lone.mu, slid.mu)
-        assert_array_equal(lone.cov.matrix, slid.cov.matrix)
+        assert_array_equal(lone.cov.dense(), slid.cov.dense())
 
 
 def test_the_number_of_blas_threads_changes_no_bit_and_is_put_back():
@@ -97,7 +99,7 @@ def test_the_number_of_blas_threads_changes_no_bit_and_is_put_back():
 @pytest.mark.parametrize("model", MODELS)
 def test_gaps_leave_a_singular_covariance_symmetric_and_semi_definite(model):
     prices = ragged(260).iloc[120:]
-    _, cov = sbdash.estimate(prices, model=model, window=200)
+    cov = Estimator(prices, model=model, window=200).at().cov.dense()
     assert_array_equal(cov, cov.T)
     assert np.linalg.eigvalsh(cov)[0] > -1e-12 * np.trace(cov)
 
@@ -116,10 +118,11 @@ def test_nothing_after_the_date_counts(model):
     prices = ragged(6).iloc[:300]
     future = pd.DataFrame(-1.0, pd.date_range("2025", periods=900, freq="MS"), prices.columns)
     future.iloc[:, 4] = np.nan
-    alone = sbdash.estimate(prices, model=model)
-    followed = sbdash.estimate(pd.concat([prices, future]), prices.index[-1], model=model)
-    for before, after in zip(alone, followed, strict=True):
-        assert before.equals(after)
+    alone = Estimator(prices, model=model).at()
+    followed = Estimator(pd.concat([prices, future]), model=model).at(prices.index[-1])
+    assert alone.mu.equals(followed.mu)
+    assert alone.cov.frame().equals(followed.cov.frame())
+    assert alone.warnings == followed.warnings
 
 
 def test_who_is_left_out_and_why():
@@ -245,3 +248,48 @@ def test_unclear_dates_and_rows_are_refused():
         sbdash.estimate(prices.stack().to_frame())
     with pytest.raises(sbdash.InputError, match=f"different prices for {prices.columns[0]}"):
         sbdash.estimate(pd.concat([prices, 2 * prices.iloc[-1:]]))
+
+
+@pytest.mark.parametrize(
+    ("spacing", "rows"), [("B", 756), ("D", 1095), ("W-FRI", 156), ("BME", 60), ("QE", 20)]
+)
+def test_the_default_window_suits_the_frequency(spacing, rows):
+    prices = market(2, 1200).set_axis(pd.date_range("1700", periods=1200, freq=spacing))
+    estimates = Estimator(prices).at()
+    assert (estimates.window, estimates.rows) == (rows, rows)
+
+
+def test_a_stock_with_six_years_of_months_is_not_short_of_history():
+    months = market(3, 4000).resample("ME").last()
+    months.iloc[:-72, 0] = np.nan
+    assert sbdash.estimate(months)[0].attrs["left_out"] == {}
+    assert list(sbdash.estimate(months, window=756)[0].attrs["left_out"]) == ["SIM1"]
+
+
+@pytest.mark.parametrize(("one", "other"), [("BME", "ME"), ("MS", "ME"), ("W-FRI", "W-SUN")])
+def test_files_that_date_a_period_differently_share_its_row(one, other):
+    prices = market(2, 1500).iloc[:-2].resample(other).last()
+    redated = pd.date_range(end=prices.index[-1], periods=len(prices), freq=one)
+    apart = pd.concat([prices[["SIM1"]].set_axis(redated), prices[["SIM2"]]], axis=1, sort=True)
+    assert len(apart) > len(prices)
+    joined = Estimator(apart).at()
+    assert joined.cov.frame().equals(Estimator(prices).at().cov.frame())
+    assert joined.date == prices.index[-1]
+
+
+def test_daily_prices_with_different_holidays_keep_their_rows():
+    prices = market(2)
+    prices.iloc[::2, 0] = prices.iloc[1::2, 1] = np.nan
+    assert one_row_a_period(prices) is prices
+
+
+def test_a_last_price_of_zero_is_a_total_loss_from_that_day_and_not_before():
+    prices = market(3)
+    whole = sbdash.estimate(prices, prices.index[-4])[0]
+    prices.iloc[-3:, 0] = [0, np.nan, np.nan]
+    assert sbdash.estimate(prices, prices.index[-4])[0].equals(whole)
+    why = sbdash.estimate(prices)[0].attrs["left_out"]
+    assert why == {"SIM1": f"its price fell to 0 on {prices.index[-3]:%Y-%m-%d}"}
+    prices.iloc[-1, 0] = 5
+    with pytest.raises(sbdash.InputError, match="SIM1 has a price of 0"):
+        sbdash.estimate(prices)

@@ -43,7 +43,7 @@ def real_subsets(
         estimates = estimate_dataset(dataset, candidates, date, model="paper")
     except InputError:  # too little history then; the result counts the runs that were made
         return
-    mu, cov = estimates.mu.to_numpy(), estimates.cov.matrix
+    mu, cov = estimates.mu.to_numpy(), estimates.cov.dense()
     for size in SUBSET_SIZES:
         if size <= len(mu):
             chosen = rng.choice(len(mu), size, replace=False)

@@ -1,0 +1,103 @@
+"""The principal components of a correlation matrix, found without forming the matrix."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import scipy.linalg
+
+from sbdash.estimates.sample import Sample
+
+MOST_FACTORS = 20
+_SUBSPACE = 24  # a few spare directions speed up the last of the factors
+_ITERATIONS = 3
+_ROWS_PER_FACTOR = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """Loadings are asset by factor, for returns that are scaled to a variance of 1.
+
+    The sample correlations less explained·explainedᵀ are positive semi-definite.
+    """
+
+    explained: np.ndarray
+    loadings: np.ndarray  # the same, with those on the first factor shrunk towards their mean
+    scores: np.ndarray  # row by factor, orthonormal
+    fit: np.ndarray  # each asset's regression on the scores
+
+
+def standardised(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+    """The deviations scaled to a length of 1, and their lengths. A constant price stays zero."""
+    lengths = np.sqrt(sample.squares())
+    return sample.deviations * reciprocal(lengths)[:, None], lengths
+
+
+def reciprocal(values: np.ndarray) -> np.ndarray:
+    return np.divide(1, values, out=np.zeros_like(values), where=values > 0)
+
+
+def principal_factors(unit: np.ndarray, fitted: int) -> Factors:
+    """The components of the first `fitted` rows of `unit` that stand out from noise."""
+    moving = np.flatnonzero(unit[:fitted].any(axis=1))
+    assets, rows = len(moving), unit.shape[1]
+    if assets < 2:
+        none = np.zeros((len(unit), 0))
+        return Factors(none, none, np.zeros((rows, 0)), none)
+    basis = _leading_subspace(unit[:fitted], min(_SUBSPACE, assets, rows))
+    fit = unit @ basis
+    eigenvalues, rotation = np.linalg.eigh(fit[:fitted].T @ fit[:fitted])
+    eigenvalues, rotation = eigenvalues[::-1], rotation[:, ::-1]
+
+    # Marchenko and Pastur's largest eigenvalue of noise, for what the first factor leaves.
+    edge = (1 + np.sqrt(assets / rows)) ** 2 * (assets - eigenvalues[0]) / (assets - 1)
+    most = min(MOST_FACTORS, assets - 1, rows // _ROWS_PER_FACTOR)
+    count = max(min(int((eigenvalues > max(edge, 1e-9)).sum()), most), 1)
+    eigenvalues, rotation = eigenvalues[:count], rotation[:, :count]
+    fit, scores = fit @ rotation, basis @ rotation
+
+    # Part of each eigenvalue is the assets' own noise, the more so with few rows for each asset.
+    noise = max(assets - eigenvalues.sum(), 0) / (assets - count) * (1 + assets / rows)
+    explained = fit * np.sqrt((1 - noise / eigenvalues).clip(0))
+    loadings = explained.copy()
+    loadings[:, 0] = _shrunk_loadings(explained[:, 0], unit, fit[:, 0], scores[:, 0], moving)
+    return Factors(explained, loadings, scores, fit)
+
+
+def _leading_subspace(unit: np.ndarray, size: int) -> np.ndarray:
+    """Subspace iteration over the rows of time, so that the order of the assets plays no part.
+
+    Any orthonormal basis gives a valid model, so single precision is enough to look for one.
+    """
+    single, basis = unit.astype(np.float32), _start(unit.shape[1], size)
+    for iteration in range(_ITERATIONS):
+        if iteration:
+            basis = scipy.linalg.qr(basis, mode="economic", check_finite=False)[0]
+        basis = single.T @ (single @ basis)
+    return scipy.linalg.qr(basis.astype(np.float64), mode="economic", check_finite=False)[0]
+
+
+@lru_cache(maxsize=4)
+def _start(rows: int, size: int) -> np.ndarray:
+    # RandomState's stream is frozen, so a new NumPy changes no estimate.
+    return np.random.RandomState(0).standard_normal((rows, size)).astype(np.float32)
+
+
+def _shrunk_loadings(
+    loadings: np.ndarray, unit: np.ndarray, fit: np.ndarray, score: np.ndarray, moving: np.ndarray
+) -> np.ndarray:
+    """Vasicek's rule, since an optimiser seeks out the assets whose beta came out too low.
+
+    None moves by more than its standard error, so a bond among stocks stays a bond.
+    """
+    # The delta method's variance of a correlation, which allows for fat tails:
+    # Σₜ (z·f − (r/2)·(z² + f²))², multiplied out.
+    squares = unit * unit
+    variances = (
+        (1 + fit**2 / 2) * (squares @ score**2)
+        - fit * (np.einsum("it,it,t->i", squares, unit, score) + unit @ score**3)
+        + fit**2 / 4 * (np.einsum("it,it->i", squares, squares) + (score**4).sum())
+    ).clip(0)
+    spread = np.maximum(loadings[moving].var(), variances)
+    pull = variances * reciprocal(spread) * (loadings[moving].mean() - loadings)
+    return loadings + pull.clip(-np.sqrt(variances), np.sqrt(variances))
