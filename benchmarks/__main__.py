@@ -26,6 +26,8 @@ SECTIONS = {
     "replays": "replays.run",
     "start-up": "browser.start_up",
     "growth": "growth.run",
+    "risk-models": "risk_models.run",
+    "factor-memory": "risk_models.memory",
     "load": "load.run",
 }
 _PACKAGES = "sbdash numba numpy scipy simulated-bifurcation torch dwave-samplers gurobipy pyscipopt"

@@ -1,5 +1,6 @@
 """What every section of the benchmark is given, and how it prints."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,6 +34,11 @@ def print_table(title: str, note: str, header: Sequence[str], rows: Iterable[Seq
     print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def peak_megabytes() -> float:
+    """Of this process. getrusage would count the parent's peak too; this is Linux's own figure."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
 
 
 def figure(value: float) -> str:

@@ -1,7 +1,6 @@
 """Time and memory from 50 assets to 5,000. Each size has its own process, for a true peak."""
 
 import json
-import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from time import perf_counter
 from typing import Any
 
 import sbdash
-from benchmarks.bench import Bench, duration, print_table
+from benchmarks.bench import Bench, duration, peak_megabytes, print_table
 from sbdash.market.simulated import simulated_market
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
@@ -58,9 +57,7 @@ def _measure(assets: int) -> dict[str, Any]:
         solved = perf_counter()
         allocate(dataset, Settings(bits=_BITS, min_names=count, max_names=count))
         result[kind] = solved - start, perf_counter() - solved, verdict(solution)
-    # getrusage would count the parent's peak too. This is Linux's own figure.
-    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    return result | {"megabytes": int(peak[1]) * 1024 / 1e6}
+    return result | {"megabytes": peak_megabytes()}
 
 
 def _draw(results: dict[int, dict[str, Any]], path: Path) -> None:
