@@ -104,7 +104,8 @@ def test_a_missing_rate_leaves_the_symbol_or_its_days_out(yahoo):
     result = download(["A", "7203.T", "NESN.SW", "BLANK"], START, currency="USD")
     assert result.failures == {"7203.T": Failure.NO_RATE, "BLANK": Failure.NO_CURRENCY}
     assert result.dataset.prices["NESN.SW"].first_valid_index() == DAYS[5]
-    assert "no CHF to USD rate on 5 days from 2021-03-01" in result.notes[-1]
+    assert "no CHF to USD rate on 5 days from 2021-03-01" in result.notes[-2]
+    assert "up to a day late" in result.notes[-1]
 
 
 def test_it_backs_off_until_the_rate_limit_lifts(yahoo):
@@ -160,7 +161,6 @@ def test_no_network_is_said_so_without_trying_every_symbol(yahoo):
 @pytest.mark.parametrize(
     "reply",
     [
-        (500, "oops"),
         (200, ""),
         (200, "<html>Will be right back</html>"),
         (200, {"chart": {"result": [{}], "error": None}}),

@@ -15,12 +15,14 @@ from urllib.parse import unquote, urlsplit
 import numpy as np
 import pandas as pd
 import requests
-import yfinance
 from yfinance.data import YfData
 
-from sbdash.market.yahoo import fetcher
+from sbdash.market.yahoo import caches, fetcher
 
 NOT_FOUND = {"code": "Not Found", "description": "No data found, symbol may be delisted"}
+NO_HOURS = {"code": "Unprocessable Entity", "description": "1h data not available"}
+TOO_LONG = {"code": "Unprocessable Entity", "description": "Only 100 years are allowed"}
+CENTURY = 100 * 365.25 * 86_400
 
 
 @dataclass
@@ -30,6 +32,8 @@ class Listing:
     currency: str | None
     zone: str
     splits: dict
+    dividends: dict
+    gains: dict  # a fund's capital gains
 
 
 def random_walk(symbol, days=900):
@@ -57,10 +61,13 @@ class FakeYahoo(requests.Session):
         currency="USD",
         zone="America/New_York",
         splits=None,
+        dividends=None,
+        gains=None,
     ):
         closes = random_walk(symbol) if closes is None else closes
         adjusted = closes if adjusted is None else adjusted
-        self.listings[symbol] = Listing(closes, adjusted, currency, zone, splits or {})
+        events = (splits or {}, dividends or {}, gains or {})
+        self.listings[symbol] = Listing(closes, adjusted, currency, zone, *events)
         return closes
 
     def request(self, method, url, params=None, **options):
@@ -80,6 +87,10 @@ class FakeYahoo(requests.Session):
         if "/chart/" not in path:
             return 200, "<html></html>"
         symbol = unquote(path.rsplit("/", 1)[1])
+        if params.get("interval") != "1d":  # a repair asks for hourly prices
+            return 422, {"chart": {"result": None, "error": NO_HOURS}}
+        if params.get("period2", 0) - params.get("period1", 0) > CENTURY:
+            return 422, {"chart": {"result": None, "error": TOO_LONG}}
         if "period1" in params:
             self.before_history(symbol)
         if self.allowance is not None and len(self.served) >= self.allowance:
@@ -100,7 +111,8 @@ def _chart(listing, params):
 
     meta = {
         "currency": listing.currency,
-        "instrumentType": "EQUITY",
+        "instrumentType": "ETF" if listing.gains else "EQUITY",
+        "regularMarketPrice": float(listing.closes.dropna().iloc[-1]),
         "exchangeTimezoneName": listing.zone,
         "validRanges": ["1d", "max"],
     }
@@ -119,10 +131,16 @@ def _chart(listing, params):
         str(at): {"date": int(at), "numerator": ratio, "denominator": 1, "splitRatio": f"{ratio}:1"}
         for at, ratio in zip(stamps(list(listing.splits)), listing.splits.values(), strict=True)
     }
+    events = {"splits": splits}
+    for kind, paid in (("dividends", listing.dividends), ("capitalGains", listing.gains)):
+        events[kind] = {
+            str(at): {"date": int(at), "amount": amount}
+            for at, amount in zip(stamps(list(paid)), paid.values(), strict=True)
+        }
     return {
         "meta": meta,
         "timestamp": times.tolist(),
-        "events": {"splits": splits} if splits else {},
+        "events": {kind: found for kind, found in events.items() if found},
         "indicators": {
             "quote": [{**quote, "volume": [1000] * len(closes)}],
             "adjclose": [{"adjclose": adjusted}],
@@ -137,7 +155,7 @@ def fake_yahoo(folder):
     The fake stays in place afterwards, offline, so that a stray thread cannot reach the network.
     """
     yahoo = FakeYahoo()
-    yfinance.set_tz_cache_location(str(folder))
+    caches.reopen(folder)
     YfData(session=yahoo)
     YfData.cache_get.cache_clear()
     brief = {kind: (0.01,) * len(pauses) for kind, pauses in fetcher.PAUSES.items()}

@@ -14,10 +14,12 @@ from sbdash.market.dates import DateLike, as_day
 from sbdash.market.yahoo.currencies import RATE_LIFE, converted, currency_of
 from sbdash.market.yahoo.failures import Failure, explain
 from sbdash.market.yahoo.fetcher import Fetcher, Outcome
+from sbdash.market.yahoo.merging import merged, table
+from sbdash.market.yahoo.repairs import repair_notes
 from sbdash.model.checks import some
 
 DEFAULT_YEARS = 15
-_EARLIEST = pd.Timestamp("1900-01-01")
+_MOST_YEARS = 99  # Yahoo refuses a span of over 100
 _NOTICE = "Prices from Yahoo Finance, whose terms of use apply."
 
 Progress = Callable[[float, str], None]
@@ -54,11 +56,13 @@ def download(
 
 
 def refresh(dataset: Dataset, progress: Progress = lambda fraction, message: None) -> Download:
-    """Fetch every history again in full. One that fails keeps its old history, unextended."""
+    """Fetch every history again in full. No saved day is lost, whatever Yahoo sends."""
     new = _download(_request_of(dataset), dataset.currency, progress)
     kept = [symbol for symbol in dataset.tickers if symbol in new.failures]
-    notes = (f"Kept the earlier prices of {some(kept, 20)}.",) if kept else ()
-    return Download(_merged(dataset, new.dataset), new.failures, new.notes + notes)
+    dataset, notes = merged(dataset, new.dataset)
+    if kept:
+        notes.append(f"Kept the earlier prices of {some(kept, 20)}.")
+    return Download(dataset, new.failures, (*new.notes, *notes))
 
 
 def add_symbols(
@@ -70,12 +74,14 @@ def add_symbols(
     new = _download(only_new, dataset.currency, progress)
     worth_asking = [s for s in symbols if s not in new.failures or new.failures[s].passing]
     request = replace(request, symbols=_cleaned([*request.symbols, *worth_asking]))
-    return replace(new, dataset=replace(_merged(dataset, new.dataset), request=request))
+    dataset, notes = merged(dataset, new.dataset)
+    return Download(replace(dataset, request=request), new.failures, (*new.notes, *notes))
 
 
 def _download(request: Request, currency: str | None, progress: Progress) -> Download:
+    start = max(pd.Timestamp(request.start), _earliest())
     # A little earlier, so that the first close has an exchange rate even after a holiday.
-    fetcher = Fetcher(f"{pd.Timestamp(request.start) - RATE_LIFE:%Y-%m-%d}", progress)
+    fetcher = Fetcher(f"{start - RATE_LIFE:%Y-%m-%d}", progress)
     outcomes = fetcher.fetch([*request.symbols, *([request.index] if request.index else [])])
     quoted = _arrived({symbol: _within(request, outcome) for symbol, outcome in outcomes.items()})
     outcomes |= {s: Failure.EMPTY for s in _arrived(outcomes) if s not in quoted}
@@ -93,15 +99,22 @@ def _download(request: Request, currency: str | None, progress: Progress) -> Dow
     dataset = Dataset(
         name=f"Yahoo: {some(assets, 3)}",
         source="yahoo",
-        prices=_table({symbol: closes["adjusted"] for symbol, closes in assets.items()}),
-        traded=_table({symbol: closes["traded"] for symbol, closes in assets.items()}),
+        prices=table({symbol: closes["adjusted"] for symbol, closes in assets.items()}),
+        traded=table({symbol: closes["traded"] for symbol, closes in assets.items()}),
         index=None if index is None else index["adjusted"].rename(request.index),
         currency=base,
         notice=_NOTICE,
         request=request,
     )
-    notes = (*explain(failures), *_conversion_notes(quoted, arrived, base))
-    return Download(dataset, failures, notes)
+    notes = explain(failures)
+    if start > pd.Timestamp(request.start):
+        notes.append(f"Yahoo serves {_MOST_YEARS} years at most, so the start is {start.date()}.")
+    notes += repair_notes({symbol: quoted[symbol] for symbol in arrived})
+    return Download(dataset, failures, (*notes, *_conversion_notes(quoted, arrived, base)))
+
+
+def _earliest() -> pd.Timestamp:
+    return pd.Timestamp.now().normalize() - pd.DateOffset(years=_MOST_YEARS)
 
 
 def _within(request: Request, outcome: Outcome) -> Outcome:
@@ -110,19 +123,6 @@ def _within(request: Request, outcome: Outcome) -> Outcome:
 
 def _arrived(outcomes: dict[str, Outcome]) -> dict[str, pd.DataFrame]:
     return {s: o for s, o in outcomes.items() if not isinstance(o, Failure) and len(o)}
-
-
-def _table(columns: dict[str, pd.Series]) -> pd.DataFrame:
-    ceilings.CELLS.check(len(columns) * max(map(len, columns.values())), field="tickers")
-    return pd.concat(columns, axis=1, sort=True).dropna(how="all").rename_axis("Date").copy()
-
-
-def _merged(old: Dataset, new: Dataset) -> Dataset:
-    """Each ticker's history is wholly new or wholly old."""
-    tables = {
-        role: _table({**old.tables()[role], **new.tables()[role]}) for role in ("prices", "traded")
-    }
-    return replace(old, **tables, index=old.index if new.index is None else new.index)
 
 
 def _conversion_notes(
@@ -143,6 +143,11 @@ def _conversion_notes(
                 f"Yahoo has no {unit} to {base} rate on {len(days):,} days from {days[0]:%Y-%m-%d} "
                 f"to {days[-1]:%Y-%m-%d}, so those prices of {some(short)} are left empty."
             )
+    if any(currency_of(quoted[symbol])[0] != base for symbol in arrived):
+        notes.append(
+            "Yahoo's daily exchange rate is that of the day's start, so a currency's move reaches "
+            "the converted closes up to a day late."
+        )
     return notes
 
 
@@ -158,7 +163,12 @@ def _span(start: DateLike | None, end: DateLike | None) -> tuple[str, str | None
     today = pd.Timestamp.now().normalize()
     last = min(as_day(end, field="end"), today) if end else today
     first = as_day(start, field="start") if start else last - pd.DateOffset(years=DEFAULT_YEARS)
-    first = max(first, _EARLIEST)
+    first = max(first, pd.Timestamp("1900-01-01"))  # a year that every library can write
+    if last <= _earliest():
+        raise InputError(
+            f"Yahoo serves {_MOST_YEARS} years at most. Choose an end after {_earliest().date()}.",
+            field="end",
+        )
     if first >= last:
         raise InputError(
             f"The span from {first.date()} to {last.date()} is empty. Choose an earlier start.",

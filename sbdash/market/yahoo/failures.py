@@ -18,12 +18,20 @@ class Failure(Enum):
         "Yahoo's rate limit held back {}. Wait a few minutes and download again: it resumes."
     )
     OFFLINE = "Could not reach Yahoo for {}. Check the network and download again: it resumes."
+    UNAVAILABLE = (
+        "Yahoo had a temporary fault for {}. Wait a few minutes and download again: it resumes."
+    )
     BAD_REPLY = "Yahoo sent a reply that could not be read for {}. Download again later."
 
     @property
     def passing(self) -> bool:
         """Whether the same request may work later."""
-        return self in (Failure.RATE_LIMITED, Failure.OFFLINE, Failure.BAD_REPLY)
+        return self in (
+            Failure.RATE_LIMITED,
+            Failure.OFFLINE,
+            Failure.UNAVAILABLE,
+            Failure.BAD_REPLY,
+        )
 
 
 _RESPELLINGS = (

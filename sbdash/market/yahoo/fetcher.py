@@ -16,6 +16,7 @@ AT_A_TIME = 4
 # Seconds to wait before each further try.
 PAUSES = {
     Failure.RATE_LIMITED: (2.0, 5.0, 15.0, 30.0),
+    Failure.UNAVAILABLE: (1.0, 3.0),
     Failure.OFFLINE: (0.5,),
     Failure.BAD_REPLY: (0.5,),
 }
