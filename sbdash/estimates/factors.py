@@ -21,31 +21,32 @@ class Factors:
     The sample correlations less explained·explainedᵀ are positive semi-definite.
     """
 
-    explained: np.ndarray
-    loadings: np.ndarray  # the same, with those on the first factor shrunk towards their mean
+    lengths: np.ndarray  # of each asset's deviations
+    # The deviations scaled to a length of 1; a constant price's stay zero. They only steer the fit,
+    # and any fit gives a valid model, so single precision is enough.
+    unit: np.ndarray
     scores: np.ndarray  # row by factor, orthonormal
     fit: np.ndarray  # each asset's regression on the scores
-
-
-def standardised(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
-    """The deviations scaled to a length of 1, and their lengths. A constant price stays zero."""
-    lengths = np.sqrt(sample.squares())
-    return sample.deviations * reciprocal(lengths)[:, None], lengths
+    explained: np.ndarray  # the fit, less its noise
+    loadings: np.ndarray  # the same, with those on the first factor shrunk towards their mean
 
 
 def reciprocal(values: np.ndarray) -> np.ndarray:
     return np.divide(1, values, out=np.zeros_like(values), where=values > 0)
 
 
-def principal_factors(unit: np.ndarray, fitted: int) -> Factors:
-    """The components of the first `fitted` rows of `unit` that stand out from noise."""
-    moving = np.flatnonzero(unit[:fitted].any(axis=1))
-    assets, rows = len(moving), unit.shape[1]
+def principal_factors(sample: Sample) -> Factors:
+    """The components of the fitted assets' correlations that stand out from noise."""
+    lengths, fitted, rows = np.sqrt(sample.squares), sample.fitted, sample.rows
+    per_length = reciprocal(lengths)[:, None]
+    unit = np.multiply(sample.deviations, per_length, dtype=np.float32)
+    moving = np.flatnonzero(lengths[:fitted])
+    assets = len(moving)
     if assets < 2:
         none = np.zeros((len(unit), 0))
-        return Factors(none, none, np.zeros((rows, 0)), none)
+        return Factors(lengths, unit, np.zeros((rows, 0)), none, none, none)
     basis = _leading_subspace(unit[:fitted], min(_SUBSPACE, assets, rows))
-    fit = unit @ basis
+    fit = sample.deviations @ basis * per_length
     eigenvalues, rotation = np.linalg.eigh(fit[:fitted].T @ fit[:fitted])
     eigenvalues, rotation = eigenvalues[::-1], rotation[:, ::-1]
 
@@ -61,19 +62,16 @@ def principal_factors(unit: np.ndarray, fitted: int) -> Factors:
     explained = fit * np.sqrt((1 - noise / eigenvalues).clip(0))
     loadings = explained.copy()
     loadings[:, 0] = _shrunk_loadings(explained[:, 0], unit, fit[:, 0], scores[:, 0], moving)
-    return Factors(explained, loadings, scores, fit)
+    return Factors(lengths, unit, scores, fit, explained, loadings)
 
 
 def _leading_subspace(unit: np.ndarray, size: int) -> np.ndarray:
-    """Subspace iteration over the rows of time, so that the order of the assets plays no part.
-
-    Any orthonormal basis gives a valid model, so single precision is enough to look for one.
-    """
-    single, basis = unit.astype(np.float32), _start(unit.shape[1], size)
+    """Subspace iteration over the rows of time, so that the order of the assets plays no part."""
+    basis = _start(unit.shape[1], size)
     for iteration in range(_ITERATIONS):
         if iteration:
             basis = scipy.linalg.qr(basis, mode="economic", check_finite=False)[0]
-        basis = single.T @ (single @ basis)
+        basis = unit.T @ (unit @ basis)
     return scipy.linalg.qr(basis.astype(np.float64), mode="economic", check_finite=False)[0]
 
 
@@ -90,14 +88,13 @@ def _shrunk_loadings(
 
     None moves by more than its standard error, so a bond among stocks stays a bond.
     """
-    # The delta method's variance of a correlation, which allows for fat tails:
-    # Σₜ (z·f − (r/2)·(z² + f²))², multiplied out.
-    squares = unit * unit
-    variances = (
-        (1 + fit**2 / 2) * (squares @ score**2)
-        - fit * (np.einsum("it,it,t->i", squares, unit, score) + unit @ score**3)
-        + fit**2 / 4 * (np.einsum("it,it->i", squares, squares) + (score**4).sum())
-    ).clip(0)
+    # The delta method's variance of a correlation r, which allows for fat tails:
+    # Σₜ (z·f − (r/2)·(z² + f²))².
+    score, terms = score.astype(np.float32), unit * unit
+    terms += score**2
+    terms *= fit.astype(np.float32)[:, None] / 2
+    terms -= unit * score
+    variances = np.einsum("it,it->i", terms, terms).astype(np.float64)
     spread = np.maximum(loadings[moving].var(), variances)
     pull = variances * reciprocal(spread) * (loadings[moving].mean() - loadings)
     return loadings + pull.clip(-np.sqrt(variances), np.sqrt(variances))

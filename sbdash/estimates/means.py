@@ -22,7 +22,7 @@ class ShrunkMean:
     """
 
     def estimate(self, sample: Sample) -> np.ndarray:
-        noise = sample.squares() / sample.rows / sample.rows
+        noise = sample.squares / sample.rows / sample.rows
         means = sample.mean[: sample.fitted]
         weights = self._prior_weights(noise[: sample.fitted])
         centre = np.average(means, weights=weights)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbdash.estimates.factors import Factors, principal_factors, reciprocal, standardised
+from sbdash.estimates.factors import Factors, principal_factors, reciprocal
 from sbdash.estimates.sample import RiskEstimate, Sample
 from sbdash.model.covariance import Covariance, FactorRisk
 
@@ -40,9 +40,8 @@ class StatisticalFactors:
     """Each asset's own variance, split between the principal components and a specific rest."""
 
     def estimate(self, sample: Sample) -> RiskEstimate:
-        unit, lengths = standardised(sample)
-        factors = principal_factors(unit, sample.fitted)
-        specific, scales = _specific(factors), _scales(sample, lengths, factors)
+        factors = principal_factors(sample)
+        specific, scales = _specific(factors), _scales(sample, factors)
         loadings = factors.loadings * scales[:, None]
         return RiskEstimate(FactorRisk(sample.tickers, loadings, specific * scales**2))
 
@@ -56,22 +55,21 @@ class ShrunkCorrelation:
     """
 
     def estimate(self, sample: Sample) -> RiskEstimate:
-        unit, lengths = standardised(sample)
-        factors, assets = principal_factors(unit, sample.fitted), sample.fitted
-        rest, per_length = sample.scatter(), reciprocal(lengths)
-        _scale(rest, per_length)
+        factors, assets = principal_factors(sample), sample.fitted
+        rest = sample.scatter()
+        _scale(rest, reciprocal(factors.lengths))
         _add_products(rest, factors.explained, -1)
         kept = _twins(rest, factors, assets, sample.rows)
         kept_values = rest[kept]
 
         rest[kept] = 0
         among = rest[:assets, :assets]
-        noise = _residual_noise(unit[:assets], factors)
+        noise = _residual_noise(factors, assets)
         shrinkage = _intensity(noise, np.einsum("ij,ij->", among, among))
         rest *= 1 - shrinkage
         rest[kept] = kept_values
         _add_products(rest, factors.loadings, 1)
-        _scale(rest, _scales(sample, lengths, factors))
+        _scale(rest, _scales(sample, factors))
         return RiskEstimate(Covariance(sample.tickers, rest), shrinkage)
 
 
@@ -83,16 +81,16 @@ def _specific(factors: Factors) -> np.ndarray:
     return (1 - np.square(factors.explained).sum(axis=1)).clip(0)
 
 
-def _scales(sample: Sample, lengths: np.ndarray, factors: Factors) -> np.ndarray:
+def _scales(sample: Sample, factors: Factors) -> np.ndarray:
     """What gives each asset its sample variance, now that its loadings have moved."""
     totals = np.square(factors.loadings).sum(axis=1) + _specific(factors)
-    return lengths * np.sqrt(sample.periods / sample.freedom * reciprocal(totals))
+    return factors.lengths * np.sqrt(sample.periods / sample.freedom * reciprocal(totals))
 
 
-def _residual_noise(unit: np.ndarray, factors: Factors) -> float:
+def _residual_noise(factors: Factors, assets: int) -> float:
     """The summed sampling variance of the residuals' products, one asset's with another's."""
-    squares = factors.fit[: len(unit)] @ factors.scores.T
-    squares -= unit
+    squares = np.matmul(factors.fit[:assets], factors.scores.T, dtype=np.float32)
+    squares -= factors.unit[:assets]
     squares *= squares
     return float(np.square(squares.sum(axis=0)).sum() - np.einsum("it,it->", squares, squares))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -31,6 +32,7 @@ class Sample:
     def rows(self) -> int:
         return self.deviations.shape[1]
 
+    @cached_property
     def squares(self) -> np.ndarray:
         """The diagonal of DDᵀ."""
         return np.einsum("it,it->i", self.deviations, self.deviations)
