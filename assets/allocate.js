@@ -1,13 +1,15 @@
 // The Allocate page: one ticker followed across the charts.
 (function (sbdash) {
   const DIMMED = 0.3;
-  const PHONE_WIDTH = 520;
+  const FOLLOWING = ["allocate-selection", "allocate-weights", "allocate-trajectories"];
   const rowStyle = document.head.appendChild(document.createElement("style"));
   let focused = null;
+  let round = 0;
+  let played = null;
 
   function toggleFocus(ticker) {
     focused = ticker === focused ? null : ticker;
-    sbdash.setProps("allocate-focus", { data: focused });
+    FOLLOWING.forEach(sbdash.redraw);
     const row = `#allocate-holdings [row-id="${CSS.escape(focused)}"]`;
     rowStyle.textContent =
       focused === null ? "" : `${row} { background: var(--accent-wash); font-weight: 600 }`;
@@ -52,10 +54,7 @@
   });
 
   function withFocus(figure, ticker) {
-    const { data, layout } = structuredClone(figure); // Plotly writes into what it is given
-    for (const [name, part] of Object.entries(innerWidth < PHONE_WIDTH ? layout.meta.narrow : {})) {
-      Object.assign(layout[name], part);
-    }
+    const { data, layout } = sbdash.fitted(figure);
     for (const trace of ticker ? data.filter(({ ids }) => ids) : []) {
       const at = trace.ids.indexOf(ticker);
       trace.selectedpoints = at < 0 ? [] : [at];
@@ -63,19 +62,29 @@
       if (at < 0) continue;
       if (trace.marker?.size) trace.selected = { marker: { size: 14 } };
       const name = (trace.hovertext ?? trace.text)[at];
-      (layout.annotations ??= []).push(sbdash.pointLabel(name, trace.x[at], trace.y[at]));
+      const x = trace.base ? trace.base[at] + trace.x[at] / 2 : trace.x[at];
+      (layout.annotations ??= []).push(sbdash.pointLabel(name, x, trace.y[at]));
     }
     return { data, layout };
   }
 
-  sbdash.drawAllocation = (selection, weights, packed, index, ticker) => {
-    const { callback_context: context, no_update: unchanged } = dash_clientside;
-    const changed = (id) => context.triggered.some(({ prop_id: source }) => source.startsWith(id));
-    const paths = sbdash.roundFigure(packed, index, ticker);
-    if (changed("allocate-trajectories")) {
-      const rounds = packed.rounds.map((round) => ({ ...round, positions: null }));
-      sbdash.setProps("allocate-round", { run: { rounds, inPercent: packed.inPercent } });
-    } else if (changed("allocate-round")) return [unchanged, unchanged, paths];
-    return [withFocus(selection, ticker), withFocus(weights, ticker), paths];
+  sbdash.showRound = (index) => {
+    round = index;
+    sbdash.redraw("allocate-trajectories");
   };
+
+  Object.assign((sbdash.painters ??= {}), {
+    "allocate-selection": (figure) => withFocus(figure, focused),
+    "allocate-weights": (views) =>
+      withFocus(views[sbdash.views["allocate-weights"]] ?? views.Asset, focused),
+    "allocate-trajectories": (packed) => {
+      if (packed !== played) {
+        [played, round] = [packed, 0];
+        const rounds = packed.rounds.map((one) => ({ ...one, positions: null }));
+        const run = { rounds, inPercent: packed.inPercent };
+        sbdash.setProps("allocate-round", { run, value: 0 });
+      }
+      return sbdash.roundFigure(packed, round, focused);
+    },
+  });
 })((window.sbdash ??= {}));

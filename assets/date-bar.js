@@ -45,6 +45,7 @@
     monthly,
     playMs = 400,
     waitFor,
+    onPlaying,
     setProps,
   }) {
     const { ActionIcon, TextInput } = MantineCore;
@@ -61,12 +62,15 @@
     React.useEffect(() => {
       if (!playing) return undefined;
       if (at >= last) return setPlaying(false);
-      const timer = setInterval(() => {
+      const tick = () => {
         if (!ref.current?.offsetParent) setPlaying(false);
-        else if (!waitFor?.()) step(1);
-      }, playMs);
-      return () => clearInterval(timer);
+        else if (waitFor?.()) timer = setTimeout(tick, 10);
+        else step(1);
+      };
+      let timer = setTimeout(tick, playMs);
+      return () => clearTimeout(timer);
     }, [playing, at, dates]);
+    React.useEffect(() => onPlaying?.(playing), [playing]);
 
     const unit = monthly ? "month" : "date";
     const button = (name, label, onClick, icon = name) =>
@@ -145,6 +149,7 @@
     const dataset = sbdash.useDataset();
     const dates = React.useMemo(() => dataset?.days.map(iso), [dataset]);
     const waitFor = () => sbdash.studies[sbdash.page]?.busy;
-    return h(sbdash.DateBar, { ...props, dates, monthly: true, waitFor });
+    const pace = { playMs: 200, onPlaying: sbdash.skipUnseen };
+    return h(sbdash.DateBar, { ...props, dates, monthly: true, waitFor, ...pace });
   };
 })((window.sbdash ??= {}));

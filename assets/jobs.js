@@ -23,22 +23,16 @@
     return false; // enables Run
   };
 
-  // Tables are slow to fill and mostly out of sight, so the charts go first.
   sbdash.resultShown = (name, { later, ...shown }) => {
     const study = studies[name];
     study.arrived = shown;
-    sbdash.whenIdle(() => {
-      if (study.arrived !== shown) return;
-      for (const [id, props] of Object.entries(later)) {
-        if (!sbdash.same(props, study.later?.[id])) sbdash.setProps(id, props);
-      }
+    sbdash.showParts(study, later, () => {
       Object.assign(study, {
-        later,
         shown,
         busy: study.busy && shown.number !== study.request.number,
       });
       mark(name);
-    }, 400);
+    });
   };
 
   // A page runs on its first visit, so that none is an empty frame.
@@ -86,6 +80,8 @@
     // Before the first result there is nothing else to look at.
     const page = document.getElementById(`${job}-page`);
     if (page) page.querySelector(".headline").dataset.waiting = progress?.message ?? "";
+    const stale = page?.querySelector(".stale-mark");
+    if (stale) stale.textContent = progress?.message || "Out of date";
   };
 
   sbdash.showFailure = (job, failure) => {

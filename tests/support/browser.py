@@ -57,6 +57,8 @@ class Dashboard:
         element = self.find(selector)
         self.driver.execute_script(
             "arguments[0].closest('details')?.setAttribute('open', '');"
+            "const panel = arguments[0].closest('[role=tabpanel]');"
+            "document.getElementById(panel?.getAttribute('aria-labelledby'))?.click();"
             "arguments[0].scrollIntoView({block: 'center'})",
             element,
         )

@@ -94,7 +94,7 @@ def _dashes(trace: dict[str, Any], reach: float) -> dict[str, Any]:
         "type": "path",
         "path": "".join(f"M{x:.6f},{y - reach:.5f}V{y + reach:.5f}" for x, y in places),
         "line": {"color": FAINT, "width": 4},
-        "layer": "between",
+        "layer": "below",  # Plotly never clears the layer "between"
     }
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import pandas as pd
-from dash import Dash, Input, Output, dcc, html
+from dash import Dash, Input, html
 
 from sbdash.reporting.sheets import allocation_sheets
 from sbdash.settings.schema import Settings
@@ -12,7 +12,7 @@ from sbdash.studies.results import Allocation
 from sbdash.ui.browser import Widget, in_browser
 from sbdash.ui.figures.allocation import comparison, per, selection, weights
 from sbdash.ui.figures.trajectories import trajectories
-from sbdash.ui.parts.cards import Chart, Text
+from sbdash.ui.parts.cards import LazyChart, Text
 from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
 from sbdash.ui.parts.summary import badge, callout, evidence, formatted, notes, stat, stats
@@ -91,23 +91,21 @@ def _left_out(result: Allocation) -> pd.DataFrame | None:
 _TICKER = Column("ticker", "Ticker", width=90)
 PARTS = [
     Text("allocate-summary", summary),
-    Chart(
+    LazyChart(
         "allocate-selection",
         selection,
         "Selected assets",
         "Every candidate. Pick one to follow it across the charts.",
         height=300,
-        scripted=True,
     ),
-    Chart(
+    LazyChart(
         "allocate-weights",
-        weights,
+        lambda result: {"Asset": weights(result)},
         "Weights",
         "What is not invested stays in cash.",
         height=300,
-        scripted=True,
     ),
-    Chart(
+    LazyChart(
         "allocate-trajectories",
         trajectories,
         "Spin trajectories",
@@ -115,9 +113,8 @@ PARTS = [
         "every line must fork, up to hold or down to leave out.",
         height=272,
         footer=[Widget("RoundPlayer", id="allocate-round", value=0, run=None)],
-        scripted=True,
     ),
-    Chart(
+    LazyChart(
         "allocate-comparison",
         comparison,
         "Against equal weight",
@@ -173,21 +170,12 @@ PARTS = [
         rows=6,
         sheet="Left out",
     ),
-    dcc.Store("allocate-focus"),
 ]
 
 
 def _callbacks(app: Dash) -> None:
     charts = ("allocate-selection", "allocate-weights", "allocate-trajectories")
-    in_browser(
-        app,
-        "drawAllocation",
-        *(Output(chart, "figure") for chart in charts),
-        *(Input(f"{chart}-data", "data") for chart in charts),
-        Input("allocate-round", "value"),
-        Input("allocate-focus", "data"),
-        prevent_initial_call=True,
-    )
+    in_browser(app, "showRound", Input("allocate-round", "value"), prevent_initial_call=True)
     clicks = [Input(chart, "clickData") for chart in charts]
     in_browser(app, "pickTicker", *clicks, prevent_initial_call=True)
 

@@ -23,6 +23,10 @@ class Part:
     def layout(self) -> Component:
         return dcc.Store(self.id)
 
+    def inner(self) -> Sequence["Part"]:
+        """The parts that this one lays out within itself."""
+        return ()
+
     def outputs(self) -> list[Output]:
         return [Output(self.id, "data")]
 
@@ -30,7 +34,7 @@ class Part:
         return [self.build(result)]
 
     def later(self, result: Any) -> dict[str, dict[str, Any]]:
-        """Properties, by id, for the browser to set once it has drawn everything else."""
+        """Properties by id, which assets/parts.js sets where they changed, those in sight first."""
         return {}
 
 
@@ -66,6 +70,36 @@ class Chart(Part):
         return [Output(f"{self.id}-data", "data") if self.scripted else Output(self.id, "figure")]
 
 
+@dataclass(frozen=True)
+class LazyChart(Chart):
+    """A chart that assets/parts.js draws. Its card is hidden while `build` returns None."""
+
+    _: KW_ONLY
+    tools: Sequence[Any] = ()
+    optional: bool = False  # hidden until a result has it
+    retitle: Callable[[Any], str] | None = None  # where the title depends on the result
+
+    def layout(self) -> Component:
+        place = (self.wide, self.height, self.footer)
+        return chart_card(self.id, self.title, self.hint, *place, self.tools, self.optional)
+
+    def outputs(self) -> list[Output]:
+        return []
+
+    def values(self, result: Any) -> list[Any]:
+        return []
+
+    def later(self, result: Any) -> dict[str, dict[str, Any]]:
+        chart = self.build(result)
+        title = {f"{self.id}-title": {"children": self.retitle(result)}} if self.retitle else {}
+        return {f"{self.id}-card": {"hidden": chart is None}, **title, self.id: {"chart": chart}}
+
+
+def flattened(parts: Sequence[Any]) -> list[Part]:
+    """The parts among these, each followed by those within it."""
+    return [one for part in parts if isinstance(part, Part) for one in (part, *part.inner())]
+
+
 def chart_card(
     graph_id: str,
     title: str,
@@ -73,6 +107,8 @@ def chart_card(
     wide: bool = False,
     height: int = 320,
     footer: Sequence[Any] = (),
+    tools: Sequence[Any] = (),
+    hidden: bool = False,
 ) -> Component:
     graph = dcc.Graph(
         id=graph_id,
@@ -82,8 +118,9 @@ def chart_card(
         style={"height": height},
         className="chart",
     )
-    tools = [export_button(kind, title, data_chart=graph_id) for kind in ("png", "svg")]
-    return card(title, graph, *footer, hint=hint, wide=wide, tools=tools, id=f"{graph_id}-card")
+    tools = [*tools, *(export_button(kind, title, data_chart=graph_id) for kind in ("png", "svg"))]
+    ids = {"id": f"{graph_id}-card", "title_id": f"{graph_id}-title"}
+    return card(title, graph, *footer, hint=hint, wide=wide, tools=tools, hidden=hidden, **ids)
 
 
 def card(
@@ -92,9 +129,11 @@ def card(
     hint: str = "",
     wide: bool = False,
     tools: Sequence[Any] = (),
+    title_id: str | None = None,
     **props: Any,
 ) -> Component:
-    heading = html.Div([html.H2(title), *([html.P(hint, className="hint")] if hint else [])])
+    h2 = html.H2(title, id=title_id) if title_id else html.H2(title)
+    heading = html.Div([h2, *([html.P(hint, className="hint")] if hint else [])])
     return html.Section(
         [html.Header([heading, html.Div(list(tools), className="card-tools")]), *children],
         className="card result wide" if wide else "card result",

@@ -23,6 +23,8 @@ class Column:
     _: KW_ONLY
     hint: str = ""
     width: int = 110  # the least; columns share what is left in this proportion
+    optional: bool = False  # shown only where the frame has it, with something in it
+    pinned: bool = False  # stays in sight as the table scrolls sideways
 
     def definition(self) -> dict[str, Any]:
         shared = {
@@ -30,7 +32,7 @@ class Column:
             "headerName": self.title,
             "headerTooltip": self.hint,
             "minWidth": self.width,
-            "flex": self.width,
+            **({"pinned": "left", "width": self.width} if self.pinned else {"flex": self.width}),
         }
         if not self.spec:
             return {**shared, "filter": "agTextColumnFilter", "tooltipField": self.name}
@@ -79,17 +81,27 @@ class Table(Part):
         return []
 
     def later(self, result: Any) -> dict[str, dict[str, Any]]:
-        rows = self.records(result)
+        columns, rows = self.content(result)
         height = grid_height(min(len(rows or ()), self.rows))
         return {
             f"{self.id}-card": {"hidden": rows is None, "style": {"--grid-height": height}},
-            self.id: {"rowData": rows or []},
+            self.id: {"rowData": rows or [], "columnDefs": [c.definition() for c in columns]},
             f"{self.id}-mount": {"wanted": rows is not None},
         }
 
     def records(self, result: Any) -> list[dict[str, Any]] | None:
-        frame = self.build(result)
-        return None if frame is None else records(frame, self.columns)
+        return self.content(result)[1]
+
+    def content(self, result: Any) -> tuple[Sequence[Column], list[dict[str, Any]] | None]:
+        """The columns that apply to this result, and their rows."""
+        if (frame := self.build(result)) is None:
+            return self.columns, None
+        columns = [c for c in self.columns if not c.optional or _is_filled(frame.get(c.name))]
+        return columns, records(frame, columns)
+
+
+def _is_filled(column: pd.Series | None) -> bool:
+    return column is not None and bool((column.notna() & (column != "")).any())
 
 
 def grid(grid_id: str, columns: Sequence[Column], *, rows: int = 10, **props: Any) -> Component:

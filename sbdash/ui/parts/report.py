@@ -64,10 +64,11 @@ def _section(part: Part, result: Any, charts: Mapping[str, str]) -> str:
     if isinstance(part, Chart) and str(picture := charts.get(part.id)).startswith(_SVG):
         image = f'<img alt="{escape(part.title)}" src="{escape(str(picture))}">'
         return _card(part.title, part.hint, image, part.wide)
-    if isinstance(part, Table) and (rows := part.records(result)):
-        kinds = ["number" if column.spec else "words" for column in part.columns]
-        body = [[formatted(row[c.name], c.spec) for c in part.columns] for row in rows]
-        table = _table([column.title for column in part.columns], kinds, body)
+    columns, rows = part.content(result) if isinstance(part, Table) else ((), None)
+    if isinstance(part, Table) and rows:
+        kinds = ["number" if column.spec else "words" for column in columns]
+        body = [[formatted(row[c.name], c.spec) for c in columns] for row in rows]
+        table = _table([column.title for column in columns], kinds, body)
         return _card(part.title, "", table, part.wide)
     return ""
 

@@ -14,7 +14,7 @@ from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
 from sbdash.ui.browser import in_browser
 from sbdash.ui.parts import export
-from sbdash.ui.parts.cards import Part
+from sbdash.ui.parts.cards import Part, flattened
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.parts.page import Page
 from sbdash.ui.parts.recent import Recent
@@ -51,7 +51,7 @@ class StudyPage:
 
     @property
     def _parts(self) -> list[Part]:
-        return [part for part in self.parts if isinstance(part, Part)]
+        return flattened(self.parts)
 
     def _body(self) -> list[Any]:
         name = self.name
