@@ -6,6 +6,7 @@ from selenium.webdriver.common.keys import Keys
 
 from sbdash.market import samples
 from sbdash.settings.schema import Settings
+from sbdash.solver.results import SolveProgress
 from sbdash.studies import context
 from sbdash.studies.allocate import allocate
 from tests.support.browser import PATIENCE, Dashboard
@@ -33,7 +34,7 @@ class Gate:
         self.entered.set()
         try:
             while not self.opened.wait(0.02):
-                checkpoint("proof")
+                checkpoint(SolveProgress("proof", 0.1, 0.2))
             return self.solve(problem, options, checkpoint)
         finally:
             self.left.set()
