@@ -86,6 +86,8 @@
     toastTimer = setTimeout(() => (box.textContent = ""), TOAST_MS);
   }
 
+  sbdash.toast = toast;
+
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-export]");
     if (!button) return;

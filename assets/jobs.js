@@ -8,14 +8,16 @@
   sbdash.whenIdle = (task, timeout) =>
     window.requestIdleCallback ? requestIdleCallback(task, { timeout }) : setTimeout(task, 50);
 
-  sbdash.run = (name) => {
+  sbdash.run = (name) => ask(name, { settings: sbdash.settings });
+
+  function ask(name, request) {
     const study = studies[name];
     if (!study || !sbdash.settings) return;
-    study.request = { settings: sbdash.settings, number: ++requests };
+    study.request = { ...request, number: ++requests };
     study.busy = true;
     sbdash.setProps(`${name}-request`, { data: study.request });
     mark(name);
-  };
+  }
 
   sbdash.studyMounted = ({ name, live }) => {
     studies[name] = { live };
@@ -26,6 +28,7 @@
   sbdash.resultShown = (name, { later, ...shown }) => {
     const study = studies[name];
     study.arrived = shown;
+    if (!study.live) sbdash.keepForReload(name, shown.settings);
     sbdash.showParts(study, later, () => {
       Object.assign(study, {
         shown,
@@ -35,12 +38,15 @@
     });
   };
 
-  // A page runs on its first visit, so that none is an empty frame.
+  // A page runs on its first visit, so that none is an empty frame. A reload asks the server for
+  // the result that was on screen.
   sbdash.refreshPage = ({ force = false } = {}) => {
     const name = sbdash.page;
     const study = studies[name];
     if (!study) return;
-    if (!study.request || (study.live && (force || differs(name, study.request)))) sbdash.run(name);
+    const settings = !study.request && sbdash.beforeReload(name);
+    if (settings) ask(name, { settings, recall: true });
+    else if (!study.request || (study.live && (force || differs(name, study.request)))) sbdash.run(name);
     mark(name);
   };
 
@@ -55,11 +61,24 @@
     return matters && dataset?.key === settings.dataset && dataset.fingerprint !== fingerprint;
   }
 
+  // Another dataset's result is neither shown nor exported. It returns with its dataset.
+  function clearIfForeign(name) {
+    const study = studies[name];
+    const result = study.shown ?? study.cleared;
+    const foreign =
+      sbdash.setup.pages[name].settings.includes("dataset") &&
+      result?.settings.dataset !== sbdash.settings?.dataset &&
+      !(study.live && study.busy && study.shown); // about to be replaced
+    [study.shown, study.cleared] = foreign ? [null, result] : [result, null];
+  }
+
   function mark(name) {
+    clearIfForeign(name);
     const { shown, busy, request } = studies[name];
     const stale = shown && (busy || differs(name, shown) || dataChanged(name, shown));
     const page = document.getElementById(`${name}-page`);
     if (shown) page.dataset.state = stale ? "stale" : "fresh";
+    else if (studies[name].cleared) page.dataset.state = "cleared";
     else page.dataset.state = request && !busy ? "failed" : "empty";
     page.ariaBusy = String(Boolean(busy));
     // A quick solve should not flash. A delayed CSS animation would do that too, but slows drawing.

@@ -26,10 +26,13 @@
 
   sbdash.showReplayDate = (frames, date) => {
     if (!frames) return;
+    const kept = !replay && sbdash.beforeReload("replay-date");
     if (frames !== replay?.frames) {
       replay = unpack(frames);
       sbdash.setProps("replay-date", { dates: frames.dates });
     }
+    if (kept) return sbdash.setProps("replay-date", { value: kept });
+    sbdash.keepForReload("replay-date", date);
     at = sbdash.locateDate(replay.dates, date);
     // A typed date, or one from an earlier result, may be no rebalance.
     if (date && date !== replay.dates[at]) sbdash.setProps("replay-date", { value: replay.dates[at] });

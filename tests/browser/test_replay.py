@@ -116,3 +116,29 @@ def test_a_long_replay_can_be_cancelled_and_the_old_result_stays(dash_duo, expec
     assert page.text("#replay-alert") == "Cancelled."
     page.click("#replay-date-back")
     assert_shows(page, expected, 10)
+
+
+def test_a_reload_brings_back_the_result_and_its_date_without_a_run(
+    dash_duo, expected, monkeypatch
+):
+    page = open_replay(dash_duo)
+    page.type("replay-date-box", "2020-06-20")
+    assert_shows(page, expected, 5)
+    page.evaluate("sbdash.change({gamma: 9})")
+    page.wait_until("location.search.includes('gamma=9')")
+    monkeypatch.setattr("sbdash.studies.replay.study.span", None)  # a run would now fail
+    page.driver.refresh()
+    page.find("#replay-page[data-state=stale]")
+    assert_shows(page, expected, 5)
+    page.evaluate("sbdash.change({gamma: arguments[0]})", SETTINGS.gamma)
+    page.wait_fresh()
+
+    page.evaluate("sbdash.change({dataset: 'simulated'})")
+    page.find("#replay-page[data-state=cleared]")
+    for part in ("#replay-tiles", "#replay-growth", "#replay-headline > *"):
+        assert not page.find(part).is_displayed()
+    page.click("#replay-export-menu")
+    page.click("#replay-export-csv")
+    assert "no result" in page.text("#toast")
+    page.evaluate("sbdash.change({dataset: 'stocks'})")
+    assert page.wait_fresh().find("#replay-growth").is_displayed()

@@ -51,6 +51,7 @@ class JobClient:
             assert "response" not in reply, reply
             (progress,) = reply.get("progress", {"": {"message": ""}}).values()
             if containing in progress["message"]:
+                self.draft = progress["draft"]
                 return progress["message"]
         raise TimeoutError(f"The job never said {containing!r}.")
 

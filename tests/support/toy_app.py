@@ -52,7 +52,7 @@ def create_toy_app():
     def square(progress, _, order):
         if order == "wait":
             for _ in range(6000):
-                progress(0.5, f"Working in {os.getpid()}")
+                progress(0.5, f"Working in {os.getpid()}", {"so far": [1, 2]})
                 time.sleep(0.01)
         if order == "trigger":
             return ctx.triggered_id

@@ -66,9 +66,9 @@ def background_job(
     """Register `function(progress, *values)` as a background callback.
 
     `output`, `inputs` (with any `State`), `cancel` and `running` are as in `app.callback`. The
-    `progress` property gets `{"fraction", "message"}` while the job runs, and then None. The
-    `error` property gets None with each result, or else a `Failure` while the outputs stay as they
-    were. `long` sends the job to the long lane; it may be a function of the same values.
+    `progress` property gets `{"fraction", "message", "draft"}` while the job runs, and then None.
+    The `error` property gets None with each result, or else a `Failure` while the outputs stay as
+    they were. `long` sends the job to the long lane; it may be a function of the same values.
     """
 
     def register(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -148,7 +148,7 @@ class _Manager(BaseBackgroundCallbackManager):
         flask.g.job_outcome = status.outcome
         if status.outcome is not None:
             return None
-        return [{"fraction": status.fraction, "message": status.message}]
+        return [{"fraction": status.fraction, "message": status.message, "draft": status.draft}]
 
     def get_result(self, key: str, job: str | None) -> Any:
         outcome = flask.g.job_outcome

@@ -156,12 +156,12 @@ class ClusterQueue:
     def _run(self, job_id: str, name: str, argument: Any) -> None:
         next_report = 0.0
 
-        def report(fraction: float, message: str) -> None:
+        def report(fraction: float, message: str, draft: Any = None) -> None:
             nonlocal next_report
             if time.monotonic() < next_report:
                 return
             try:
-                wanted = self._ledger.report(job_id, fraction, message)
+                wanted = self._ledger.report(job_id, fraction, message, draft)
             except RedisError:
                 wanted = True  # Redis may be back by the time that the job ends
             if not wanted:

@@ -39,7 +39,7 @@ return 1
 """
 _REPORT = """
 if redis.call('hget', KEYS[1], 'stage') ~= 'running' then return 0 end
-redis.call('hset', KEYS[1], 'fraction', ARGV[1], 'message', ARGV[2])
+redis.call('hset', KEYS[1], 'fraction', ARGV[1], 'message', ARGV[2], 'draft', ARGV[3])
 return 1
 """
 _END = """
@@ -75,9 +75,10 @@ class Ledger:
         """Take a job to run, unless it was cancelled, abandoned or taken already."""
         return bool(self._redis.eval(_CLAIM, 1, _job(job_id), worker))
 
-    def report(self, job_id: str, fraction: float, message: str) -> bool:
+    def report(self, job_id: str, fraction: float, message: str, draft: Any) -> bool:
         """Record progress, and say whether the job is still wanted."""
-        return bool(self._redis.eval(_REPORT, 1, _job(job_id), float(fraction), message))
+        values = float(fraction), message, to_json_plotly(draft)
+        return bool(self._redis.eval(_REPORT, 1, _job(job_id), *values))
 
     def end(self, job_id: str, outcome: Outcome) -> None:
         """The first outcome of a job stands."""
@@ -107,7 +108,9 @@ class Ledger:
 
 
 def progress_of(entry: dict[str, str]) -> Status:
-    return Status(float(entry["fraction"]), entry["message"]) if "message" in entry else Status()
+    if "message" not in entry:
+        return Status()
+    return Status(float(entry["fraction"]), entry["message"], json.loads(entry["draft"]))
 
 
 def _job(job_id: str) -> str:

@@ -33,10 +33,10 @@ class _Job:
     outcome: Outcome | None = None
     ended: threading.Event = field(default_factory=threading.Event)
 
-    def report(self, fraction: float, message: str) -> None:
+    def report(self, fraction: float, message: str, draft: Any = None) -> None:
         if self.ended.is_set() or time.monotonic() > self.deadline:
             raise Cancelled
-        self.status = Status(float(fraction), message)
+        self.status = Status(float(fraction), message, draft)
 
 
 class ThreadQueue:

@@ -10,7 +10,13 @@ from sbdash.errors import InputError
 
 Lane = Literal["short", "long"]
 Refusal = Literal["full", "unreachable"]
-Progress = Callable[[float, str], None]
+
+
+class Progress(Protocol):
+    def __call__(self, fraction: float, message: str, draft: Any = None, /) -> None:
+        """`draft` is the result so far, as a little JSON. Every poll carries it."""
+
+
 Work = Callable[[Progress, Any], Any]  # its second argument and its result must be JSON
 
 # Each lane has its own threads, so that replays never keep a solve waiting.
@@ -40,6 +46,7 @@ class Outcome(TypedDict):
 class Status:
     fraction: float = 0.0
     message: str = "Waiting for other jobs to finish"
+    draft: Any = None
     outcome: Outcome | None = None
 
 

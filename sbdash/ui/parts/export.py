@@ -69,6 +69,15 @@ def layout(name: str) -> list[Component]:
     ]
 
 
+def shown_inputs(request: dict[str, Any]) -> tuple[Dataset, Settings]:
+    """Those of the result on screen."""
+    settings = Settings(**request["settings"])
+    dataset = catalogue.load(settings.dataset)
+    if dataset.fingerprint != request["fingerprint"]:
+        raise InputError("The dataset has changed since this result. Run it again first.")
+    return dataset, settings
+
+
 def register(
     app: Dash,
     name: str,
@@ -85,10 +94,7 @@ def register(
         inputs=[Input(f"{name}-export-request", "data")],
     )
     def export(progress: Progress, request: dict[str, Any]) -> dict[str, Any]:
-        settings = Settings(**request["settings"])
-        dataset = catalogue.load(settings.dataset)
-        if dataset.fingerprint != request["fingerprint"]:
-            raise InputError("The dataset has changed since this result. Run it again first.")
+        dataset, settings = shown_inputs(request)
         if request["kind"] == "json":
             return dcc.send_bytes(write_run(settings, dataset), f"sbdash-{name}-run.json")
         result = recent.recall(dataset, settings, progress)

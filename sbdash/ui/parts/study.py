@@ -87,7 +87,8 @@ class StudyPage:
         def run(progress: Progress, request: dict[str, Any]) -> list[Any]:
             settings = Settings(**request["settings"])
             dataset = catalogue.load(settings.dataset)
-            result = recent.run(dataset, settings, progress)
+            find = recent.recall if request.get("recall") else recent.run
+            result = find(dataset, settings, progress)
             values = [value for part in self._parts for value in part.values(result)]
             receipt = request | {
                 "fingerprint": dataset.fingerprint,

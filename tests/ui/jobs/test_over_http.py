@@ -89,6 +89,7 @@ def test_a_full_long_lane_says_so_and_short_jobs_still_run(urls):
     for _ in range(THREADS["long"] * len(urls)):  # as many workers as servers
         running.append(client.submit(order("wait")))
     client.progress(running[0], "Working")
+    assert client.draft == {"so far": [1, 2]}
     waiting = [client.submit(order("wait")) for _ in range(ceilings.WAITING_JOBS.most + 8)]
     assert "The server is busy" in client.finish(waiting[-1]).error["message"]
 
