@@ -24,6 +24,9 @@ UNPACKED_BYTES = Ceiling(2_000_000_000, "bytes in a file once unpacked", "Split 
 ASSETS = Ceiling(10_000, "assets", "Choose fewer tickers.")
 ROWS = Ceiling(100_000, "dates", "Shorten the span, or use one row per day.")
 CELLS = Ceiling(100_000_000, "cells in a table", "Use fewer tickers or a shorter span.")
+EMPTY_CELLS = Ceiling(
+    5_000_000, "empty cells in a sheet", "Delete the stray cells, or copy the table to a new file."
+)
 BITS = Ceiling(16, "bits per asset", "Use fewer bits, or a larger unit.")
 GROUPS = Ceiling(500, "groups with limits", "Merge some groups.")
 PERIODS = Ceiling(60, "periods in a plan", "Plan fewer, longer periods.")

@@ -10,7 +10,13 @@ from sbdash.model.checks import moments
 
 
 def of_prices(name: str, reading: files.Reading) -> Dataset:
-    return Dataset(name=name, prices=reading.prices, traded=reading.closes, sectors=reading.sectors)
+    return Dataset(
+        name=name,
+        prices=reading.prices,
+        traded=reading.closes,
+        sectors=reading.sectors,
+        names=reading.names,
+    )
 
 
 def of_moments(name: str, sources: Sequence[files.Source], options: files.ReadOptions) -> Dataset:

@@ -5,8 +5,18 @@ from itertools import permutations
 import numpy as np
 
 from sbdash.errors import InputError
+from sbdash.market.files.cells.decimal_mark import settled_numbers
+from sbdash.market.files.cells.kinds import sample
 from sbdash.market.files.cells.numbers import Form
-from sbdash.market.files.cells.vocabulary import Field, field_of
+from sbdash.market.files.cells.vocabulary import (
+    HIGH_WORDS,
+    LOW_WORDS,
+    OPEN_WORDS,
+    Field,
+    best_labelled,
+    field_of,
+)
+from sbdash.market.files.losses import final_zeros
 from sbdash.market.files.options import ChoiceError, ReadOptions, flags
 from sbdash.market.files.quotes import Quotes
 from sbdash.market.files.returns import MISSING_RETURNS, growth_factors
@@ -14,10 +24,11 @@ from sbdash.market.files.wording import Loss, counted, quoted
 
 _ROWS_JUDGED, _ASSETS_JUDGED = 2_000, 20
 _EXAMPLES = 3
+_CELLS_COMPARED, _ROUNDING = 250_000, 0.002
 
 
 def check_figures(quotes: Quotes, options: ReadOptions, notes: list[str]) -> None:
-    """Leave only positive prices, or growth factors for returns, in the quotes' values."""
+    """Leave in the quotes only positive prices (or growth factors), and the 0 of a total loss."""
     values, forms = quotes.numbers.values, quotes.numbers.forms
     if options.values is None:
         with np.errstate(all="ignore"):
@@ -28,7 +39,12 @@ def check_figures(quotes: Quotes, options: ReadOptions, notes: list[str]) -> Non
     as_returns = options.values not in (None, "prices")
     if as_returns:
         values[:] = growth_factors(quotes.numbers, options.values)
-    bad = (values <= 0) | np.isinf(values) | (forms == Form.BROKEN)
+    else:
+        _check_range(quotes, options, notes)
+    # After a return of -100%, a vendor may go on with returns of 0.
+    alive = (values > 0) & ~(as_returns & (values == 1))
+    lost = final_zeros(values, quotes.owners, quotes.instants, alive)
+    bad = ((values <= 0) & ~lost) | np.isinf(values) | (forms == Form.BROKEN)
     if not bad.any():
         return
     row, column = np.unravel_index(np.argmax(bad), bad.shape)
@@ -36,9 +52,52 @@ def check_figures(quotes: Quotes, options: ReadOptions, notes: list[str]) -> Non
         raise _bad_cell(quotes, int(row), int(column), int(bad.sum()), as_returns)
     values[bad] = np.nan
     notes.append(
-        f"Took {counted(int(bad.sum()), 'bad cell')} as missing, starting with "
-        f"{quotes.ticker(int(row), int(column))} {quotes.when(int(row), int(column))}."
+        Loss(
+            f"Took {counted(int(bad.sum()), 'bad cell')} as missing, starting with "
+            f"{quotes.ticker(int(row), int(column))} {quotes.when(int(row), int(column))}."
+        )
     )
+
+
+def _check_range(quotes: Quotes, options: ReadOptions, notes: list[str]) -> None:
+    """A day's open and close lie between its low and its high, unless the columns are misnamed."""
+    selection = quotes.selection
+    closes = quotes.numbers.values if quotes.closes is None else quotes.closes
+    rows = sample(np.arange(len(closes)), _CELLS_COMPARED // max(1, closes.shape[1]) + 1)
+    cells = []
+    for n, beside in enumerate(selection.beside):
+        labels, columns = list(beside), list(beside.values())
+        opening, high, low = (best_labelled(labels, w) for w in (OPEN_WORDS, HIGH_WORDS, LOW_WORDS))
+        used = (
+            labels[columns.index(selection.columns[n])] if selection.columns[n] in columns else ""
+        )
+        if (
+            high is None
+            or low is None
+            or (quotes.closes is None and field_of(used) is not Field.CLOSE)
+        ):
+            continue
+        wanted = [columns[high], columns[low], columns[low if opening is None else opening]]
+        try:
+            bars = settled_numbers(
+                quotes.grid, selection.rows[rows], wanted, options.decimal, series=True
+            )
+        except InputError:  # a doubt about figures that are not used
+            continue
+        highs, lows, opens = np.where(bars.values > 0, bars.values, np.nan).T
+        ends = np.c_[opens, closes[rows, n]]
+        outside = (ends > highs[:, None] * (1 + _ROUNDING)) | (
+            ends < lows[:, None] * (1 - _ROUNDING)
+        )
+        cells += [(row, n) for row in rows[outside.any(axis=1)]]
+    if cells:
+        notes.append(
+            Loss(
+                f"The open or the close is outside the day's low and high in "
+                f"{counted(len(cells), 'row')}, first for {quotes.ticker(*cells[0])} "
+                f"{quotes.when(*cells[0])}. Check that the header names the right columns."
+            )
+        )
 
 
 def _words_lost(quotes: Quotes, cells: np.ndarray) -> Loss:
@@ -62,7 +121,8 @@ def _bad_cell(quotes: Quotes, row: int, column: int, count: int, as_returns: boo
         cause = f"{ticker} has {quoted(text)} {when}.{others} That is not a number"
     elif as_returns:
         cause = (
-            f"{ticker} has a return of {text} {when}.{others} That loses everything or more. "
+            f"{ticker} has a return of {text} {when}.{others} That loses more than everything, or "
+            "everything before its last return. "
             "If the returns are in percent, use --values percent-returns; otherwise"
         )
         return InputError(f"{cause} {remedy}", field="bad_cells")

@@ -47,6 +47,20 @@ class Grid:
         typed = None if self.typed is None else self.typed.T
         return replace(self, places=self.places.T, typed=typed, transposed=not self.transposed)
 
+    def below(self, row: int) -> "Grid":
+        """The grid from this row down."""
+        typed = None if self.typed is None else self.typed[row:]
+        return replace(self, places=self.places[row:], typed=typed, first_row=self.first_row + row)
+
+    def rewritten(self, rows: np.ndarray, column: int, texts: pa.Array) -> "Grid":
+        """The grid with these texts in some cells of one column."""
+        places, typed = self.places.copy(), None if self.typed is None else self.typed.copy()
+        places[rows, column] = len(self.pool) + np.arange(len(rows))
+        if typed is not None:
+            typed[rows, column] = np.nan
+        pool = pa.concat_arrays([self.pool, texts.cast(self.pool.type)])
+        return replace(self, pool=pool, places=places, typed=typed)
+
     def locate(self, row: int, column: int) -> str:
         """A cell's row, as the user's editor or spreadsheet numbers it."""
         return f"row {(column if self.transposed else row) + self.first_row}"

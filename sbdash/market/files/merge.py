@@ -10,6 +10,8 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.files.options import Duplicates, flags
 from sbdash.market.files.quotes import Quotes
+from sbdash.market.files.wording import listed
+from sbdash.market.tickers import Spelling
 
 _CELLS_AT_A_TIME = 1 << 20
 # The same price, saved once in single precision.
@@ -30,21 +32,43 @@ class _Placed:
         return self.quotes.numbers.values[self.rows, self.columns]
 
 
+def _shared_spelling(tables: list[Quotes], notes: list[str]) -> tuple[list[str], dict[str, int]]:
+    """The assets, and each spelling's position among them. One table's BF.B and BFB stay apart."""
+    names: dict[str, int] = {}
+    positions: dict[str, int] = {}
+    folded: dict[str, str] = {}
+    earlier = Spelling()
+    for quotes in tables:
+        own, new = set(quotes.tickers), [t for t in quotes.tickers if t and t not in positions]
+        for ticker in new:
+            name = earlier.of(ticker)
+            name = folded.setdefault(ticker.casefold(), ticker if name in own else name)
+            positions[ticker] = names.setdefault(name, len(names))
+        for ticker in names.keys() & new:
+            earlier.add(ticker)
+    assets = list(names)
+    if joined := [
+        f"{t} as {assets[n]}" for t, n in positions.items() if t.casefold() != assets[n].casefold()
+    ]:
+        notes.append(f"Took {listed(joined)}.")
+    return assets, positions
+
+
 class Merger:
     def __init__(self, tables: list[Quotes], notes: list[str]) -> None:
         self._tables, self._notes = tables, notes
-        self.spelling: dict[str, str] = {}
-        for ticker in (ticker for quotes in tables for ticker in quotes.tickers if ticker):
-            self.spelling.setdefault(ticker.casefold(), ticker)
-        self._positions = {folded: n for n, folded in enumerate(self.spelling)}
+        self._names, self._positions = _shared_spelling(tables, notes)
         self._days = np.unique(np.concatenate([np.unique(quotes.days) for quotes in tables]))
-        ceilings.ASSETS.check(len(self.spelling), field="file")
+        ceilings.ASSETS.check(len(self._names), field="file")
         ceilings.ROWS.check(len(self._days), field="file")
-        ceilings.CELLS.check(len(self._days) * len(self.spelling), field="file")
+        ceilings.CELLS.check(len(self._days) * len(self._names), field="file")
+
+    def name_of(self, ticker: str) -> str:
+        return self._names[self._positions[ticker]]
 
     def merged(self, duplicates: Duplicates | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
         """The prices, and the traded closes if any table has them."""
-        prices = np.full(len(self._days) * len(self.spelling), np.nan)
+        prices = np.full(len(self._days) * len(self._names), np.nan)
         closes = prices.copy() if any(q.closes is not None for q in self._tables) else None
         written = 0
         for cells in self._placed(backwards=duplicates == "first"):
@@ -65,16 +89,14 @@ class Merger:
 
     def _frame(self, cells: np.ndarray) -> pd.DataFrame:
         dates = pd.DatetimeIndex(self._days.astype("datetime64[us]"), name="Date")
-        table = cells.reshape(len(dates), len(self.spelling))
-        return pd.DataFrame(table, dates, list(self.spelling.values()), copy=False)
+        table = cells.reshape(len(dates), len(self._names))
+        return pd.DataFrame(table, dates, self._names, copy=False)
 
     def _placed(self, backwards: bool = False) -> Iterator[_Placed]:
         way = slice(None, None, -1 if backwards else 1)
         for quotes in self._tables[way]:
-            positions = np.array(
-                [self._positions.get(t.casefold(), 0) for t in quotes.tickers], int
-            )
-            starts = np.searchsorted(self._days, quotes.days) * len(self.spelling)
+            positions = np.array([self._positions.get(t, 0) for t in quotes.tickers], int)
+            starts = np.searchsorted(self._days, quotes.days) * len(self._names)
             wanted = self._last_of_each_day(quotes, starts, positions)
             step = max(1, _CELLS_AT_A_TIME // max(1, wanted.shape[1]))
             for start in range(0, len(wanted), step)[way]:

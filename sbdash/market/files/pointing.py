@@ -1,12 +1,15 @@
 """The row and the columns that the user points to, in a file that the reader cannot make out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sbdash.errors import InputError
 from sbdash.market.files.cells.vocabulary import key
 from sbdash.market.files.grid import Grid
-from sbdash.market.files.options import ChoiceError, ReadOptions
+from sbdash.market.files.options import COLUMNS, ChoiceError, ReadOptions
 from sbdash.market.files.wording import quoted
+
+_HEADER_WITHIN = 100
 
 
 def pointed_row(grid: Grid, options: ReadOptions) -> int | None:
@@ -23,6 +26,15 @@ def pointed_row(grid: Grid, options: ReadOptions) -> int | None:
     return row
 
 
+def row_with_headings(grid: Grid, options: ReadOptions) -> int | None:
+    """The first row that has every column which the options name by its heading."""
+    named = (getattr(options, option) or "" for option in COLUMNS)
+    headings = {name.strip().casefold() for name in named if name and not name.strip().isdecimal()}
+    lines = grid.lines(range(grid.height - 1)) if headings and grid.height > 1 else []
+    rows = (n for n, line in enumerate(lines) if headings <= set(map(str.casefold, line)))
+    return next(rows, None)
+
+
 def pointed_column(grid: Grid, header: Sequence[str], option: str, options: ReadOptions) -> int:
     """The column that an option names, by its heading or else by its number from 1."""
     wanted = getattr(options, option).strip()
@@ -32,6 +44,22 @@ def pointed_column(grid: Grid, header: Sequence[str], option: str, options: Read
         return int(wanted) - 1
     choices = list(filter(None, header)) or [str(n + 1) for n in range(grid.width)]
     raise ChoiceError(f"{grid.name} has no column {quoted(wanted)}.", option, choices)
+
+
+def by_heading(options: ReadOptions, header: Sequence[str]) -> ReadOptions:
+    """The options with a `column` that was given by its number named by its heading."""
+    column = (options.column or "").strip()
+    if column.isdecimal() and column not in header and 1 <= int(column) <= len(header):
+        return replace(options, column=header[int(column) - 1] or column)
+    return options
+
+
+def header_with(grid: Grid, heading: str) -> list[str]:
+    """The first row that has this heading, or else the first that is as full as any."""
+    lines = grid.lines(range(min(grid.height, _HEADER_WITHIN)))
+    named = (line for line in lines if heading.strip().casefold() in map(str.casefold, line))
+    fullest = max(lines, key=lambda line: sum(map(bool, line)))
+    return fullest if heading.strip().isdecimal() else next(named, fullest)
 
 
 def position_among(labels: Sequence[str], wanted: str) -> int | None:

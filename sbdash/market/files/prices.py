@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -13,6 +13,7 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.files.formats.archives import unpacked
 from sbdash.market.files.layout.names import as_ticker
+from sbdash.market.files.losses import with_total_losses
 from sbdash.market.files.merge import Merger
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.quotes import Quotes
@@ -20,7 +21,8 @@ from sbdash.market.files.reading import Reading
 from sbdash.market.files.returns import compounded
 from sbdash.market.files.sheets import quotes_in
 from sbdash.market.files.source import Source, sources_at
-from sbdash.market.files.wording import Loss, listed
+from sbdash.market.files.wording import Loss, counted, listed
+from sbdash.market.frequency import one_row_a_period
 
 
 def read_prices(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
@@ -35,11 +37,15 @@ def read_prices(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     - `duplicates`: keep the "first" or the "last" of two prices for one date
     - `values`: "prices", "returns", "percent-returns", "log-returns" or "gross-returns"
     - `bad_cells`: "skip" takes unreadable and non-positive prices as missing
-    - `sheet`, `column`, `encoding`: a name
+    - `sheet`, `encoding`: a name
+    - `header_row`: the number of the row that names the columns, from 1
+    - `date_column`, `ticker_column`, `column` (of the prices): a heading, or a number from 1
 
-    Text in place of a price, other than a marker such as NA, is missing, and gives a warning.
+    Whatever is left out and might have been a price gives a warning, as does a figure that
+    disagrees with the rest of the file. The result's `attrs["notes"]` has these and all else that
+    was understood. A last price of 0 is a total loss, and stays.
     """
-    known = [field.name for field in fields(ReadOptions)]
+    known = [field.name for field in fields(ReadOptions) if field.name != "quantity_column"]
     for name in options.keys() - known:
         raise InputError(f"There is no option {name!r}. Choose from {listed(known)}.", field=name)
     for path in paths:
@@ -53,6 +59,7 @@ def read_prices(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     for note in reading.notes:
         if isinstance(note, Loss):
             warnings.warn(note, stacklevel=2)
+    reading.prices.attrs["notes"] = tuple(map(str, reading.notes))
     return reading.prices
 
 
@@ -66,32 +73,55 @@ def read_files(sources: Sequence[Source], options: ReadOptions | None = None) ->
     merger = Merger(tables, notes)
     prices, closes = merger.merged(options.duplicates)
 
+    if options.values in (None, "prices"):
+        prices = with_total_losses(prices, options, notes)
     filled = prices.notna()
     if not filled.any(axis=None):
         raise InputError(f"{listed(s.name for s in sources)} has no prices.", field="file")
     dates, tickers = filled.any(axis=1).to_numpy(), filled.any(axis=0).to_numpy()
     if not tickers.all():
         notes.append(Loss(f"Left out for having no prices: {listed(prices.columns[~tickers])}."))
-    prices = prices.loc[dates, tickers]
-    closes = None if closes is None else closes.loc[dates, tickers]
+    if empty := int((~dates).sum()):
+        notes.append(f"Left out {counted(empty, 'date')} with no price at all.")
+    closes = None if closes is None else closes.mask(prices == 0, 0).loc[dates, tickers]
+    prices, closes = _one_row_a_period(prices.loc[dates, tickers], closes, notes)
     if options.values not in (None, "prices"):
-        prices, closes = compounded(prices, notes), None
+        prices, closes = with_total_losses(compounded(prices, notes), options, notes), None
+        prices = prices.dropna(how="all")
 
-    sectors = {
-        merger.spelling[as_ticker(ticker).casefold()]: sector
-        for quotes in tables
-        for ticker, sector in quotes.selection.sectors.items()
-        if ticker
-    }
+    def by_ticker(labels: Iterable[dict[str, str]]) -> dict[str, str]:
+        found = {
+            merger.name_of(as_ticker(t)): text for own in labels for t, text in own.items() if t
+        }
+        return {ticker: found[ticker] for ticker in prices.columns if ticker in found}
+
     columns = dict.fromkeys(name for quotes in tables for name in quotes.selection.offered)
     return Reading(
         prices,
         closes,
-        {ticker: sectors[ticker] for ticker in prices.columns if ticker in sectors},
+        by_ticker(quotes.selection.sectors for quotes in tables),
+        by_ticker(quotes.selection.names for quotes in tables),
         tuple(dict.fromkeys(notes)),
         tuple(dict.fromkeys(sheets)),
         tuple(columns) if len(columns) > 1 else (),
     )
+
+
+def _one_row_a_period(
+    prices: pd.DataFrame, closes: pd.DataFrame | None, notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    joined = one_row_a_period(prices)
+    if len(joined) == len(prices):
+        return prices, closes
+    notes.append(
+        "The prices of one period were dated on different days. They were joined into one row, "
+        "dated on the latest."
+    )
+    if closes is not None:
+        closes = (
+            closes.groupby(joined.index.searchsorted(prices.index)).last().set_axis(joined.index)
+        )
+    return joined, closes
 
 
 def _all_quotes(

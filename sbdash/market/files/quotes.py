@@ -6,20 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbdash import ceilings
+from sbdash.market.files.adjustment import CODED_RETURNS, SIGNED_PRICES, adjusted
 from sbdash.market.files.cells.dates import resolve_dates
 from sbdash.market.files.cells.decimal_mark import settled_numbers
 from sbdash.market.files.cells.kinds import sample
 from sbdash.market.files.cells.numbers import Form, Numbers
 from sbdash.market.files.cells.stamps import parse_stamp
-from sbdash.market.files.cells.vocabulary import CURRENCY_SIGNS
+from sbdash.market.files.cells.vocabulary import CURRENCY_SIGNS, Field, best_labelled, field_of, key
 from sbdash.market.files.grid import Grid
-from sbdash.market.files.layout.long import select_long
+from sbdash.market.files.layout.long import one_field, select_long
 from sbdash.market.files.layout.names import as_ticker
 from sbdash.market.files.layout.selection import Selection
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.layout.wide import select_wide
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.wording import counted, listed, note_currencies, quoted
+from sbdash.market.files.wording import Loss, counted, listed, note_currencies, quoted
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Quotes:
 
 
 def read_quotes(table: Table, fallback: str, options: ReadOptions, notes: list[str]) -> Quotes:
-    grid = table.grid
+    grid, table = table.grid, one_field(table, options, notes)
     if selection := select_long(table, options, notes):
         notes.append("The table has a row for each ticker and date.")
     else:
@@ -88,7 +89,48 @@ def read_quotes(table: Table, fallback: str, options: ReadOptions, notes: list[s
         )
         from_close = _fall_back(numbers, traded, selection, tickers, notes)
         closes = np.where(traded.values > 0, traded.values, np.nan)
+    elif len(selection.columns) == 1 and selection.beside:
+        closes = _adjust(grid, selection, numbers, days[positions], options, notes)
     return Quotes(grid, selection, tickers, days[positions], instants, numbers, closes, from_close)
+
+
+def _adjust(
+    grid: Grid,
+    selection: Selection,
+    numbers: Numbers,
+    days: np.ndarray,
+    options: ReadOptions,
+    notes: list[str],
+) -> np.ndarray | None:
+    """Adjust `numbers` if the table has what it takes, and then return the closes as quoted."""
+    values, used, beside = numbers.values[:, 0], key(selection.used[0]), selection.beside[0]
+    if used in CODED_RETURNS:
+        values[np.isin(values, (-44, -55, -66, -77, -88, -99))] = np.nan
+    if used in SIGNED_PRICES:
+        if negative := int((values < 0).sum()):
+            notes.append(f"Took {counted(negative, 'negative price')} as the bid-ask average.")
+        values[:] = np.where(values == 0, np.nan, np.abs(values))
+    if (
+        field_of(used) is not Field.CLOSE
+        or options.column
+        or options.values not in (None, "prices")
+    ):
+        return None
+
+    def column(words: dict[str, int]) -> tuple[str, np.ndarray] | None:
+        if (best := best_labelled(list(beside), words)) is None:
+            return None
+        label = list(beside)[best]
+        read = settled_numbers(grid, selection.rows, [beside[label]], options.decimal)
+        return label, np.where(read.percent, read.values / 100, read.values)[:, 0]
+
+    owners = np.broadcast_to(selection.owners, numbers.values.shape)[:, 0]
+    levels = adjusted(values, used, column, owners, days, notes)
+    if levels is None:
+        return None
+    closes = np.where(values > 0, values, np.nan)[:, None]
+    values[:] = levels
+    return closes
 
 
 def _times_of_day(table: Table, rows: np.ndarray) -> np.ndarray | float:
@@ -107,20 +149,22 @@ def _note_short_rows(grid: Grid, selection: Selection, notes: list[str]) -> None
         short = selection.rows[grid.places[selection.rows, max(selection.columns, default=0)] == 0]
         if len(short):
             notes.append(
-                f"{grid.name} has {counted(len(short), 'row')} with too few cells, first "
-                f"{grid.locate(short[0], 0)}. The cells at the end were taken as empty."
+                Loss(
+                    f"{grid.name} has {counted(len(short), 'row')} with too few cells, first "
+                    f"{grid.locate(short[0], 0)}. The cells at the end were taken as empty."
+                )
             )
 
 
 def _fall_back(
-    adjusted: Numbers, traded: Numbers, selection: Selection, tickers: list[str], notes: list[str]
+    best: Numbers, traded: Numbers, selection: Selection, tickers: list[str], notes: list[str]
 ) -> np.ndarray:
     """Give an asset with no adjusted close at all its traded ones. The two are never spliced."""
-    owners = np.broadcast_to(selection.owners, adjusted.values.shape)
+    owners = np.broadcast_to(selection.owners, best.values.shape)
     unadjusted = np.ones(len(tickers), bool)
-    unadjusted[owners[adjusted.forms >= Form.BROKEN]] = False
+    unadjusted[owners[best.forms >= Form.BROKEN]] = False
     cells = unadjusted[owners]
-    adjusted.values[cells], adjusted.forms[cells] = traded.values[cells], traded.forms[cells]
+    best.values[cells], best.forms[cells] = traded.values[cells], traded.forms[cells]
     if names := [tickers[n] for n in np.unique(owners[cells & (traded.forms >= Form.PLAIN)])]:
         notes.append(f"The adjusted close is empty for {listed(names)}, so the close was read.")
     return cells

@@ -12,6 +12,7 @@ class Reading:
     closes: pd.DataFrame | None = None
     """Traded closes on the same axes, where the file has them beside the adjusted ones."""
     sectors: dict[str, str] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     """What was understood, in sentences for the analyst."""
     sheets: tuple[str, ...] = ()

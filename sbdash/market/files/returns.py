@@ -29,7 +29,11 @@ def compounded(factors: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         levels = _START * factors.cumprod()
     begun = factors.notna().cummax()
     levels = levels.mask(~begun & begun.shift(-1, fill_value=False), _START)
-    if (wild := levels.columns[((levels <= 0) | np.isinf(levels)).any()]).size:
+    if (
+        wild := levels.columns[
+            (((levels <= 0) & ~(factors == 0).cummax()) | np.isinf(levels)).any()
+        ]
+    ).size:
         raise InputError(
             f"As returns, the figures of {listed(wild)} compound beyond any price. "
             "Check --values: they may be prices, or in percent.",

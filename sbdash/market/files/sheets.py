@@ -9,12 +9,17 @@ from sbdash.market.files.cells.vocabulary import Field, field_of, field_rank, is
 from sbdash.market.files.checks import check_figures
 from sbdash.market.files.formats.detect import grids_of
 from sbdash.market.files.grid import Grid
-from sbdash.market.files.layout.names import looks_like_ticker, name_from_file
+from sbdash.market.files.layout.names import (
+    as_ticker,
+    looks_like_ticker,
+    name_from_file,
+    names_nothing,
+)
 from sbdash.market.files.layout.tables import Table, find_tables
 from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.quotes import Quotes, read_quotes
 from sbdash.market.files.source import Source
-from sbdash.market.files.wording import empty, listed, quoted
+from sbdash.market.files.wording import Loss, empty, listed, quoted
 
 
 def quotes_in(
@@ -22,26 +27,29 @@ def quotes_in(
 ) -> tuple[list[Quotes], list[str]]:
     """A file's checked quotes, and the names of its sheets that have dated tables."""
     grids = grids_of(source, options, notes)
-    dated = {grid.sheet or "": tables for grid in grids if (tables := find_tables(grid))}
+    dated = _dated_sheets(grids, options)
     if not dated:
         raise _no_table(source.name, grids[0])
     as_returns = options.values not in (None, "prices")
     sheets = _likeliest(dated, as_returns)
     if len(grids) > 1:
         notes.append(f"Sheets read from {source.name}: {listed(sheets)}.")
+    if left := [name for name in dated if name not in sheets]:
+        notes.append(Loss(f"Left out sheets of {source.name}: {listed(left)}."))
+    fallbacks = _asset_names(name_from_file(source.stem), {name: dated[name] for name in sheets})
 
     found: dict[str, list[Quotes]] = {}
     for sheet in sheets:
         tables = dated[sheet]
         if as_returns and any(table.later for table in tables):
             # Libraries of returns go on to other weightings and horizons under the same names.
-            notes.append(f"{tables[0].grid.name} has several tables. Only the first was read.")
+            notes.append(
+                Loss(f"{tables[0].grid.name} has several tables. Only the first was read.")
+            )
             tables = [table for table in tables if not table.later]
-        by_sheet = len(sheets) > 1 or (looks_like_ticker(sheet) and not sheet.startswith("SHEET"))
-        fallback = sheet if by_sheet else name_from_file(source.stem)
         found[sheet] = []
         for table in tables:
-            found[sheet].append(read_quotes(table, fallback, options, notes))
+            found[sheet].append(read_quotes(table, fallbacks[sheet], options, notes))
             if len(sheets) == 1:
                 check_figures(found[sheet][-1], options, notes)
     quotes = [one for own in found.values() for one in own]
@@ -50,6 +58,39 @@ def quotes_in(
         for one in quotes:
             check_figures(one, options, notes)
     return quotes, list(dated) if len(dated) > 1 else []
+
+
+def _dated_sheets(grids: list[Grid], options: ReadOptions) -> dict[str, list[Table]]:
+    """A cover sheet need not have the row and the columns that were pointed to."""
+    dated, refusals = {}, []
+    for grid in grids:
+        try:
+            if tables := find_tables(grid, options):
+                dated[grid.sheet or ""] = tables
+        except InputError as error:
+            if error.field not in ("header_row", "date_column"):
+                raise
+            refusals.append(error)
+    if refusals and not dated:
+        raise refusals[0]
+    return dated
+
+
+def _asset_names(from_file: str, sheets: dict[str, list[Table]]) -> dict[str, str]:
+    """For each sheet, what to call an asset that its table does not name."""
+    if len(sheets) == 1:
+        return {
+            s: s if looks_like_ticker(s) and not names_nothing(s) else from_file for s in sheets
+        }
+    nameless = [sheet for sheet in sheets if names_nothing(sheet)]
+    spans = [{t.dates.texts[c] for t in sheets[s] for c in t.dates.codes[t.body]} for s in nameless]
+    # Sheets with different dates go on with one asset's history.
+    one_asset = sum(map(len, spans)) < 1.5 * len(set().union(*spans))
+    names = {
+        s: from_file if one_asset else f"{as_ticker(from_file)} {n}"
+        for n, s in enumerate(nameless, 1)
+    }
+    return {sheet: names.get(sheet, sheet) for sheet in sheets}
 
 
 def _likeliest(dated: dict[str, list[Table]], as_returns: bool) -> list[str]:
@@ -90,6 +131,7 @@ def _no_table(file: str, grid: Grid) -> InputError:
         return empty(file)
     return InputError(
         f"{file} has no rows with a date and a price. It starts with {quoted(start)}. It needs a "
-        "column of dates, such as 2024-01-31, beside the prices, or a row of dates above them.",
+        "column of dates, such as 2024-01-31, beside the prices, or a row of dates above them. "
+        "If it has them, point to them, with --header-row ROW and --date-column NAME.",
         field="file",
     )

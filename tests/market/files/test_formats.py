@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import struct
 import zipfile
 from dataclasses import replace
 
@@ -204,3 +205,71 @@ def test_a_cell_in_the_far_corner_is_refused_before_the_sheet_is_allocated():
     book.save(stream)
     with pytest.raises(InputError, match="cells in a table"):
         read(stream.getvalue())
+
+
+def _package(parts):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def _ods(*rows):
+    """Each row is how often it repeats, and its cells: a text, or a number of empty ones."""
+
+    def cell(content):
+        if isinstance(content, int):
+            return f'<table:table-cell table:number-columns-repeated="{content}"/>'
+        text = f"<text:p>{content}</text:p>"
+        return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
+
+    body = "".join(
+        f'<table:table-row table:number-rows-repeated="{repeats}">{"".join(map(cell, cells))}'
+        "</table:table-row>"
+        for repeats, cells in rows
+    )
+    return _package(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": f'<table:table table:name="S">{body}</table:table>',
+        }
+    )
+
+
+def _sparse_xlsx():
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"] = book.active.cell(99_000, 1_000).value = 1
+    book.save(stream)
+    return stream.getvalue()
+
+
+SPARSE = {
+    "xlsx": _sparse_xlsx(),
+    "xlsx without references": _package(
+        {
+            "[Content_Types].xml": "",
+            "xl/worksheets/sheet1.xml": f'<row r="99000">{"<c/>" * 999}<c><v>1</v></c></row>',
+        }
+    ),
+    "ods": _ods((1, ["a"]), (98_998, [1]), (1, [999, "b"])),
+    "xlsb": _package(
+        {
+            "[Content_Types].xml": "",
+            "xl/worksheets/sheet1.bin": struct.pack("<BBIBBI", 0, 4, 98_999, 2, 4, 999),
+        }
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", SPARSE)
+def test_a_tiny_workbook_with_a_vast_sheet_is_never_opened(kind, monkeypatch):
+    monkeypatch.setattr("sbdash.market.files.formats.workbook.CalamineWorkbook", None)
+    with pytest.raises(InputError, match="reaches row 99,000 and column 1,000"):
+        read(SPARSE[kind])
+
+
+def test_the_padding_of_an_ods_sheet_does_not_count():
+    rows = [(1, [*line.split(","), 16_000]) for line in CLEAN_CSV.splitlines()]
+    assert_clean(read(_ods(*rows, (1_048_000, [16_003]))))

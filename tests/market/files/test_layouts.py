@@ -1,6 +1,7 @@
 """The same prices, laid out as different vendors and programs do."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from sbdash import InputError
@@ -8,9 +9,12 @@ from tests.support.price_files import (
     CLEAN,
     CLEAN_CSV,
     assert_clean,
+    days_of,
     random_prices,
     read,
     reading,
+    sheet_rows,
+    workbook,
 )
 
 BODY = CLEAN_CSV.split("\n", 1)[1]
@@ -87,6 +91,16 @@ BOTH = {
     "markdown": "| Date | AAA | BBB |\n|---|---|---|\n" + rows("| {d} | {a} | {b} |"),
     "aligned": "Date         AAA      BBB\n" + rows("{d}  {a:8}  {b:6}"),
     "separator line": "sep=;\n" + CLEAN_CSV.replace(",", ";"),
+    "R row numbers": '"date" "ticker" "close"\n' + rows('"1{n}" {d} AAA {a}\n"2{n}" {d} BBB {b}'),
+    "R row names and text": "AAA,BBB,source\n" + rows("{d},{a},{b},vendor"),
+    "unnamed remarks": "When,AAA,BBB\n" + rows("{d},{a},{b},fine"),
+    "printed by pandas": "                AAA    BBB\nDate\n" + rows("{d} 16:00:00  {a}  {b}"),
+    "long with a full second date": "date,ticker,open,settles,close\n"
+    + rows("{d},AAA,5,2024-02-1{n},{a}\n{d},BBB,6,2024-02-2{n},{b}"),
+    "a sparse second date": "Date,AAA,Earnings,BBB\n2024-01-12,1010.5,2024-01-25,20.5\n"
+    "2024-01-15,1012.25,,20.75\n2024-01-16,998.75,2024-04-25,21\n",
+    "a field for each asset": "Date,AAA - TOT RETURN IND,BBB - PRICE INDEX\n" + BODY,
+    "a date over the dates": "2024-02-01,AAA,BBB\n" + BODY,
     "saved as one column": "".join(f'"{line}"\n' for line in CLEAN_CSV.splitlines()),
 }
 
@@ -113,6 +127,11 @@ ONE = {
     "copied with tooltips": "Date,Close Close price adjusted for splits.,Adj Close Adjusted close "
     "price adjusted for splits and dividends.\n" + rows("{d},1,{a}"),
     "a column of times": "Date,Time,Close\n" + rows("{d},4:00 PM,{a}\n{d},9:30 AM,1"),
+    "units": "Date,Open (Rs.),Close Price (Rs.)\n" + rows("{d},1,{a}"),
+    "an unknown unit": "Date,Open (per oz),Close (per oz),Volume\n" + rows("{d},1,{a},9"),
+    "a unit for a name": "Date,USD\n" + rows("{d},{a}"),
+    "a vendor's number for a name": "date,id,open,close\n" + rows("{d},1027,1,{a}"),
+    "a second date": "Date,Open,Expiry,Close\n" + rows("{d},1,2024-02-1{n},{a}"),
     "dividend rows": "Date,Open,Close*\n2024-01-15,0.24 Dividend\n" + rows("{d},1,{a}"),
 }
 
@@ -122,7 +141,16 @@ def test_one_asset_is_named_by_its_file(layout):
     assert_clean(read(ONE[layout], "aaa Historical Data (1).csv"), ["AAA"])
 
 
-@pytest.mark.parametrize("title", ["Security,AAA\nPeriod,D", "# Ticker: AAA", "AAA"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Security,AAA\nPeriod,D",
+        "# Ticker: AAA",
+        "AAA",
+        "Daily quotes: AAA\nSource: NYSE",
+        "Alpha Inc. (AAA)",
+    ],
+)
 def test_one_asset_is_named_by_its_title(title):
     assert_clean(read(f"{title}\nDate,Open,Close\n" + rows("{d},1,{a}")), ["AAA"])
 
@@ -230,3 +258,90 @@ def test_calendar_and_percent_columns_are_no_assets():
     )
     assert found.prices.columns.tolist() == ["AAA", "DAY"]
     assert any("Year, Month" in note and "AAA %" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [
+        ("NASDAQ_AAA, 1D", "AAA"),
+        ("aaa_us_d", "AAA"),
+        ("AAA_2024-01-01_2024-03-01", "AAA"),
+        ("ALL_daily", "ALL"),
+        ("Quote-Equity-AAA", "AAA"),
+        ("BTC-USD (2)", "BTC-USD"),
+        ("BTC_EUR", "BTC_EUR"),
+        ("Target 2030", "Target 2030"),
+        ("HistoricalData_1709251200", "HistoricalData_1709251200"),
+    ],
+)
+def test_the_symbol_in_a_files_name(file, name):
+    assert read("Date,Close\n" + rows("{d},{a}"), f"{file}.csv").columns.tolist() == [name]
+
+
+def test_a_sheets_default_name_is_no_assets():
+    closes = sheet_rows(CLEAN[["AAA"]].set_axis(["Close"], axis=1))
+    later = [closes[0], *([day + pd.Timedelta(days=7), price] for day, price in closes[1:])]
+    assert list(read(workbook(TABELLE1=closes), "AAA.xlsx")) == ["AAA"]
+    assert list(read(workbook(Sheet1=closes, Sheet2=later), "AAA.xlsx")) == ["AAA"]
+    assert list(read(workbook(Sheet1=closes, Sheet2=closes), "two.xlsx")) == ["TWO 1", "TWO 2"]
+
+
+def test_names_come_along():
+    long = "Date,Ticker,Company,Close\n" + rows("{d},AAA,Alpha Inc,{a}")
+    assert reading(long).names == {"AAA": "Alpha Inc"}
+    assert reading(BOTH["names and tickers"]).names == {"AAA": "Alpha Inc", "BBB": "Beta plc"}
+
+
+def test_years_across_the_top():
+    prices = read("Year-end prices\nFund,2023,2022,2021\nAAA,12,11,10\nBBB,2001,1990,2010")
+    assert days_of(prices) == ["2021-12-31", "2022-12-31", "2023-12-31"]
+    assert prices["BBB"].tolist() == [2010, 1990, 2001]
+
+
+@pytest.mark.parametrize("form", ["%d%b%Y", "%d%B%Y", "%d%b%y", "%d%b%Y:00:00:00"])
+def test_sas_dates_in_every_month(form):
+    days = pd.date_range("2011-01-31", periods=12, freq="ME")
+    text = "".join(f"{day.strftime(form).upper()},{n + 10}\n" for n, day in enumerate(days))
+    assert read("date,AAA\n" + text).index.tolist() == days.tolist()
+
+
+@pytest.mark.parametrize("per_second", [1, 1000])
+@pytest.mark.parametrize("start", ["1928-01-03", "1969-12-29", "1970-08-20", "1973-02-28"])
+def test_early_unix_times(start, per_second):
+    days = pd.bdate_range(start, periods=8)
+    text = "".join(f"{int(day.timestamp()) * per_second},10.5\n" for day in days)
+    assert read("timestamp,AAA\n" + text).index.tolist() == days.tolist()
+
+
+def test_a_bad_cell_in_the_first_row_is_not_taken_for_a_header():
+    with pytest.raises(InputError, match=r"“1010.5x”.*not a number"):
+        read("Date,AAA\n" + rows("{d},{a}").replace("1010.5", "1010.5x"))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"header_row": 2, "date_column": "Gün", "ticker_column": "Kod", "column": "Son"},
+        {"header_row": "2", "date_column": 2, "ticker_column": "3", "column": 5},
+    ],
+)
+def test_the_header_and_the_columns_can_be_pointed_to(options):
+    text = "a,b,c,d,e\nValör,Gün,Kod,İlk,Son\n-,-,-,TL,TL\n" + rows(
+        "2024-02-1{n},{d},AAA,1,{a}\n2024-02-2{n},{d},BBB,2,{b}"
+    )
+    assert_clean(read(text, **options))
+
+
+def test_the_header_row_picks_among_rows_of_names():
+    text = "Name,Alpha,Beta\nCode,AAA,BBB\n" + BODY
+    assert list(read(text, header_row=1)) == ["Alpha", "Beta"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"header_row": 9}, {"header_row": "x"}, {"date_column": "Day"}, {"ticker_column": 7}],
+)
+def test_pointing_at_nothing_is_refused(options):
+    with pytest.raises(InputError) as refusal:
+        read(CLEAN_CSV, **options)
+    assert [refusal.value.field] == list(options)

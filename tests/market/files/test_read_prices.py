@@ -50,3 +50,16 @@ def test_a_tilde_is_the_home_folder(saved, monkeypatch):
     for variable in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(variable, str(saved(CLEAN_CSV).parent))
     assert_clean(read_prices("~/p.csv"))
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        (CLEAN_CSV + "Latest,990,21\n", "1 row with no date"),
+        ("Date,Open,Close,BBB\n2024-01-15,1,2,3\n2024-01-16,1,2,3", "not the price: BBB"),
+    ],
+)
+def test_what_is_left_out_warns(saved, text, told):
+    with pytest.warns(UserWarning, match=told):
+        prices = read_prices(saved(text))
+    assert any(told in note for note in prices.attrs["notes"])

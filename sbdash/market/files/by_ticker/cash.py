@@ -76,7 +76,8 @@ def _mentions(section: Section, options: ReadOptions) -> list[tuple[str, str, li
     mentions = []
     for column in section.columns_of(Kind.TEXT):
         for n, text in enumerate(section.texts(column)):
-            if words.CASH.fullmatch(text) and text != section.texts(0)[n - 1]:
+            is_tag = not column and section.header[:1] == [text]
+            if words.CASH.fullmatch(text) and not is_tag:
                 columns = column + np.flatnonzero(numbers[n, column:])
                 mentions.append((n, text, _figures(grid, section.rows[n], columns, options)))
     for column, text in enumerate(section.header):

@@ -10,7 +10,7 @@ import numpy as np
 from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.files.by_ticker.sections import Section, aligned, sections_of
-from sbdash.market.files.by_ticker.words import HEADER_WORDS, TOTAL
+from sbdash.market.files.by_ticker.words import CASH, HEADER_WORDS, TOTAL, VALUE_WORDS
 from sbdash.market.files.cells.decimal_mark import settled_numbers
 from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.numbers import Form, Numbers
@@ -31,7 +31,7 @@ from sbdash.market.tickers import Spelling
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entries:
     section: Section
     ticker_column: int
@@ -179,7 +179,13 @@ def _in_table(entries: Entries) -> np.ndarray:
     sound = np.isin(blocks, blocks[(has_entry & (full | short)) | symbol]) | (blocks == 0)
     last = np.flatnonzero(has_entry).max(initial=len(cells))
     footnote = prose & ~has_entry & (np.arange(len(cells)) > last)
-    return (sound & ~footnote & ((cells > 1) | symbol)) | (figures.any(axis=1) & ~prose)
+    own = sound & ~footnote & ((cells > 1) | symbol)
+    # Whatever may be money stays, to be read or else named. A notice has figures too, by chance.
+    worth = [figures[:, c] for c in all_labelled(section.header, VALUE_WORDS)]
+    cash = np.array([bool(CASH.fullmatch(t)) for t in entries.tickers])
+    sentence = prose | np.array([len(text.split()) > 4 for text in section.texts(0)])
+    money = np.any([figures.any(axis=1) & (cash | ~sentence), *worth], axis=0)
+    return own | money
 
 
 _Columns = tuple[Section, int, int]

@@ -33,7 +33,7 @@ class Fund:
 
     @property
     def tickers(self) -> list[str]:
-        return list(self.weights or {**self.sectors, **self.names})
+        return list(self.weights) or list(self.sectors | self.names)
 
 
 def read_fund(
@@ -127,17 +127,13 @@ def read_companies(
     sectors: dict[str, str] = {}
     names: dict[str, str] = {}
     for entries in (table.named(notes) for table in found):
-        own = entries.names()
-        first = [names.setdefault(t, n) == n for t, n in zip(entries.tickers, own, strict=True)]
-        # Cash is no company, and a second company with one's ticker has another sector.
-        texts = entries.section.texts(entries.column)
-        rows = zip(first, entries.tickers, texts, strict=True)
+        rows = zip(entries.tickers, entries.section.texts(entries.column), strict=True)
         entries = entries.only(
-            [
-                new and (bool(entries.known.find(t)) or not words.CASH.fullmatch(s))
-                for new, t, s in rows
-            ]
+            [bool(entries.known.find(t)) or not words.CASH.fullmatch(s) for t, s in rows]
         )
+        # A second company with one's ticker has another sector.
+        rows = zip(entries.tickers, entries.names(), strict=True)
+        entries = entries.only([names.setdefault(ticker, name) == name for ticker, name in rows])
         if options.column or not all_labelled([entries.heading], NAME_WORDS):
             texts = entries.section.texts(entries.column)
             entries.once_each([None if _NO_SECTOR.fullmatch(t) else t for t in texts], sectors)

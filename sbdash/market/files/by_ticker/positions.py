@@ -89,6 +89,7 @@ def _role(entries: Entries, row: Row, asset_class: str, rows: list[Row]) -> Role
         above = [other.quantity for other in rows[: row.n] if other.role is Role.POSITION]
         fund = not np.isnan(row.price) or (
             len(row.label.split()) > 1
+            and not words.SUMMARY_ROW.fullmatch(row.label)
             and np.isnan(row.value)
             and not ends_a_sum(above, row.quantity)
         )

@@ -13,7 +13,7 @@ from sbdash.market.files.formats.archives import unpacked
 from sbdash.market.files.formats.detect import grids_of
 from sbdash.market.files.grid import Grid
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.pointing import pointed_row
+from sbdash.market.files.pointing import pointed_row, row_with_headings
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import too_many_cells
 
@@ -66,7 +66,10 @@ def sections_of(grid: Grid, wanted: Collection[str], options: ReadOptions) -> li
     kinds = kinds_of(grid, np.arange(grid.height), np.arange(grid.width))
     headers = _headers(grid, kinds, wanted)
     starts = [-1, *headers]
-    if (pointed := pointed_row(grid, options)) is not None:
+    pointed = pointed_row(grid, options)
+    if pointed is None:
+        pointed = row_with_headings(grid, options)
+    if pointed is not None:
         headers[pointed] = grid.line(pointed)
         starts = [pointed, *(row for row in sorted(headers) if row > pointed)]
     sections = []

@@ -49,7 +49,7 @@ def tables_of_positions(
             tickers |= own
     if len(read) > 1:
         notes.append(f"Added up {len(read):,} tables of positions: {_places(read)}.")
-    if left := [entries for entries in found if all(entries is not one for one in read)]:
+    if left := [entries for entries in found if entries not in read]:
         notes.append(
             f"Passed over {counted(len(left), 'other table')}, of trades or of the same positions: "
             f"{_places(left)}."

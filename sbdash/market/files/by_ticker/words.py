@@ -81,6 +81,7 @@ CASH = re.compile(
     r"( ?[&,(:/_-].*| (and|balance|account|fund|position|available|sweep|total|held|in)s?\b.*"
     r"| (equivalents?|investments?|reserves?|[a-z]{3}))?\W*"
     r"|bargeld|barbestand|liquidität|liquidités?|espèces|efectivo|liquidità|contanti|kasse"
+    r"|\W*(\w+ ){0,3}(deposit|sweep) (progra?m|account)\W*"
     r"|geldkonto|kontanter|现金|現金|預り金|예수금|us dollars?"
 )
 CLOSING_CASH = re.compile(r"(?i)(ending|closing) cash( balance)?")

@@ -55,7 +55,8 @@ _FILLER = re.compile(
     r"mardi|martes|miercoles|jueves|viernes|mo|di|mi|do|fr|sa|so"
 )
 _TIME = re.compile(
-    r"(?i)(?:[T_]|,? (?:at )?)(?P<hour>\d\d?)(?::|(?<=T\d\d))(?P<minute>\d\d)"
+    r"(?i)(?:(?<![^\W\d])T|_|(?<=[a-z]\d{4}):|,? (?:at )?)"  # not the T of 31OCT2011
+    r"(?P<hour>\d\d?)(?::|(?<=T\d\d))(?P<minute>\d\d)"
     r"(?::?(?P<second>\d\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]{1,5}\b)? ?"
     r"(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?: ?[\[(]?[a-z]+[/ ][\w/ ]+[\])]?)?"
 )

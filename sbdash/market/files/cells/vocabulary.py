@@ -10,6 +10,9 @@ CURRENCY_CODES = frozenset(
     "RUB TRY BRL MXN ZAR ZAC ILS AED SAR THB IDR MYR PHP VND CLP COP ARS RON ISK".split()
 )
 CURRENCY_SIGNS = "$€£¥₹₩₽₺₪₫฿₱₴¢"
+_UNITS = frozenset(
+    "dollars euro euros pence cents rs rupees yen yuan points pts lcy 元 百万 円 원 руб".split()  # noqa: SIM905
+)
 # A header copied from a web page may bring its explanation along.
 _TOOLTIP = re.compile("(?i)(?<=close) ?(adjusted )?close price adjusted for.*")
 
@@ -21,13 +24,17 @@ class Field(Enum):
     OTHER = auto()
 
 
+def is_unit(word: str) -> bool:
+    return word.upper() in CURRENCY_CODES or word.lower() in _UNITS
+
+
 @lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A header without its case, accents, punctuation, numbering and unit: `4. Close (USD)`."""
     text = _TOOLTIP.sub("", text)
     text = unicodedata.normalize("NFKD", text[:80].replace("%", " pct ").replace("ı", "i"))
     words = re.findall(r"[^\W_]+", "".join(c for c in text if not unicodedata.combining(c)))
-    named = [word for word in words if word.upper() not in CURRENCY_CODES and not word.isdigit()]
+    named = [word for word in words if not is_unit(word) and not word.isdigit()]
     if len(named) > 1 and named[-1].lower() == "in":
         named.pop()
     return "".join(named or words).casefold()
@@ -42,13 +49,14 @@ def ranked(words: str) -> dict[str, int]:
 DATE_WORDS = ranked("""
     date dates tradedate tradingdate tradingday pricedate datadate navdate valuationdate asof
     asofdate effectivedate observationdate caldt dlycaldt mthcaldt yyyymmdd dtyyyymmdd yyyymm
-    yymmdd dtyymmdd
+    yymmdd dtyymmdd trddt trdmnt traddt
     datetime timestamp datum data fecha dato päivämäärä tarih tanggal ngày дата 日期 交易日期 日付
     年月日 날짜 일자 opentime time unix epoch day tag jour period month week year dt ds ts t
 """)
 TICKER_WORDS = ranked("""
     holdingticker componentticker issuerticker emittententicker ticker tickers symbol symbols
-    tickersymbol stocksymbol stockticker tradingsymbol securitysymbol bloombergticker tic sym ric
+    tickersymbol stocksymbol stockticker tradingsymbol tckrsymb
+    securitysymbol bloombergticker tic sym ric
     constituentric tscode stkcd stockcode securitycode sccode epic slice secid symbole símbolo
     symbool kürzel kortnamn тикер 代码 股票代码 证券代码 成分券代码 代號 コード 銘柄コード 종목코드
     code instrument financialinstrument security securityid asset assetid stock isin cusip sedol
@@ -77,14 +85,15 @@ _FIELD_WORDS = {
         adjclose adjustedclose adjusted closeadj closeadjusted adjcloseprice adjustedcloseprice
         splitadjustedclose closesplitadjusted dividendadjustedclose
         adjustedclosingprice adjprice adjustedprice priceadjusted adjprc adjustednav adjnav
-        totalreturnindex totreturnind totreturnindexgrossdvds totreturnindexnetdvds
+        totalreturnindex totreturnind totreturnindexgrossdvds totreturnindexnetdvds returnind
+        returnindofcl returnindex adjprcwd adjprcnd
         bereinigterschlusskurs adjschluss clôtureajustée coursdeclôtureajusté cierreajustado
         chiusuraaggiustata fechamentoajustado 调整后收盘价
         复权收盘价 調整後終値 修正後終値 수정종가 adj
     """,
     Field.CLOSE: """
         close closelast closeprice closingprice closing priceclose trpriceclose officialclose
-        closingvalue closevalue
+        closingvalue closevalue clsprc mclsprc clspric dlyclose
         unadjustedclose closeunadj pxlast pxclose prccd prccm dlyprc mthprc prc schlusskurs schluss
         clôture coursdeclôture cierre preciodecierre chiusura fechamento slot slotkoers slutkurs
         stängningskurs sluttkurs lukkekurs päätöskurssi zamknięcie kapanış закрытие ценазакрытия
@@ -96,7 +105,8 @@ _FIELD_WORDS = {
     """,
     Field.RETURN: """
         totalreturn return returns dailyreturn monthlyreturn dailyreturns monthlyreturns logreturn
-        logreturns returnpct pctreturn rendite rendement dlyret mthret ret changepct pctchange
+        logreturns returnpct pctreturn rendite rendement dlyret mthret ret dlyretx mthretx retx
+        dretwd mretwd changepct pctchange
     """,
     Field.OTHER: """
         open high low volume vol bid ask o h l v openprice highprice lowprice openingprice
@@ -109,9 +119,16 @@ _FIELD_WORDS = {
         ouverture ouv plushaut plusbas apertura máximo mínimo abertura máxima mínima massimo
         otwarcie najwyższy najniższy wolumen открытие откр максимум макс минимум мин объём
         开盘 开盘价 最高 最高价 最低 最低价 成交量 成交额 開盤價 最高價 最低價 始値 高値 安値 出来高
+        opnprc hiprc loprc opnpric hghpric lwpric openprc bidlo askhi dlyopen dlyhigh dlylow prcod
+        prchd prcld cfacpr cfacshr shrout dlret ajexdi trfd
         시가 고가 저가 거래량
     """,
 }
+OPEN_WORDS = ranked(
+    "open openprice priceopen pxopen opnprc dlyopen prcod eröffnung 开盘 开盘价 始値"
+)
+HIGH_WORDS = ranked("high highprice pricehigh pxhigh hiprc dlyhigh prchd hoch 最高 最高价 高値")
+LOW_WORDS = ranked("low lowprice pricelow pxlow loprc dlylow prcld tief 最低 最低价 安値")
 _FIELDS = {word: field for field, words in _FIELD_WORDS.items() for word in ranked(words)}
 _FIELD_RANKS = ranked(" ".join(_FIELD_WORDS.values()))
 # These also name assets: LOW is Lowe's, NAV was Navistar, and Value is a factor.

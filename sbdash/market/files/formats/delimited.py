@@ -108,7 +108,8 @@ def _spaces_to_tabs(text: bytes, sample: list[str]) -> bytes:
     aligned = len({len(re.findall(" {2,}", line)) for line in sample}) == 1 and "  " in sample[0]
     gap = rb" {2,}" if aligned else rb" +"
     text = re.sub(rb"(?m)^ +", b"", text)
-    return re.sub(rb'("[^"\n]*")|' + gap, lambda found: found[1] or b"\t", text)
+    whole = rb'("[^"\n]*"|(?<=\d) (?=\d\d?:\d\d))|'  # a date keeps its time
+    return re.sub(whole + gap, lambda found: found[1] or b"\t", text)
 
 
 def _simply_unquoted(text: bytes, separator: str) -> bytes | None:

@@ -1,8 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-import re
-from typing import IO
 
 import numpy as np
 import pyarrow as pa
@@ -10,26 +8,26 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.market.files.formats.archives import ZIP_MARK, open_zip
-from sbdash.market.files.grid import Grid, check_size, text_pool
+from sbdash.market.files.formats.archives import ZIP_MARK
+from sbdash.market.files.formats.extents import check_extent, check_extents
+from sbdash.market.files.grid import Grid, text_pool
 from sbdash.market.files.options import ChoiceError
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import damaged, empty, quoted
 
 WORKBOOK_MARKS = (ZIP_MARK, b"\xd0\xcf\x11\xe0")
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d{1,12})["'][^<>/]*>""")
-_BLOCK = 1 << 22
 
 
 def workbook_grids(source: Source, chosen: str | None) -> list[Grid]:
     """The chosen sheet, or every visible one that has cells."""
     try:
         if source.data.startswith(ZIP_MARK):
-            _check_extents(source.data)
+            check_extents(source)
         with CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as book:
             grids, cells = [], 0
             for name in _sheet_names(book, source.name, chosen):
                 sheet = book.get_sheet_by_name(name)
+                check_extent(source, sheet.height, sheet.width)
                 cells += sheet.height * sheet.width
                 ceilings.CELLS.check(cells, field="file")
                 several = len(book.sheet_names) > 1
@@ -54,29 +52,6 @@ def _sheet_names(book: CalamineWorkbook, file: str, chosen: str | None) -> list[
     if not matching:
         raise ChoiceError(f"{file} has no sheet {quoted(chosen)}.", "sheet", names)
     return matching[:1]
-
-
-def _check_extents(data: bytes) -> None:
-    """The parser allocates the whole rectangle, even for two cells in opposite corners."""
-    archive = open_zip(data)
-    for info in archive.infolist():
-        if info.filename.lower().endswith(".xml"):
-            with archive.open(info) as stream:
-                _check_extent(stream)
-
-
-def _check_extent(stream: IO[bytes]) -> None:
-    height, width, tail = 0, 0, b""
-    while block := stream.read(_BLOCK):
-        if cells := _FILLED_CELL.findall(tail + block):
-            letters, rows = map(set, zip(*cells, strict=True))
-            height, width = max(height, *map(int, rows)), max(width, *map(_column_number, letters))
-            check_size(height, width)
-        tail = block[-200:]
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(letters.upper()[:-9:-1]))
 
 
 def _grid(name: str, sheet: CalamineSheet) -> Grid:

@@ -1,6 +1,7 @@
 """Find the dates in a grid: down one column, down several, or across a row."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -8,15 +9,20 @@ import pyarrow.compute as pc
 
 from sbdash import ceilings
 from sbdash.market.files.cells.kinds import Kind, kinds_of, sample
-from sbdash.market.files.cells.stamps import parse_stamp
+from sbdash.market.files.cells.numbers import read_numbers
+from sbdash.market.files.cells.stamps import DAY, parse_stamp
 from sbdash.market.files.cells.vocabulary import (
     DATE_WORDS,
     best_labelled,
+    field_of,
     is_date_word,
     key,
     ranked,
 )
 from sbdash.market.files.grid import Grid
+from sbdash.market.files.layout.fields import names_fields
+from sbdash.market.files.options import ReadOptions
+from sbdash.market.files.pointing import header_with, pointed_column
 
 _ROWS_ABOVE_DATES_ACROSS = 100
 _DATE_PARTS = (ranked("year jahr année"), ranked("month monat mois"), ranked("day tag jour"))
@@ -48,7 +54,7 @@ class _Look:
         dates, filled = (priced == Kind.DATE).sum(axis=0), (priced > Kind.MISSING).sum(axis=0)
         return np.flatnonzero((dates >= least) & (2 * dates >= filled)).tolist()
 
-    def labelled(self) -> list[int]:
+    def headed(self) -> list[int]:
         """Numbers under a header such as Date. T and DS are tickers too, so they do not count."""
         candidates = np.flatnonzero(
             self.numbers.any(axis=0) & (self.kinds == Kind.TEXT).any(axis=0)
@@ -57,8 +63,19 @@ class _Look:
             column
             for column in candidates.tolist()
             if any(len(text) > 2 and is_date_word(text) for text in self.texts(column, Kind.TEXT))
-            and len(self._days(column)) >= 0.8 * self.numbers[:, column].sum()
         ]
+
+    def labelled(self) -> list[int]:
+        return [c for c in self.headed() if len(self._days(c)) >= 0.8 * self.numbers[:, c].sum()]
+
+    def years(self) -> list[int]:
+        """The first column of numbers, if they are years that follow one another."""
+        for column in np.flatnonzero(self.numbers.sum(axis=0) > 2)[:1].tolist():
+            texts = self.texts(column, Kind.NUMBER)[:50]
+            if all(re.fullmatch(r"(18|19|20)\d\d", text) for text in texts):
+                steps = set(np.diff([int(text) for text in texts]))
+                return [column] if steps in ({1}, {-1}) else []
+        return []
 
     def unlabelled(self) -> list[int]:
         """Whole numbers at the table's edge that step as dates do."""
@@ -80,19 +97,31 @@ class _Look:
         return [next(iter(stamp.days.values())).toordinal() for stamp in stamps if stamp]
 
 
-def find_blocks(grid: Grid) -> list[Block]:
+def find_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
     """The grid's dated blocks, turned so that the dates run down. Empty if it has none."""
     down = _Look(grid, grid.width)
+    if options.date_column:
+        column = pointed_column(
+            grid, header_with(grid, options.date_column), "date_column", options
+        )
+        grid = _with_unix_times(down, [column]) or grid
+        return [Block(grid, column, np.delete(np.arange(grid.width), column))]
     if spelled := down.spelled(2):
         return _blocks(down, spelled)
-    if joined := _with_date_parts_joined(down):
+    if joined := _with_date_parts_joined(down) or _with_unix_times(down, down.headed()):
         grid, down = joined, _Look(joined, joined.width)
     if columns := down.spelled(2) or down.labelled():
         return _blocks(down, columns)
     looks = [down]
     if grid.height <= ceilings.COLUMNS.most:
         looks.append(_Look(grid.transpose(), _ROWS_ABOVE_DATES_ACROSS))
-    for find in (lambda look: look.spelled(2), _Look.unlabelled, lambda look: look.spelled(1)):
+    finders = (
+        lambda look: look.spelled(2),
+        _Look.years,
+        _Look.unlabelled,
+        lambda look: look.spelled(1),
+    )
+    for find in finders:
         for look in looks:
             if columns := find(look):
                 return _blocks(look, columns)
@@ -105,25 +134,64 @@ def _blocks(look: _Look, date_columns: list[int]) -> list[Block]:
     priced[date_columns] = False
     ends = [*date_columns[1:], grid.width]
     spans = [np.arange(start + 1, end) for start, end in zip(date_columns, ends, strict=True)]
-    # Terminals export each security with its own dates, side by side.
-    with_prices = sum(priced[span[span < len(priced)]].any() for span in spans)
-    if with_prices > max(1, len(spans) / 2) and _alike(look, date_columns):
-        return [Block(grid, c, span) for c, span in zip(date_columns, spans, strict=True)]
     labels = [(look.texts(column, Kind.TEXT) or [""])[-1] for column in date_columns]
+    seen = [span[span < len(priced)] for span in spans]
+    # Terminals export each security with its own dates, side by side.
+    with_prices = sum(priced[span].any() for span in seen)
+    if with_prices > max(1, len(spans) / 2) and _alike(look, date_columns, seen, labels):
+        return [Block(grid, c, span) for c, span in zip(date_columns, spans, strict=True)]
+    counts = [
+        len(set(look.texts(c, Kind.DATE) or look.texts(c, Kind.NUMBER))) for c in date_columns
+    ]
     best = best_labelled(labels, DATE_WORDS)
     if best is None:
-        best = int(np.argmax([len(set(look.texts(c, Kind.DATE))) for c in date_columns]))
+        best = int(np.argmax(counts))
     others = np.setdiff1d(np.arange(grid.width), date_columns)
     return [Block(grid, date_columns[best], others)]
 
 
-def _alike(look: _Look, date_columns: list[int]) -> bool:
-    """Whether each column lists its own days, unlike an ex-dividend date beside the quotes."""
-    for column in date_columns:
+def _alike(
+    look: _Look, date_columns: list[int], spans: list[np.ndarray], labels: list[str]
+) -> bool:
+    """Whether each column dates the figures beside it, unlike an ex-dividend date among quotes."""
+    for column, span in zip(date_columns, spans, strict=True):
         dates = look.texts(column, Kind.DATE) or look.texts(column, Kind.NUMBER)
-        if len(set(dates)) < 0.8 * len(dates):
+        priced = look.numbers[:, span].any(axis=1)
+        undated = (look.kinds[priced, column] <= Kind.MISSING).sum()
+        if len(set(dates)) < 0.8 * len(dates) or undated > 0.3 * priced.sum():
             return False
-    return True
+    if len(set(map(key, labels))) == 1:
+        return True
+    # Blocks repeat their fields. One table's Open, End date and Close do not.
+    headings = [(look.texts(c, Kind.TEXT) or [""])[-1] for span in spans for c in span]
+    fields = [key(heading) for heading in headings if field_of(heading)]
+    return not names_fields(headings) or len(set(fields)) < len(fields)
+
+
+def _with_unix_times(look: _Look, columns: list[int]) -> Grid | None:
+    """The grid with a column of Unix times written out, if it reaches back before March 1973.
+
+    One such number may pass for a date of another kind. The column's steps show what they are.
+    """
+    for column in columns:
+        rows = np.arange(look.grid.height)
+        times = read_numbers(look.grid, rows, [column]).values.ravel()
+        rows, times = rows[~np.isnan(times)], times[~np.isnan(times)]
+        steps = np.diff(np.unique(times))
+        for per_second in (1, 1e3, 1e6, 1e9) if len(steps) else ():
+            seconds = times / per_second
+            daily = 0.9 * DAY < np.median(steps) / per_second < 367 * DAY
+            if (
+                daily
+                and np.median(steps / per_second % 1800) == 0
+                and -5e9 < seconds.min() < 1e8
+                and seconds.max() < 5e9
+            ):
+                texts = np.datetime_as_string(
+                    seconds.astype(np.int64).astype("datetime64[s]"), timezone="UTC"
+                )
+                return look.grid.rewritten(rows, column, pa.array(texts, pa.large_string()))
+    return None
 
 
 def _with_date_parts_joined(look: _Look) -> Grid | None:
@@ -138,10 +206,8 @@ def _with_date_parts_joined(look: _Look) -> Grid | None:
         body = np.arange(row + 1, grid.height)
         dash = pa.scalar("-", pa.large_string())
         dates = pc.binary_join_element_wise(*(grid.text(body, [part]) for part in parts), dash)
-        places, typed = grid.places.copy(), None if grid.typed is None else grid.typed.copy()
-        places[row:, parts[1:]] = 0
-        places[body, year] = len(grid.pool) + np.arange(len(body))
-        if typed is not None:
-            typed[:, parts] = np.nan
-        return replace(grid, pool=pa.concat_arrays([grid.pool, dates]), places=places, typed=typed)
+        grid = grid.rewritten(body, year, dates)
+        for part in parts[1:]:
+            grid = grid.rewritten(np.r_[row, body], part, pa.repeat("", len(body) + 1))
+        return grid
     return None

@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 
 from sbdash.market.files.cells.vocabulary import Field, field_of, field_rank, is_only_a_field, key
+from sbdash.market.files.layout.names import as_ticker, looks_like_ticker
 from sbdash.market.files.options import ChoiceError, ReadOptions
+from sbdash.market.files.pointing import position_among
 from sbdash.market.files.wording import quoted
 
 _PRICES = (Field.ADJUSTED, Field.CLOSE)
@@ -33,8 +35,20 @@ def split_compound(labels: Sequence[str]) -> list[tuple[str, str]] | None:
     fields = [field for _, field in pairs if field]
     if len(fields) < 0.6 * sum(map(bool, labels)) or not any(map(is_only_a_field, fields)):
         return None
-    if len(set(map(key, fields))) == 1:
-        return [(asset, fields[0]) for asset, _ in pairs]
+    assets = [asset for asset, field in pairs if field]
+    bracketed = {
+        asset for asset in assets if asset and any(f"({asset})" in text for text in labels)
+    }
+    if (
+        len(fields) > 1
+        and len(bracketed) == 1
+        and set(assets) <= {"", *bracketed}
+        and not looks_like_ticker(as_ticker(*bracketed))
+    ):
+        # In "Open (per oz), Close (per oz)", what the fields share is their unit.
+        return [("", field or asset) for asset, field in pairs]
+    if len(set(map(key, fields))) == 1 or len(set(assets)) == len(assets):
+        return [(asset, field or fields[0]) for asset, field in pairs]
     # Beside full quotes, a column with no field is something derived, such as an average.
     return [(asset, field) if field else ("", asset) for asset, field in pairs]
 
@@ -61,11 +75,12 @@ def _split(label: str) -> tuple[str, str]:
 def choose_field(file: str, labels: Sequence[str], options: ReadOptions) -> tuple[int, int | None]:
     """The position of the best price among one asset's fields, and of its traded close."""
     if options.column is not None:
-        for matches in (str.casefold, key):
-            for position, label in enumerate(labels):
-                if matches(label) == matches(options.column.strip()):
-                    return position, None
+        if (position := position_among(labels, options.column.strip())) is not None:
+            return position, None
         raise ChoiceError(f"{file} has no column {quoted(options.column)}.", "column", labels)
+    offered = labels
+    if not any(field_of(label) in _PRICES for label in labels):
+        labels = [re.sub(r"(?<=\S) ?[(\[].*", "", label) for label in labels]  # any unit
     by_rank = sorted(range(len(labels)), key=lambda position: field_rank(labels[position]))
     adjusted, close, returns = (
         next((position for position in by_rank if field_of(labels[position]) is field), None)
@@ -81,4 +96,4 @@ def choose_field(file: str, labels: Sequence[str], options: ReadOptions) -> tupl
         return returns, None
     if len(labels) == 1 and not is_only_a_field(labels[0]):
         return 0, None
-    raise ChoiceError(f"{file} has no column that is named as a closing price.", "column", labels)
+    raise ChoiceError(f"{file} has no column that is named as a closing price.", "column", offered)

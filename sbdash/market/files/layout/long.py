@@ -1,5 +1,7 @@
 """Tables with a row for each asset and date."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sbdash import ceilings
@@ -7,8 +9,10 @@ from sbdash.errors import InputError
 from sbdash.market.files.cells.kinds import sample
 from sbdash.market.files.cells.vocabulary import (
     CURRENCY_WORDS,
+    NAME_WORDS,
     SECTOR_WORDS,
     TICKER_WORDS,
+    Field,
     best_labelled,
     field_of,
     is_date_word,
@@ -16,25 +20,33 @@ from sbdash.market.files.cells.vocabulary import (
 )
 from sbdash.market.files.layout.fields import choose_field, names_fields
 from sbdash.market.files.layout.selection import Selection
+from sbdash.market.files.layout.series import PERMANENT_WORDS, by_permanent_code, told_apart
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.options import ReadOptions, flags
-from sbdash.market.files.wording import counted, note_currencies
+from sbdash.market.files.pointing import by_heading, pointed_column
+from sbdash.market.files.wording import Loss, counted, listed, note_currencies, quoted
 
 
 def select_long(table: Table, options: ReadOptions, notes: list[str]) -> Selection | None:
     """None if the table has no column of tickers."""
     labels = _labels(table)
     field_column = _field_column(table)
-    ticker_column = _ticker_column(table, labels, field_column)
+    grid, options = table.grid, by_heading(options, labels)
+    if options.ticker_column:
+        ticker_column: int | None = pointed_column(grid, labels, "ticker_column", options)
+    else:
+        ticker_column = _ticker_column(table, labels, field_column)
     if ticker_column is None:
         return None
-    grid = table.grid
     rows, dated_by = _with_merged_dates(table, ticker_column, options, notes)
     tickers, owners = grid.distinct(rows, ticker_column)
+    permanent = best_labelled(labels, PERMANENT_WORDS)
+    if permanent is not None and permanent != ticker_column and not options.ticker_column:
+        tickers, owners = by_permanent_code(table, rows, permanent, tickers, owners, notes)
     ceilings.ASSETS.check(len(tickers), field="file")
     owners, keep = _with_merged_tickers(table, rows, ticker_column, tickers, owners, options, notes)
 
-    columns = [c for c in table.number_columns if c != ticker_column and labels[c]]
+    columns = [c for c in table.number_columns if c not in (ticker_column, permanent) and labels[c]]
     if not columns:
         return None
     offered = [labels[column] for column in columns]
@@ -47,6 +59,14 @@ def select_long(table: Table, options: ReadOptions, notes: list[str]) -> Selecti
         best, _ = choose_field(grid.name, offered, options)
         keep &= codes == best
     rows, dated_by, owners = rows[keep], dated_by[keep], owners[keep]
+    if options.duplicates is None:
+        dates = table.dates.codes[dated_by]
+        tickers, owners, keep = told_apart(
+            table, labels, rows, dates, column, tickers, owners, notes
+        )
+        rows, dated_by, owners = rows[keep], dated_by[keep], owners[keep]
+    if unknown := [label for label in offered if label != offered[best] and not field_of(label)]:
+        notes.append(f"Left out columns that are not the price: {listed(unknown)}.")
 
     def by_ticker(words: dict[str, int]) -> dict[str, str]:
         found = best_labelled([labels[column] for column in table.text_columns], words)
@@ -69,6 +89,8 @@ def select_long(table: Table, options: ReadOptions, notes: list[str]) -> Selecti
         used=[offered[best]],
         offered=offered,
         sectors=by_ticker(SECTOR_WORDS),
+        names={ticker: name for ticker, name in by_ticker(NAME_WORDS).items() if name != ticker},
+        beside=[] if field_column is not None else [dict(zip(offered, columns, strict=True))],
     )
 
 
@@ -88,11 +110,13 @@ def _labels(table: Table) -> list[str]:
 
 def _field_column(table: Table) -> int | None:
     """A column that says which field each row holds, as in date, ticker, field, value."""
-    for column in table.text_columns:
-        texts, _ = table.grid.distinct(sample(table.body), column)
-        if all(map(field_of, texts)) and names_fields(texts) and len(table.number_columns) == 1:
-            return column
-    return None
+    columns = table.text_columns if len(table.number_columns) == 1 else []
+    return next((column for column in columns if _holds_fields(table, column)), None)
+
+
+def _holds_fields(table: Table, column: int) -> bool:
+    texts, _ = table.grid.distinct(sample(table.body), column)
+    return all(map(field_of, texts)) and names_fields(texts)
 
 
 def _ticker_column(table: Table, labels: list[str], field_column: int | None) -> int | None:
@@ -107,11 +131,19 @@ def _ticker_column(table: Table, labels: list[str], field_column: int | None) ->
         # Codes such as 0700 are tickers, but the prices of an asset called RIC are not.
         codes = not any("." in name and name.replace(".", "").isdigit() for name in names)
         all_differ = len(names) == len(sample(table.body)) > 2
+        # A vendor's own number for the asset, under a vague header, is no name for it.
+        vague = TICKER_WORDS[key(labels[column])] >= TICKER_WORDS["identifier"]
+        if vague and len(names) == 1 and names[0].isdigit():
+            continue
         row_numbers = all_differ and (key(labels[column]) == "id" or not repeated)
+        # One asset's table may have more unknown fields than known ones.
+        priced = len(names) == 1 and any(
+            field_of(labels[c]) in (Field.ADJUSTED, Field.CLOSE) for c in table.number_columns
+        )
         if column in texts and any(names):
-            if repeated or has_fields or len(table.number_columns) == 1:
+            if repeated or has_fields or priced or len(table.number_columns) == 1:
                 return column
-        elif any(names) and codes and not row_numbers and (repeated or has_fields):
+        elif any(names) and codes and not row_numbers and (repeated or has_fields or priced):
             return column
     for column in texts if repeated else []:
         names, codes_of_rows = table.grid.distinct(table.body[:100_000], column)
@@ -122,7 +154,39 @@ def _ticker_column(table: Table, labels: list[str], field_column: int | None) ->
         pairs = dates[:100_000].astype(np.int64) * len(names) + codes_of_rows
         if len(names) > 1 and (len(np.unique(pairs)) >= 0.9 * len(pairs) or field_column):
             return column
+    return (
+        _column_of_codes(table, labels)
+        if repeated and (has_fields or len(table.number_columns) < 3)
+        else None
+    )
+
+
+def _column_of_codes(table: Table, labels: list[str]) -> int | None:
+    """Whole numbers under any header, each of which comes once on each of several dates."""
+    rows = table.body[:100_000]
+    for column in table.number_columns[:3]:
+        codes, positions = table.grid.distinct(rows, column)
+        pairs = table.dates.codes[rows].astype(np.int64) * len(codes) + positions
+        whole = all(code.isdigit() and len(code) > 2 for code in codes)
+        lasting = 1 < len(codes) <= len(rows) / 2 and len(np.unique(pairs)) == len(pairs)
+        if whole and lasting and not field_of(labels[column]):
+            return column
     return None
+
+
+def one_field(table: Table, options: ReadOptions, notes: list[str]) -> Table:
+    """The rows of the best field, where assets have columns and each date has several rows."""
+    labels = _labels(table)
+    if len(table.number_columns) < 2 or names_fields([labels[c] for c in table.number_columns]):
+        return table
+    for column in table.text_columns:
+        if _holds_fields(table, column):
+            fields, codes = table.grid.distinct(table.body, column)
+            best, _ = choose_field(table.grid.name, fields, ReadOptions(values=options.values))
+            notes.append(f"Read the rows {quoted(fields[best])}.")
+            columns = table.columns[table.columns != column]
+            return replace(table, body=table.body[codes == best], columns=columns)
+    return table
 
 
 def _with_merged_dates(
@@ -164,5 +228,5 @@ def _with_merged_tickers(
             f"Fill it in, or leave such rows out with {flags('bad_cells')}.",
             field="bad_cells",
         )
-    notes.append(f"Left out {counted(int((~named).sum()), 'row')} with no ticker.")
+    notes.append(Loss(f"Left out {counted(int((~named).sum()), 'row')} with no ticker."))
     return owners, named

@@ -13,10 +13,19 @@ from sbdash.market.files.grid import clean
 
 _SYMBOL = r"\^?[A-Z0-9&]{1,%d}([.\-=/:][A-Z0-9]{1,6}){0,2}"
 _TERMINAL_SUFFIX = r"(?i:( \w{1,3})? (equity|index|curncy|comdty|govt|corp))"
-_DOWNLOAD_NOISE = re.compile(
-    r"(?i)( ?\(\d+\)| - copy|[ _-]+(stock price history|historical[ _-]?(data|prices|quotes)|"
-    r"history|prices?|daily|weekly|monthly|data))+$|^(download data|historicalprices)[ _-]+"
+_COPY = re.compile(r"(?i)( ?\(\d+\)| - copy)+$")
+# What vendors put in a file's name around the symbol. Some of these words are symbols too.
+_NOISE = re.compile(
+    r"(?i)stocks?|shares?|prices?|history|historical(data|prices|quotes)?|quotes?|data|download|"
+    r"export|daily|weekly|monthly|adjusted|adj|eod|ohlcv?|time|series|chart|graph|all|max|index|"
+    r"fund|equity|us|nasdaq|nyse|amex|bats|nse|x(nys|nas|ase|lon|etr)|arcx|yahoo|coinmarketcap|"
+    r"to|\d?[dwmy]|(19|20)\d\d-?[01]\d-?[0-3]\d|\d\d-\d\d-\d{4}|-"
 )
+_DEFAULT_SHEET = re.compile(
+    r"(?i)((work)?sheet|tabelle|feuil(le)?|hoja|foglio|planilha|folha|blad|ark(usz)?|list|table|"
+    r"taul|munka|sayfa|лист|工作表|シート|시트) ?\d*"
+)
+_TITLE_OF_PRICES = re.compile(r"(?i).*\b(history|prices?|quotes?|chart|data)\b.*")
 
 
 def looks_like_ticker(text: str) -> bool:
@@ -33,21 +42,42 @@ def as_ticker(text: str) -> str:
 
 
 def name_from_file(stem: str) -> str:
-    """`AAPL Historical Data (2)` is AAPL."""
+    """`AAPL Historical Data (2)` and `daily_adjusted_AAPL` are AAPL."""
     stem = clean(stem)[:200]
-    bare = _DOWNLOAD_NOISE.sub("", stem)
-    return bare if looks_like_ticker(as_ticker(bare)) else stem or "Prices"
+    bare = _COPY.sub("", stem)
+    words = re.split(r"[ _,]+|-(?=[A-Za-z]{5})|(?<=[A-Za-z]{5})-", bare.strip(" _,"))
+    if not all(map(_NOISE.fullmatch, words)):
+        while _NOISE.fullmatch(words[0]):
+            del words[0]
+        while _NOISE.fullmatch(words[-1]):
+            del words[-1]
+    elif len(capitals := [word for word in words if word.isupper() and word.isalpha()]) == 1:
+        words = capitals
+    name = " ".join(words)
+    is_stamp = name.isdigit() and len(name) > 6
+    return name if looks_like_ticker(as_ticker(name)) and not is_stamp else stem or "Prices"
+
+
+def names_nothing(sheet: str) -> bool:
+    """Whether a sheet's name is the one that it was born with, or says only what it holds."""
+    return bool(_DEFAULT_SHEET.fullmatch(sheet.strip())) or (
+        len(sheet) > 3 and is_header_word(sheet) and not sheet.isupper()
+    )
 
 
 def name_in_titles(lines: list[list[str]]) -> str | None:
     """The security that the rows above a table name: `Ticker: AAPL`, or `AAPL` alone."""
-    pairs, alone = [], []
+    pairs, alone = [], list[str]()
     for line in lines:
         cells = list(dict.fromkeys(cell for cell in line if cell))
         if len(cells) == 1 and ":" in cells[0] and not looks_like_ticker(cells[0]):
             cells = [part.strip() for part in cells[0].split(":", 1)]
         if len(cells) == 2 and cells[1] and not field_of(cells[1]):
             pairs.append(cells)
+            if _TITLE_OF_PRICES.fullmatch(cells[0]) and "source" not in cells[0].lower():
+                alone += filter(looks_like_ticker, cells[1:])
+        if len(cells) == 1 and (bracketed := re.search(r"[\w.] \((\S+)\)", cells[0])):
+            alone += filter(looks_like_ticker, [bracketed[1]])
         named = [cell for cell in cells if not is_header_word(cell)]
         if len(named) == 1 and looks_like_ticker(named[0]) and not any(map(field_of, cells)):
             alone += [name for name in named if len(cells) == 1 or re.search("[A-Z]{2}", name)]

@@ -20,3 +20,6 @@ class Selection:
     """The fields that were read, as the file names them."""
     offered: list[str] = field(default_factory=list)
     sectors: dict[str, str] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+    beside: list[dict[str, int]] = field(default_factory=list)
+    """For each of `columns`, all the fields of its asset, and the column of each."""

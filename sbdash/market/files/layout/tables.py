@@ -1,7 +1,7 @@
 """Cut a dated block into tables, each with its header rows and its body."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,11 +12,13 @@ from sbdash.market.files.cells.dates import DateColumn
 from sbdash.market.files.cells.kinds import Kind, kinds_of, sample
 from sbdash.market.files.cells.numbers import read_numbers
 from sbdash.market.files.cells.stamps import Stamp, parse_stamp
-from sbdash.market.files.cells.vocabulary import SUMMARY_WORDS, is_date_word, key
+from sbdash.market.files.cells.vocabulary import SUMMARY_WORDS, field_of, is_date_word, key
 from sbdash.market.files.grid import Grid
 from sbdash.market.files.layout.date_axis import Block, find_blocks
+from sbdash.market.files.layout.names import looks_like_ticker
 from sbdash.market.files.options import ReadOptions, flags
-from sbdash.market.files.wording import counted, listed, quoted
+from sbdash.market.files.pointing import pointed_row
+from sbdash.market.files.wording import Loss, counted, listed, quoted
 
 _HEADER_ROWS = 30
 _DATE_SHAPE = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+.*|[A-Za-z]+\.? \d+,? \d+|\d{5,}")
@@ -96,29 +98,32 @@ class Table:
                     field="bad_cells",
                 )
         names = listed(label or "unnamed" for label in labels)
-        notes.append(f"Left out {counted(len(rows), 'row')} with no date: {names}.")
+        notes.append(Loss(f"Left out {counted(len(rows), 'row')} with no date: {names}."))
 
 
-def find_tables(grid: Grid) -> list[Table]:
+def find_tables(grid: Grid, options: ReadOptions) -> list[Table]:
+    if (header_row := pointed_row(grid, options)) is not None:
+        grid = grid.below(header_row)
     tables: list[Table] = []
-    for block in find_blocks(grid):
-        tables += _tables(block)
+    for block in find_blocks(grid, options):
+        tables += _tables(block, pointed=header_row is not None and not block.grid.transposed)
         ceilings.FILES.check(len(tables), field="file")
     return tables
 
 
-def _tables(block: Block) -> list[Table]:
+def _tables(block: Block, pointed: bool) -> list[Table]:
+    """If the header was `pointed` to, it is the first row, whatever it holds."""
     grid, columns = block.grid, block.columns
     texts, codes = grid.distinct(np.arange(grid.height), block.date_column)
     dates = Dates(texts, [parse_stamp(text) for text in texts], codes)
     dated = np.array([stamp is not None for stamp in dates.stamps])[codes]
-    body, others = np.flatnonzero(dated), np.flatnonzero(~dated)
+    dated[0] &= not pointed
+    body = np.flatnonzero(dated)
     sampled = kinds_of(grid, sample(body), columns) == Kind.NUMBER
     if not sampled.any():
         return []
-    # A date in a title does not start the table.
-    leading = sampled[:50].any(axis=1)
-    body = body[int(np.argmax(leading)) :]
+    body = body[_first_of_body(grid, body, int(np.argmax(sampled[:50].any(axis=1))), columns) :]
+    others = np.setdiff1d(np.arange(grid.height), body, assume_unique=True)
 
     kinds = kinds_of(grid, others, columns)
     seen, which = np.unique(codes[others], return_inverse=True)
@@ -132,12 +137,16 @@ def _tables(block: Block) -> list[Table]:
     heading = (worded & ~numbered) | (named_date & (kinds != Kind.BLANK).any(axis=1))
     shaped = np.array([bool(_DATE_SHAPE.fullmatch(text)) for text in labels], bool)[which]
     stray = numbered & ~heading & ((others > body[0]) | shaped)
-    if not grid.transposed:
+    if pointed:
+        stray = numbered & ~heading & (others > 0)
+    elif not grid.transposed:
         # A first row that has lost its date is no header. Tickers may be numbers, but whole ones.
         just_above = np.flatnonzero(numbered & ~heading & (others == body[0] - 1))
         stray[just_above] |= (read_numbers(grid, others[just_above], columns).values % 1 > 0).any()
 
     starts, headers = _sections(grid, body, others[~stray], heading[~stray])
+    if pointed:
+        headers[0] = np.array([0])
     tables = []
     for start, end, header in zip(starts, [*starts[1:], len(body)], headers, strict=True):
         top = body[start] if start else -1
@@ -156,8 +165,40 @@ def _tables(block: Block) -> list[Table]:
             dates,
             start > 0,
         )
-        tables.append(table)
+        tables.append(_aligned(table))
     return tables
+
+
+def _first_of_body(grid: Grid, dated: np.ndarray, numbered: int, columns: np.ndarray) -> int:
+    """A date in a title does not start the table. One under the header does, whatever its price."""
+    first = numbered
+    while first and dated[first] - dated[first - 1] == 1:
+        first -= 1
+    top = np.arange(max(0, dated[first] - _HEADER_ROWS), dated[first] + 1)
+    cells = (kinds_of(grid, top, columns) != Kind.BLANK).sum(axis=1)
+    return first if first == numbered or cells[:-1].max(initial=0) >= cells[-1] else first + 1
+
+
+def _aligned(table: Table) -> Table:
+    """R and pandas leave out the header of the row names, which puts every name one cell early."""
+    grid, length = table.grid, table.header_length
+    if grid.separator is None or grid.transposed or not table.header or length >= grid.width:
+        return table
+    beyond = kinds_of(grid, sample(table.body), np.arange(length, grid.width))
+    names = max(reversed(table.header), key=lambda line: sum(map(bool, line)))
+    if (beyond[:, 1:] == Kind.NUMBER).any() or is_date_word(names[table.date_column]):
+        return table
+    # Text in the last cell may be a remark, unless the last name is evidently its own.
+    last = names[length - 1]
+    is_price = looks_like_ticker(last) or field_of(last)
+    worded = (beyond[:, 0] > Kind.MISSING).all() and names[0] and not is_price
+    if not (worded or (beyond[:, 0] == Kind.NUMBER).any()):
+        return table
+    # pandas prints the name of the index on a line of its own.
+    header = [
+        line if not any(line[1:]) and length > 1 else ["", *line[:-1]] for line in table.header
+    ]
+    return replace(table, header=header, header_length=length + 1)
 
 
 def _sections(

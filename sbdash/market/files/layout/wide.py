@@ -11,6 +11,7 @@ from sbdash.market.files.cells.numbers import read_numbers
 from sbdash.market.files.cells.vocabulary import (
     CURRENCY_CODES,
     CURRENCY_WORDS,
+    NAME_WORDS,
     SECTOR_WORDS,
     TICKER_WORDS,
     Field,
@@ -18,13 +19,15 @@ from sbdash.market.files.cells.vocabulary import (
     field_of,
     is_date_word,
     is_only_a_field,
+    is_unit,
     key,
 )
 from sbdash.market.files.layout.fields import choose_field, names_fields, split_compound
-from sbdash.market.files.layout.names import looks_like_ticker, name_in_titles
+from sbdash.market.files.layout.names import as_ticker, looks_like_ticker, name_in_titles
 from sbdash.market.files.layout.selection import Selection
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.options import ChoiceError, ReadOptions
+from sbdash.market.files.pointing import by_heading
 from sbdash.market.files.wording import Loss, counted, listed, note_currencies, too_many_cells
 
 _NO_NAME = re.compile(r"(?i)unnamed: ?\d+(_level_\d+)?|\.\.\.\d+|[\W_]*")
@@ -41,23 +44,38 @@ class _HeaderRow:
 
 def select_wide(table: Table, fallback: str, options: ReadOptions, notes: list[str]) -> Selection:
     """`fallback` names the asset of a table that does not name it."""
-    header = _aligned_header(table)
+    _refuse_overflow(table)
+    header = table.header
     columns = _without_counters(table, header)
     rows = [
         _HeaderRow(line[table.date_column], [_label(line[column]) for column in columns])
         for line in header
     ]
+    options = by_heading(options, header[-1] if header else [])
     assets, fields = _assets_and_fields(table, rows, columns, options)
-    fallback = name_in_titles(header) or fallback
+    fallback = name_in_titles(header) or _name_in_corner(table) or fallback
     if fields is None:
+        if (
+            len(assets) == 1
+            and is_unit(assets[0].strip("()[]"))
+            and looks_like_ticker(as_ticker(fallback))
+        ):
+            assets = [fallback]
         picks = _one_column_each(table, assets, columns, options, notes)
+        beside = []
     else:
-        picks = _best_fields(table, [asset or fallback for asset in assets], fields, options)
+        assets = [asset or fallback for asset in assets]
+        picks = _best_fields(table, assets, fields, options)
+        own: dict[str, dict[str, int]] = {}
+        for asset, field, column in zip(assets, fields, columns, strict=True):
+            own.setdefault(asset, {})[field] = column
+        beside = [own[asset] for asset, _, _ in picks]
+        _note_other_fields(assets, fields, picks, notes)
     table.check_undated(table.undated, options, notes)
-    if fields is None and header:
-        _note_text_columns(table, header[-1], notes)
+    if header:
+        _note_text_columns(table, header[-1], fields is None, notes)
     note_currencies(_captioned(rows, CURRENCY_WORDS) or [], notes)
-    sectors = _captioned(rows, SECTOR_WORDS)
+    sectors, names = _captioned(rows, SECTOR_WORDS), _captioned(rows, NAME_WORDS)
     has_closes = any(close is not None for _, _, close in picks)
     return Selection(
         rows=table.body,
@@ -71,36 +89,61 @@ def select_wide(table: Table, fallback: str, options: ReadOptions, notes: list[s
         used=[fields[best] for _, best, _ in picks] if fields else [],
         offered=list(filter(None, fields or [])),
         sectors={asset: sectors[best] for asset, best, _ in picks if sectors and sectors[best]},
+        names={
+            asset: names[best]
+            for asset, best, _ in picks
+            if names and names[best] not in ("", asset)
+        },
+        beside=beside,
     )
 
 
-def _note_text_columns(table: Table, labels: list[str], notes: list[str]) -> None:
+def _name_in_corner(table: Table) -> str | None:
+    """A spreadsheet's formula stands beside the cell with its ticker: `AAPL,Date,Close`."""
+    if not table.header or not table.date_column or table.date_column - 1 not in table.columns:
+        return None
+    label = table.header[-1][table.date_column - 1]
+    is_empty = table.grid.distinct(sample(table.body), table.date_column - 1)[0] == [""]
+    return label if is_empty and looks_like_ticker(label) else None
+
+
+def _note_other_fields(
+    assets: list[str], fields: list[str], picks: list[tuple[str, int, int | None]], notes: list[str]
+) -> None:
+    """Beside a Close, an Open is no loss. A column that is no known field might be an asset."""
+    read = {asset for asset, _, _ in picks}
+    used = {fields[best] for _, best, _ in picks}
+    left = [
+        field if asset in read else f"{asset} {field}" if field_of(field) else field
+        for asset, field in zip(assets, fields, strict=True)
+        if field
+        and field not in read
+        and not (asset in read and (field in used or field_of(field)))
+    ]
+    if left:
+        notes.append(Loss(f"Left out columns that are not the price: {listed(left)}."))
+
+
+def _note_text_columns(table: Table, labels: list[str], as_assets: bool, notes: list[str]) -> None:
     if columns := [column for column in table.text_columns if labels[column]]:
         note = f"Left out columns of text: {listed(labels[column] for column in columns)}."
-        only_text = np.isnan(read_numbers(table.grid, table.body, columns).values).all()
-        notes.append(note if only_text else Loss(note))
+        notes.append(Loss(note) if as_assets else note)
 
 
 def _label(text: str) -> str:
     return "" if _NO_NAME.fullmatch(text) else text
 
 
-def _aligned_header(table: Table) -> list[list[str]]:
-    """The header, once it is known that no row of a text file has more cells than it."""
+def _refuse_overflow(table: Table) -> None:
+    """A row of a text file with more numbers than the header has names has lost its quotes."""
     grid, length = table.grid, table.header_length
-    if grid.separator is None or grid.transposed or not table.header or length == grid.width:
-        return table.header
+    if grid.separator is None or grid.transposed or not table.header or length >= grid.width:
+        return
     extra = table.columns[table.columns >= length]
     overflowing = ~np.isnan(read_numbers(grid, table.body, extra).values)
-    if not overflowing.any():
-        return table.header
-    # R and pandas may leave out the header of the row names.
-    if not overflowing[:, 1:].any() and not is_date_word(table.header[-1][table.date_column]):
-        return [["", *line[:-1]] for line in table.header]
-    if length <= 1 and len(table.number_columns) == 1:
-        return table.header
-    row = table.body[np.argmax(overflowing.any(axis=1))]
-    raise too_many_cells(grid.name, grid.locate(row, 0))
+    if overflowing.any() and (length > 1 or len(table.number_columns) > 1):
+        row = table.body[np.argmax(overflowing.any(axis=1))]
+        raise too_many_cells(grid.name, grid.locate(row, 0))
 
 
 def _without_counters(table: Table, header: list[list[str]]) -> list[int]:
@@ -226,10 +269,10 @@ def _one_column_each(
     others = [a for a in assets if is_only_a_field(a) or a in ("Total", "Sum", "Average")]
     others += _calendar_and_percent_columns(table, assets, columns, options)
     if others:
-        notes.append(f"Left out columns that are not prices: {listed(others)}.")
+        notes.append(Loss(f"Left out columns that are not prices: {listed(others)}."))
     if unnamed := [str(column + 1) for column, a in zip(columns, assets, strict=True) if not a]:
         what = counted(len(unnamed), "row" if table.grid.transposed else "column")
-        notes.append(f"Left out {what} of numbers with no name: number {listed(unnamed)}.")
+        notes.append(Loss(f"Left out {what} of numbers with no name: number {listed(unnamed)}."))
     return [(asset, n, None) for n, asset in enumerate(assets) if asset and asset not in others]
 
 

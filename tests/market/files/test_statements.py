@@ -1,0 +1,188 @@
+"""Brokers' statements and funds' holdings files, in their layouts and with made-up figures."""
+
+import pytest
+
+from sbdash import InputError
+from sbdash.market.files import (
+    Holdings,
+    ReadOptions,
+    Source,
+    read_companies,
+    read_fund,
+    read_holdings,
+    read_scores,
+    read_views,
+)
+from sbdash.market.files.wording import Loss
+from tests.market.files.layouts.funds import FUNDS
+from tests.market.files.layouts.statements import STATEMENTS
+from tests.support.price_files import workbook
+
+pasted = Source.from_text
+
+
+def losses(read):
+    return " ".join(note for note in read.notes if isinstance(note, Loss))
+
+
+@pytest.mark.parametrize("layout", STATEMENTS)
+def test_each_position_counts_once(layout):
+    read = read_holdings(pasted(STATEMENTS[layout]))
+    assert read == Holdings({"KO": 100, "PG": 30}, 500)
+    assert not losses(read)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("KO 100\nPG -30\nCash -500", Holdings({"KO": 100, "PG": -30}, -500)),
+        ("Symbol,Side,Qty\nKO,Long,9\nPG,Short,3", Holdings({"KO": 9, "PG": -3}, None)),
+        ("KO 60%\nPG -10%\nCash 50%", Holdings({"KO": 0.6, "PG": -0.1}, 0.5, "weights")),
+        (
+            "Ticker,Weight\nKO,60\nPG,40\nTotal,100",
+            Holdings({"KO": 0.6, "PG": 0.4}, None, "weights"),
+        ),
+        ("Ticker,Weight\nKO,0.6\nCash,0.4", Holdings({"KO": 0.6}, 0.4, "weights")),
+        ("KO $6,000\nCash $500", Holdings({"KO": 6000}, 500, "amounts")),
+        ("Ticker,Market value,Weight\nKO,6000,100%", Holdings({"KO": 6000}, None, "amounts")),
+        ("Ticker,Amount\nKO,12", Holdings({"KO": 12}, None)),
+        ("Symbol,Shares,Price\nCASH,4,55\nUSD,2,70", Holdings({"CASH": 4, "USD": 2}, None)),
+        ("Name,Shares\nKO,3\nTotal SE,7", Holdings({"KO": 3, "Total SE": 7}, None)),
+        ("Ticker,Shares\nSUM,3\nMAX,3", Holdings({"SUM": 3, "MAX": 3}, None)),
+    ],
+)
+def test_shorts_weights_and_amounts(text, expected):
+    assert read_holdings(pasted(text)) == expected
+
+
+def test_the_caller_may_say_what_the_figures_are():
+    assert read_holdings(pasted("KO 6000"), unit="amounts") == Holdings(
+        {"KO": 6000}, None, "amounts"
+    )
+    assert read_holdings(pasted(STATEMENTS["Merrill"]), unit="amounts").positions["PG"] == 4200
+
+
+HEAD = "Symbol,Description,Quantity,Price,Value,Asset Class\nKO,Cola,100,60,6000,Stock\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        (HEAD + "PG,Soap,3,140,4200,Stock", "PG (row 3: 3 × 140 is not 4,200)"),
+        (
+            HEAD + "Total,,,,9000,",
+            "total in row 3 is 9,000, but the rows that were read add up to 6,000",
+        ),
+        (HEAD + "Pending Activity,,,,-250,", "“Pending Activity” (row 3, worth -250)"),
+        (HEAD + ",Private Company,5,10,50,Stock", "“Private Company” (row 3, worth 50)"),
+        (HEAD + "KO,Call 65,2,1.5,300,Option", "“KO” (row 3, worth 300)"),
+        (HEAD + "2021-04-06,,70,60,4200,", "KO has 100, which was read, but lots of 70"),
+        ("Cash,100,250\n\n" + HEAD, "cash was not read"),
+        ("As of,Ticker,Shares\n2024-01-31,KO,70\n2024-02-29,KO,100", "Only the last, 2024-02-29"),
+    ],
+)
+def test_what_was_not_used_or_does_not_add_up_is_said(text, told):
+    read = read_holdings(pasted(text))
+    assert read.positions["KO"] == 100
+    assert told in losses(read)
+
+
+def test_a_row_that_may_be_a_total_is_pointed_out():
+    assert "sum of its other rows" in losses(read_holdings(pasted("KO 100\nKO 60\nKO 40")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Activity Date,Settle Date,Instrument,Trans Code,Quantity,Amount\n"
+        "1/15/2024,1/17/2024,KO,Buy,10,($600.00)",
+        "Action,Time,ISIN,Ticker,No. of shares\nMarket buy,2024-01-15 15:00:00,XS01,KO,10",
+    ],
+)
+def test_a_list_of_trades_is_refused_unless_pointed_to(text):
+    with pytest.raises(InputError, match=r"lists trades.*--header-row 1"):
+        read_holdings(pasted(text))
+    assert read_holdings(pasted(text), ReadOptions(header_row=1)).positions == {"KO": 10}
+
+
+def test_sheets_with_the_same_tickers_are_asked_about():
+    sheets = {name: [["Ticker", "Shares"], ["KO", n]] for name, n in (("Jan", 70), ("Feb", 100))}
+    book = Source("book.xlsx", workbook(**sheets))
+    with pytest.raises(InputError, match="--sheet NAME: Jan, Feb"):
+        read_holdings(book)
+    assert read_holdings(book, ReadOptions(sheet="Feb")).positions == {"KO": 100}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"header_row": 2, "ticker_column": "Kod", "quantity_column": "Adet"},
+        {"header_row": "2", "ticker_column": "2", "quantity_column": 4},
+        {"ticker_column": "Kod", "quantity_column": "Adet"},
+    ],
+)
+def test_unknown_headers_can_be_pointed_to(options):
+    source = pasted("Hesap,001,,\nAd,Kod,Fiyat,Adet\nCola,KO,60,100\nSoap,PG,140,30")
+    with pytest.raises(InputError, match="--quantity-column"):
+        read_holdings(source)
+    assert read_holdings(source, ReadOptions(**options)).positions == {"KO": 100, "PG": 30}
+
+
+@pytest.mark.parametrize("layout", FUNDS)
+def test_a_fund_gives_tickers_sectors_names_and_weights(layout):
+    data, known = FUNDS[layout], ["AAA", "BRK-B"]
+    source = Source("fund", data if isinstance(data, bytes) else data.encode())
+    fund = read_fund(source, known=known)
+    assert fund.weights == pytest.approx({"AAA": 0.75, "BRK-B": 0.25})
+    for read in (fund, read_companies(source, known=known)):
+        assert read.tickers == known
+        assert read.sectors == {"AAA": "Energy", "BRK-B": "Financials"}
+        assert read.names == {"AAA": "Alpha", "BRK-B": "Beta"}
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("AAA 30%\nBBB 10%", "add up to 40.0%"),
+        ("Ticker,Name,Weight\nAAA,A,60\nBBB,B,20\nAAA,Other,20", "AAA (Other)"),
+        ("Ticker,Weight,Value\nAAA,75,10\nBBB,25,10", "do not fit the values"),
+    ],
+)
+def test_doubts_about_weights_are_said(text, told):
+    fund = read_fund(pasted(text))
+    assert fund.weights == pytest.approx({"AAA": 0.75, "BBB": 0.25})
+    assert told in losses(fund)
+
+
+def test_scores():
+    text = (
+        "Ratings, March\n\nSymbol,Company,Yield,ESG\nbrk.b,Beta,0%,-1.5\nKO,Cola,3%,\nAverage,,1%,0"
+    )
+    scores = read_scores(pasted(text), known=["BRK-B"])
+    assert scores.columns == {"Yield": {"BRK-B": 0, "KO": 0.03}, "ESG": {"BRK-B": -1.5}}
+    assert scores.notes == ("Left out columns that are not scores: Company.",)
+    assert read_scores(pasted("KO 3\nPG 2")).columns == {"Score": {"KO": 3, "PG": 2}}
+    with pytest.raises(InputError, match=r"PG has “high”.*not a number"):
+        read_scores(pasted("Ticker,ESG\nKO,1\nXOM,2\nPG,high"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "AAPL beats KO by 3%\nPG 5%",
+        "aapl > ko 3%\nPG 5%",
+        "KO underperforms AAPL by 3% a year.\nPG 5%",
+        "Ticker,View\nPG,5%\nAAPL beats KO by 3,0%",
+        "Ticker,View\nAAPL vs KO,0.03\nPG,0.05",
+        "Ticker,Versus,Expected return\nAAPL,KO,3%\nPG,,5%",
+    ],
+)
+def test_relative_views(text):
+    assert read_views(pasted(text)) == pytest.approx({"AAPL > KO": 0.03, "PG": 0.05})
+
+
+def test_a_spreadsheets_fractions_under_a_percent_header_are_asked_about():
+    book = Source("v.xlsx", workbook(S=[["Ticker", "Expected return (%)"], ["KO", 0.08]]))
+    with pytest.raises(InputError, match="--values returns"):
+        read_views(book)
+    assert read_views(book, ReadOptions(values="returns")) == {"KO": 0.08}
