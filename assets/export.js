@@ -1,24 +1,31 @@
 // The export menu and the cards' buttons. Charts are saved here, and other files by the server.
 (function (sbdash) {
   const TOAST_MS = 2500;
-  const TITLE_HEIGHT = 36;
+  const TITLE_HEIGHT = 56;
+  const LETTER_WIDTH = 7;
   const PADDING = 12;
   const NO_RESULT = "There is no result to export yet.";
 
-  // Plotly reads markup in a title, but titles are ours, not the user's.
+  // Plotly reads markup, templates and TeX in a title, which may hold a user's text.
+  const plain = (text) => text.replace(/[&<>%$]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+  const titleOf = (plot) => plot.closest(".card").querySelector("h2").textContent;
+  const originOf = (plot) => plot.layout.meta?.origin ?? sbdash.studies[sbdash.page]?.shown?.origin;
+
   function snapshot(plot, format, { titled = true } = {}) {
-    const card = plot.closest(".card");
-    const simulated = sbdash.studies[sbdash.page]?.shown?.simulated ? " (simulated prices)" : "";
-    const text = card.querySelector("h2").textContent + simulated;
     const own = { ...plot.layout.template?.layout.margin, ...plot.layout.margin };
     const extra = titled ? TITLE_HEIGHT : 0;
+    const text = plain(titleOf(plot));
+    const subtitle = { text: plain(originOf(plot)?.label ?? ""), font: { size: 11 } };
+    const title = { text, subtitle, x: 0.02, y: 1, yanchor: "top", pad: { t: 2 * PADDING } };
     const layout = {
       ...plot.layout,
       paper_bgcolor: "#fff",
       margin: { ...own, t: own.t + extra, r: own.r + PADDING, l: own.l + PADDING },
-      ...(titled && { title: { text, x: 0.02, y: 1, yanchor: "top", pad: { t: PADDING } } }),
+      ...(titled && { title }),
     };
-    const size = { width: Math.max(plot.clientWidth, 560), height: plot.clientHeight + extra };
+    // A long name widens the image, so that the date after it is never cut off.
+    const least = Math.max(560, titled ? LETTER_WIDTH * (originOf(plot)?.label.length ?? 0) : 0);
+    const size = { width: Math.max(plot.clientWidth, least), height: plot.clientHeight + extra };
     const scale = format === "png" ? 2 : 1;
     return Plotly.toImage({ data: plot.data, layout }, { format, scale, ...size });
   }
@@ -36,7 +43,8 @@
     for (const plot of plots) {
       const image = await (await fetch(await snapshot(plot, format))).blob();
       const href = URL.createObjectURL(image);
-      const download = `sbdash-${idOf(plot)}.${format}`;
+      const stem = originOf(plot)?.stem ?? `sbdash-${sbdash.page}`;
+      const download = `${stem}-${idOf(plot).replace(`${sbdash.page}-`, "")}.${format}`;
       Object.assign(document.createElement("a"), { href, download }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
     }

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sbdash.solver.api import plan, solve
     from sbdash.studies.replay import replay
 
+__version__ = "0.1.0"
 __all__ = ["InputError", "Problem", "estimate", "plan", "read_prices", "replay", "solve"]
 
 # Imported on first use, so that reading a price file does not wait for numba.
@@ -35,4 +36,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -4,24 +4,31 @@ import json
 import re
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 import requests
 
+import sbdash
 from sbdash.ui.help_pages import GUIDE
 from tests.support.processes import ROOT, Process
 
 
 @pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    """Starts the installed `sbdash`, ahead of the checkout on the path."""
+def site(tmp_path_factory):
     home = tmp_path_factory.mktemp("wheel")
     site = home / "site"
     build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", home]
     subprocess.run(build, cwd=ROOT, check=True)
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site]
     subprocess.run([*pip, *home.glob("*.whl")], check=True)
+    return site
 
+
+@pytest.fixture(scope="module")
+def installed(site):
+    """Starts the installed `sbdash`, ahead of the checkout on the path."""
+    home = site.parent
     probe = "from sbdash import folders; print(folders.bundled('data'))"
     with Process(sys.executable, "-c", probe, cwd=home, PYTHONPATH=site) as process:
         process.popen.wait(timeout=60)
@@ -30,6 +37,12 @@ def installed(tmp_path_factory):
     # Kernels are cached by their location, so this copy compiles its own, as a new user's does.
     environment = {"PYTHONPATH": site, "SBDASH_CACHE_DIR": home / "cache"}
     return lambda *arguments: Process(program, *arguments, cwd=home, **environment)
+
+
+def test_it_states_its_version_and_that_it_is_typed(site):
+    (distribution,) = metadata.distributions(name="sbdash", path=[str(site)])
+    assert distribution.version == sbdash.__version__
+    assert (site / "sbdash" / "py.typed").is_file()
 
 
 def test_it_solves_the_bundled_stocks(installed):

@@ -1,11 +1,11 @@
 """The commands. Each imports its work when it runs, so that `--help` answers at once."""
 
 import sys
-from importlib.metadata import version as installed_version
 from typing import Annotated, Any
 
 import typer
 
+from sbdash import __version__
 from sbdash.cli import flags
 from sbdash.cli.flags import with_flags
 from sbdash.errors import InputError
@@ -36,7 +36,7 @@ def serve(
     With no command, serve the dashboard.
     """
     if version:
-        print(f"sbdash {installed_version('sbdash')}")
+        print(f"sbdash {__version__}")
         raise typer.Exit
     if command := context.invoked_subcommand:
         if any(given.values()):

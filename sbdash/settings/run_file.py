@@ -2,10 +2,9 @@
 
 import json
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any
 
-from sbdash import ceilings
+from sbdash import __version__, ceilings
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.settings.formats import FORMAT, migrated
@@ -33,7 +32,7 @@ def run_record(settings: Settings, dataset: Dataset) -> dict[str, Any]:
     """What a run file holds. Any JSON object that includes it can be loaded as one."""
     return {
         "format": FORMAT,
-        "version": version("sbdash"),
+        "version": __version__,
         "data": {
             "name": dataset.name,
             "fingerprint": dataset.fingerprint,

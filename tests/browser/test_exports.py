@@ -1,4 +1,6 @@
 import json
+from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import openpyxl
@@ -11,12 +13,13 @@ from sbdash.studies.allocate import allocate
 from tests.support.browser import Dashboard
 from tests.support.markets import steady_market
 
+NAME = "<i>$Q$ & %{x}"
 AWKWARD = ["=1+1", "<b>x", "%{y}", "0700"]
 
 
 @pytest.fixture
 def dataset():
-    return catalogue.save(steady_market(dict.fromkeys(AWKWARD, 50.0)))
+    return catalogue.save(replace(steady_market(dict.fromkeys(AWKWARD, 50.0)), name=NAME))
 
 
 @pytest.fixture
@@ -45,7 +48,8 @@ def test_every_export_holds_the_result_and_keeps_text_as_text(page, dataset):
         assert picture.read_bytes().startswith(b"\x89PNG")
         assert picture.stat().st_size > 10_000
     drawing = ElementTree.parse(page.download("#allocate-weights-card [data-export=svg]"))
-    assert {"Weights", *AWKWARD} <= set(drawing.getroot().itertext())
+    date = f"{dataset.dates[-1]:%Y-%m-%d}"
+    assert {"Weights", f"{NAME} · {date}", *AWKWARD} <= set(drawing.getroot().itertext())
 
     page.driver.get(page.export("html").as_uri())
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
@@ -53,6 +57,8 @@ def test_every_export_holds_the_result_and_keeps_text_as_text(page, dataset):
     first_cells = page.driver.find_elements("css selector", "td:first-child")
     assert set(AWKWARD) <= {cell.text for cell in first_cells}
     assert "proven optimal" in page.text(".headline")
+    for saved in Path(page.browser.download_path).glob("sbdash-*"):
+        assert saved.name.startswith(f"sbdash-allocate-i-q-x-{date}")
 
 
 def test_a_run_file_repeats_the_run_or_says_that_the_data_differ(page, tmp_path):

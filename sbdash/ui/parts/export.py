@@ -13,6 +13,7 @@ from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset
 from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.excel import workbook_bytes
+from sbdash.reporting.exports.origin import Origin, slug
 from sbdash.settings.run_file import write_run
 from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
@@ -60,6 +61,12 @@ def dropdown(name: str, items: list[Any], width: int = 250) -> Component:
     return menu_button("Export", f"{name}-export-menu", items, width)
 
 
+def origin(dataset: Dataset, page: str, result: Any = None) -> dict[str, str]:
+    """What assets/export.js writes on a chart's image, and starts its file's name with."""
+    found = Origin.of(dataset, result)
+    return {"label": found.label, "stem": found.stem(page)}
+
+
 def layout(name: str) -> list[Component]:
     return [
         job_bar(f"{name}-export"),
@@ -95,18 +102,18 @@ def register(
     )
     def export(progress: Progress, request: dict[str, Any]) -> dict[str, Any]:
         dataset, settings = shown_inputs(request)
+        stem = slug(request["origin"]["stem"])
         if request["kind"] == "json":
-            return dcc.send_bytes(write_run(settings, dataset), f"sbdash-{name}-run.json")
+            return dcc.send_bytes(write_run(settings, dataset), f"{stem}-run.json")
         result = recent.recall(dataset, settings, progress)
         if request["kind"] == "html":
             head = headline(dataset, result)
             page = report_html(title, head, parts, result, request["charts"], settings, dataset)
-            return dcc.send_bytes(page.encode(), f"sbdash-{name}-report.html")
+            return dcc.send_bytes(page.encode(), f"{stem}-report.html")
         tables = sheets(result)
         if request["kind"] == "xlsx":
-            return dcc.send_bytes(workbook_bytes(tables, settings, dataset), f"sbdash-{name}.xlsx")
+            return dcc.send_bytes(workbook_bytes(tables, settings, dataset), f"{stem}.xlsx")
         sheet = request.get("sheet") or next(iter(tables))
         if sheet not in tables:
             raise InputError(f"This result has no table called “{sheet}”.")
-        slug = "-".join(sheet.lower().split())
-        return dcc.send_bytes(csv_bytes(tables[sheet]), f"sbdash-{name}-{slug}.csv")
+        return dcc.send_bytes(csv_bytes(tables[sheet]), f"{stem}-{slug(sheet)}.csv")

@@ -92,7 +92,7 @@ class StudyPage:
             values = [value for part in self._parts for value in part.values(result)]
             receipt = request | {
                 "fingerprint": dataset.fingerprint,
-                "simulated": dataset.simulated,
+                "origin": export.origin(dataset, name, result),
                 "later": {k: v for part in self._parts for k, v in part.later(result).items()},
             }
             return [*values, self._headline(dataset, result), receipt]

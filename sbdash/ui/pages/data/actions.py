@@ -1,6 +1,5 @@
 """Save, discard, rename, refresh, export and delete the dataset on show."""
 
-import re
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -10,6 +9,7 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market import catalogue, previews, quality, yahoo
 from sbdash.reporting.csv import csv_bytes
+from sbdash.reporting.exports.origin import Origin
 from sbdash.studies.results import Progress
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.pages.data import stores, tables
@@ -138,10 +138,7 @@ def _export(progress: Progress, _: Any, key: Any) -> dict[str, Any]:
     progress(0.1, "Writing the file")
     with stores.no_setting_at_fault():
         dataset = catalogue.load(str(key))
-    simulated = (
-        " simulated" if dataset.simulated and "simulated" not in dataset.name.lower() else ""
-    )
-    stem = "-".join(re.findall(r"\w+", f"sbdash {dataset.name[:80]}{simulated}".lower()))
+    stem = Origin.of(dataset).stem()
     if kind == "parquet":
         return dcc.send_bytes(tables.figures(dataset).to_parquet(), f"{stem}.parquet")
     if kind == "csv":

@@ -14,6 +14,7 @@ from sbdash.ui.figures.coverage import coverage
 from sbdash.ui.figures.style import empty
 from sbdash.ui.pages.data import library, sectors, stores, tables
 from sbdash.ui.parts.cards import card, chart_card
+from sbdash.ui.parts.export import origin
 from sbdash.ui.parts.grid import Column, grid, grid_height, records
 from sbdash.ui.parts.summary import badge, callout, notes, stat, stats
 
@@ -113,6 +114,8 @@ def _values(dataset: Dataset, told: dict[str, Any]) -> dict[str, Any]:
     state = "unsaved" if unsaved else "saved" if Entry.of(dataset).saved else "fixed"
     classes = [state, dataset.source, "prices" if prices is not None else "moments"]
     label = "Not saved yet" if unsaved else library.SOURCES[dataset.source]
+    chart = empty() if prices is None else coverage(prices, findings, dataset.simulated)
+    chart["layout"]["meta"] = {"origin": origin(dataset, "data")}
     return {
         "shown": dataset.key,
         "classes": " ".join(["data-view", *classes, "warned" if findings else "calm"]),
@@ -123,7 +126,7 @@ def _values(dataset: Dataset, told: dict[str, Any]) -> dict[str, Any]:
         ],
         "summary": _summary(dataset, len(findings), told),
         "name": dataset.name,
-        "coverage": empty() if prices is None else coverage(prices, findings, dataset.simulated),
+        "coverage": chart,
         "warnings": records(tables.warnings(findings[:_MOST_WARNINGS]), _WARNING_COLUMNS),
         "warnings_size": _size(len(findings) + 1, 6),
         **_figures(dataset),

@@ -1,0 +1,1 @@
+"""What the exported files say of a result: its origin, its summary and its settings."""
