@@ -45,16 +45,16 @@
     return [dragged, { onPointerDown, onChange }];
   };
 
-  sbdash.NumberSlider = function ({ id, label, stops, value, setProps }) {
+  sbdash.NumberSlider = function ({ id, title, term, stops, value, setProps }) {
     const [dragged, dragging] = sbdash.useDrag((index) => setProps({ value: stops[index] }));
     const distances = stops.map((stop) => Math.abs(stop - value));
     const nearest = distances.indexOf(Math.min(...distances));
+    const shown = dragged === null ? value : stops[dragged];
     return h(
       "div",
       { className: "number-slider" },
-      h("label", { className: "label", htmlFor: id }, label),
-      h(NumberBox, { id, w: 76, value: dragged === null ? value : stops[dragged], setProps }),
-      h(MantineCore.Slider, {
+      h("label", { className: "label", htmlFor: id }, h(sbdash.Term, { name: term }, title)),
+      h(sbdash.Slider, {
         ...dragging,
         id: `${id}-slider`,
         min: 0,
@@ -63,17 +63,17 @@
         thumbSize: 14,
         label: null,
         value: dragged ?? nearest,
-        thumbLabel: label,
-        thumbProps: { "aria-valuetext": String(value) },
+        thumbLabel: title,
+        valueText: String(shown),
       }),
+      h(NumberBox, { id, w: 58, value: shown, setProps }),
     );
   };
 
-  sbdash.BitsControl = function ({ id, most, value, setProps }) {
+  sbdash.BitsControl = function ({ id, title, most, value, setProps }) {
     const usual = React.useRef(4);
     const multi = value !== 1;
     if (value > 1 && value <= most) usual.current = value;
-    const levels = (2 ** usual.current - 1).toLocaleString("en");
     const stops = Array.from({ length: most }, (_, at) => at + 1);
     return h(
       "div",
@@ -89,12 +89,7 @@
         ],
         onChange: (mode) => setProps({ value: mode === "multi" ? usual.current : 1 }),
       }),
-      multi && h(sbdash.NumberSlider, { id, label: "Bits α", stops, value, setProps }),
-      h(
-        "p",
-        { className: "hint" },
-        multi ? `Each asset holds 0 to ${levels} units.` : "Each asset is either held or not.",
-      ),
+      h(sbdash.NumberSlider, { id, title, term: "alpha", stops, value, setProps }),
     );
   };
 

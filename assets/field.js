@@ -9,7 +9,7 @@
 
   // After any change to the settings, the dataset or the errors.
   sbdash.notify = () => listeners.forEach((listener) => listener());
-  const useWatched = (read) => React.useSyncExternalStore(subscribe, read);
+  const useWatched = (sbdash.useWatched = (read) => React.useSyncExternalStore(subscribe, read));
   sbdash.useSetting = (name) => useWatched(() => sbdash.settings?.[name]);
   sbdash.useDataset = () => useWatched(() => sbdash.dataset);
 
@@ -17,50 +17,62 @@
   sbdash.scaled = (value, factor) =>
     typeof value === "number" && factor !== 1 ? Number((value * factor).toPrecision(12)) : value;
 
-  sbdash.Field = function ({ name, control, prop = "value", scale = 1, label, hint, children }) {
+  // A setting with a variant has two fields, and one of them is in place at a time.
+  const isPlaced = ({ name, variant = false }) =>
+    (Boolean(sbdash.settings) && sbdash.isVaried(name)) === variant;
+  // A wrong value shows even where its control would not, or it could never be mended.
+  sbdash.showsField = (field) =>
+    Boolean(sbdash.settings) &&
+    isPlaced(field) &&
+    (sbdash.applies(field.name) || Boolean(sbdash.errorOf(field.name)));
+
+  sbdash.Field = (props) => (useWatched(() => isPlaced(props)) ? h(PlacedField, props) : null);
+
+  function PlacedField(field) {
+    const { name, control, prop = "value", scale = 1, label, hint, half, spacious } = field;
     const value = sbdash.useSetting(name);
     const error = useWatched(() => sbdash.errorOf(name));
+    const shown = useWatched(() => sbdash.showsField(field));
+    const known = useWatched(() => Boolean(sbdash.settings));
     const [box, message] = [React.useRef(), React.useRef()];
     // Most controls start folded away, and need not delay the first result.
     const [awake, setAwake] = React.useState(false);
-    const known = value !== undefined;
     React.useEffect(() => {
       if (known && box.current.checkVisibility()) setAwake(true);
       else if (known) sbdash.whenIdle(() => setAwake(true), 2000);
-    }, [known]);
+    }, [known, shown]);
     React.useEffect(() => {
-      // CSS could ask this with :has(), but would then ask again for every node that a chart draws.
-      for (let node = box.current; (node = node.parentElement?.closest("[data-when]")); ) {
-        node.classList.toggle("holds-error", node.querySelector(".invalid") !== null);
-      }
       message.current?.closest("details")?.setAttribute("open", "");
       message.current?.scrollIntoView({ block: "nearest" });
     }, [error]);
 
     const setProps = ({ [prop]: edited }) => {
       if (edited === undefined) return;
-      const next = sbdash.scaled(edited, 1 / scale) ?? sbdash.setup.defaults[name];
+      const next = sbdash.scaled(edited, 1 / scale);
       if (!sbdash.same(next, sbdash.settings[name])) sbdash.change({ [name]: next });
     };
+    // Where there is no room for the hint, it is the label's tooltip.
+    const tip = hint && (half || !spacious);
+    const hintId = `term-setting-${name}`;
     const props = {
       ...control?.props,
       id: `setting-${name}`,
+      label: tip ? h("span", { "data-term": `setting-${name}` }, label) : label,
       [prop]: sbdash.scaled(value, scale),
       setProps,
     };
-    const text = typeof hint === "string" ? hint : hint[value];
+    const className = `field${error ? " invalid" : ""}${half ? " half" : ""}`;
     return h(
       "div",
-      { ref: box, className: error ? "field invalid" : "field", "data-field": name },
-      label && h("div", { className: "label" }, label),
+      { ref: box, className, hidden: !shown, "data-field": name },
       control && awake && h(window[control.namespace][control.type], props),
-      children,
-      text && h("p", { className: "hint" }, text),
+      field.children,
+      hint && h("p", { id: hintId, className: tip ? "tooltip" : "hint", hidden: tip }, hint),
       h(
         "p",
         { id: `${name}-field-error`, className: "field-error", ref: error ? message : null },
         error,
       ),
     );
-  };
+  }
 })((window.sbdash ??= {}));

@@ -14,7 +14,8 @@
     for (const link of document.querySelectorAll("nav [data-page]")) {
       link.ariaCurrent = link.dataset.page === name ? "page" : null;
     }
-    sbdash.applyVisibility();
+    // A style sheet also reaches what is mounted later, and costs no render.
+    visibility.textContent = `[data-pages]:not([data-pages~="${name}"]) { display: none !important }`;
     sbdash.notify();
     if (!mounted.has(name)) sbdash.setProps(`${name}-visited`, { data: true });
     mounted.add(name);
@@ -24,28 +25,11 @@
   sbdash.bodyOf = (name) => sbdash.setup.pages[name].body;
 
   sbdash.visit = (name, { run = true } = {}) => {
-    if (name !== sbdash.page) history.pushState(null, "", `./${name}${location.search}`);
+    const step = { settings: sbdash.settings };
+    if (name !== sbdash.page) history.pushState(step, "", `./${name}${location.search}`);
     sbdash.openPage(name);
     scrollTo(0, 0);
     if (run) sbdash.refreshPage();
-  };
-
-  // A style sheet also reaches what is mounted later, and costs no render.
-  sbdash.applyVisibility = () => {
-    const state = { ...sbdash.settings, page: sbdash.page };
-    const unmet = ([name, value]) =>
-      `[data-when~="${name}"]:not([data-when~="${name}:${CSS.escape(value)}"])`;
-    const conditions = new Set(
-      [...document.querySelectorAll("[data-when]")].flatMap((node) => node.dataset.when.split(" ")),
-    );
-    const hidden = [
-      ...Object.entries(state)
-        .filter(([name]) => conditions.has(name))
-        .map(unmet),
-      ...sbdash.setup.pages[sbdash.page].hides.map((name) => `[data-field="${name}"]`),
-    ];
-    const rule = `${hidden.join(",")} { display: none !important }`;
-    if (visibility.textContent !== rule) visibility.textContent = rule;
   };
 
   document.addEventListener("click", (event) => {
@@ -57,13 +41,8 @@
     }
     const change = event.target.closest("[data-change]");
     if (change) sbdash.change(JSON.parse(change.dataset.change));
+    if (event.target.closest("#reset")) sbdash.reset();
     const toggle = event.target.closest(".sidebar-toggle");
     if (toggle) toggle.ariaExpanded = String(toggle.ariaExpanded !== "true");
-  });
-
-  addEventListener("popstate", () => {
-    if (!sbdash.setup || sbdash.pageInAddress() === sbdash.page) return;
-    sbdash.openPage(sbdash.pageInAddress());
-    sbdash.change({}); // the settings carry over, so the link must be written again
   });
 })((window.sbdash ??= {}));

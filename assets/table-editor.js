@@ -7,17 +7,30 @@
   // yet is a draft, which the settings never see.
   sbdash.TableEditor = function ({
     id,
-    label,
     columns,
+    pairedBy,
     over = "tickers",
     scale = 1,
     value,
     setProps,
+    ...head
   }) {
     const dataset = sbdash.useDataset();
     const [drafts, setDrafts] = React.useState([]);
     const [search, setSearch] = React.useState("");
-    const choices = React.useMemo(() => [...new Set(dataset?.[over])].sort(), [dataset, over]);
+    const scores = sbdash.useSetting("exposures");
+    const singles = React.useMemo(
+      () => (over === "scores" ? Object.keys(scores) : [...new Set(dataset?.[over])].sort()),
+      [dataset, over, scores],
+    );
+    // Once a whole ticker is typed, it is also offered against each of the others.
+    const typed = search.trim().split(/\s*>|\s+/)[0].toLowerCase();
+    const first = pairedBy && singles.find((name) => name.toLowerCase() === typed);
+    const others = first ? singles.filter((name) => name !== first) : [];
+    const choices = [...singles, ...others.map((name) => first + pairedBy + name)];
+    const plain = (text) => text.toLowerCase().replace(/\s+/g, "");
+    const filter = ({ options, limit }) =>
+      options.filter(({ label }) => plain(label).includes(plain(search))).slice(0, limit);
     React.useEffect(() => setDrafts([]), [dataset?.key]);
     const entries = new Map(Object.entries(value ?? {}));
     const names = [...new Set([...drafts, ...entries.keys()])];
@@ -76,20 +89,21 @@
     return h(
       "div",
       { id, className: "table-editor" },
-      h(
-        "div",
-        { className: "label-line" },
-        h("label", { className: "label", htmlFor: `${id}-add` }, label),
-        names.length > 1 &&
-          h("button", { className: "link", onClick: clear }, `Clear ${names.length}`),
-      ),
+      h(sbdash.TableHead, {
+        ...head,
+        id,
+        htmlFor: `${id}-add`,
+        clear: names.length > 1 && clear,
+        size: names.length,
+      }),
       h(MantineCore.Select, {
         id: `${id}-add`,
         searchable: true,
         limit: MOST_ROWS,
-        data: choices,
+        data: [...new Set(choices)],
+        filter,
         value: null,
-        placeholder: `Add a ${over.slice(0, -1)}`,
+        placeholder: `Add a ${over.slice(0, -1)}${pairedBy ? `, or A${pairedBy}B` : ""}`,
         searchValue: search,
         onSearchChange: setSearch,
         selectFirstOptionOnChange: true,

@@ -77,7 +77,7 @@
           {
             className: "opens",
             "aria-expanded": open,
-            "aria-label": `Tickers in ${name}`,
+            "aria-label": `${ticked}/${names.length} tickers in ${name}`,
             onClick: () => setOpen(!open),
           },
           `${ticked}/${names.length}`,

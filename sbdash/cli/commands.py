@@ -52,28 +52,28 @@ def serve(
 
 
 @app.command()
-@with_flags(*flags.STUDY, flags.TRADE_LIST)
+@with_flags(*flags.study("allocate"), flags.TRADE_LIST)
 def solve(**given: Any) -> None:
     """Find the best portfolio on one date."""
     _run("solve", given)
 
 
 @app.command()
-@with_flags(flags.REPLAY, *flags.STUDY)
+@with_flags(*flags.study("replay"))
 def replay(**given: Any) -> None:
     """Walk through history, rebalancing on what was known at each date."""
     _run("replay", given)
 
 
 @app.command()
-@with_flags(flags.PLAN, *flags.STUDY)
+@with_flags(*flags.study("plan"))
 def plan(**given: Any) -> None:
     """Plan the trades of the next few periods in one problem."""
     _run("plan", given)
 
 
 @app.command()
-@with_flags(flags.FRONTIER, *flags.STUDY)
+@with_flags(*flags.study("frontier"))
 def frontier(**given: Any) -> None:
     """Sweep the risk aversion γ under the same limits."""
     _run("frontier", given)

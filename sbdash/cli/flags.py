@@ -7,6 +7,10 @@ from typing import Annotated, Any
 
 import typer
 
+from sbdash.settings.declarations import SETTINGS
+from sbdash.settings.field_types import Choice, Score, Table
+from sbdash.settings.setting import Setting
+
 Command = Callable[..., None]
 
 
@@ -22,6 +26,28 @@ class Flag:
     def spelling(self) -> str:
         return self.spelled or f"--{self.name.replace('_', '-')}"
 
+
+def _declared(name: str, setting: Setting) -> Flag:
+    kind, dashed = setting.type, name.replace("_", "-")
+    words = f"{setting.title}. {setting.hint}"
+    if isinstance(kind, Table) and setting.flag:
+        label = "TICKER" if kind.over == "tickers" else "NAME"
+        entry = f"{label}={kind.entry.metavar}"
+        return Flag(name, entry, f"{words} Repeat for more.", True, setting.flag)
+    if isinstance(kind, Table) and not isinstance(kind.entry, Table):
+        example = "KO=6%,PG=4%" if isinstance(kind.entry, Score) else "KO=40,PG=25"
+        words += f" A table may be a file, or a list such as {example}."
+    if isinstance(kind, Choice):
+        words += f" {kind.rule().capitalize()}."
+    if setting.blank or (setting.default and kind.metavar):
+        written = str if isinstance(kind, Choice) else kind.shown
+        unless = ", unless another setting implies one" if setting.implied else ""
+        words += f" Default: {setting.blank.lower() or written(setting.default)}{unless}."
+    spelled = f"--{dashed}/--no-{dashed}" if setting.default is True else None
+    return Flag(name, kind.metavar, words, spelled=spelled)
+
+
+_FLAGS = {name: _declared(name, setting) for name, setting in SETTINGS.items()}
 
 Panel = tuple[str, list[Flag]]
 
@@ -51,94 +77,13 @@ SOURCES: Panel = (
         PRICES,
         *YAHOO,
         Flag("moments", "FILE", "Yearly μ and Σ, in one file or two.", repeats=True),
-        Flag("dataset", "KEY", "A sample or a saved dataset; `sbdash datasets` lists them."),
+        Flag("dataset", "KEY", SETTINGS["dataset"].hint),
         SECTORS,
     ],
 )
-PORTFOLIO: Panel = (
+RUN_FILE: Panel = (
     "Portfolio",
-    [
-        Flag("settings", "FILE", "Start from this run file; other flags override it."),
-        Flag("tickers", "A,B", "Choose among these. Default: all."),
-        Flag("date", "DATE", "Allocate at this close. Default: the last."),
-        Flag("sizing", "NAME", "capped (default), paper, best-k, invested or shares."),
-        Flag("gamma", "G", "Risk aversion γ. Default: 3, or 1 with Paper sizing."),
-        Flag("bits", "A", "Bits per asset α, from 1 (default) to 16."),
-        Flag("k", "K", "The number of names for best-k. Default: 10."),
-        Flag("step", "SHARE", "The step of the weights for invested. Default: 1%."),
-    ],
-)
-LIMITS: Panel = (
-    "Limits (a SHARE is 0.1 or 10%)",
-    [
-        Flag("max_weight", "SHARE", "The largest position. Default: 10%, or 2/N if more."),
-        Flag("min_weight", "SHARE", "The smallest position, if held."),
-        Flag("min_names", "N", "Hold at least this many assets."),
-        Flag("max_names", "N", "Hold at most this many assets."),
-        Flag("min_invested", "SHARE", "Invest at least this."),
-        Flag("max_invested", "SHARE", "Invest at most this."),
-        Flag("asset_limits", "TICKER=LOW:HIGH", "One asset's own limits.", True, "--limit"),
-        Flag("must_hold", "A,B", "Always hold these."),
-        Flag("sector_cap", "SHARE", "The cap on every sector."),
-        Flag("sector_limits", "NAME=LOW:HIGH", "One sector's floor and cap.", True, "--sector"),
-    ],
-)
-ACCOUNT: Panel = (
-    "Holdings and costs",
-    [
-        Flag("holdings", "FILE", "What is held now: a table, or a list such as KO=40,PG=25."),
-        Flag("cash", "AMOUNT", "Cash. Default: 0 with holdings, and otherwise 100,000."),
-        Flag("keep_others", None, "Leave alone holdings outside the tickers, and do not sell."),
-        Flag("cost_bps", "B", "The cost of trading, in basis points of the amount traded."),
-        Flag("quadratic_cost", "Q", "Trading a share x of the capital also costs Q·x²."),
-    ],
-)
-ESTIMATES: Panel = (
-    "Estimates",
-    [
-        Flag("model", "M", "shrunk (default), sample, ewma or paper (implies Paper sizing)."),
-        Flag("window", "N", "Rows of history. Default: 756."),
-        Flag("risk_free", "RATE", "The yearly rate that cash earns. Default: 0."),
-        Flag("views", "FILE", "Your own yearly returns: a table, or a list such as KO=6%."),
-    ],
-)
-SOLVER: Panel = (
-    "Solver",
-    [
-        Flag("engine", "E", "ballistic (default), discrete or adiabatic."),
-        Flag("seed", "S", "The seed. Default: 0."),
-        Flag("effort", "X", "Search this many times longer for the proof."),
-        Flag("polish", None, "Improve SB's answer locally.", spelled="--polish/--no-polish"),
-        Flag("prove", None, "Bound it, and prove it optimal.", spelled="--prove/--no-prove"),
-    ],
-)
-_EVERY = Flag("every", "PERIOD", "Trade every day, week, month (default) or quarter.")
-REPLAY: Panel = (
-    "Replay",
-    [
-        Flag("start", "DATE", "The first rebalance."),
-        Flag("end", "DATE", "The last day."),
-        _EVERY,
-        Flag("weigh_costs", None, "Let each rebalance weigh the cost of its trades."),
-        Flag("index", "TICKER", "Compare with this ticker, in place of the dataset's index."),
-    ],
-)
-PLAN: Panel = (
-    "Plan",
-    [
-        Flag("periods", "T", "The number of periods. Default: 6."),
-        _EVERY,
-        Flag("half_life", "PERIODS", "Expected returns halve in this time. Default: no fading."),
-    ],
-)
-FRONTIER: Panel = (
-    "Frontier",
-    [
-        Flag("points", "N", "How many values of γ. Default: 24."),
-        Flag("gamma_low", "G", "The lowest γ. Default: fitted to the data."),
-        Flag("gamma_high", "G", "The highest γ. Default: fitted to the data."),
-        Flag("target_volatility", "RATE", "Name the portfolio nearest to this volatility."),
-    ],
+    [Flag("settings", "FILE", "Start from this run file; other flags override it.")],
 )
 OUTPUT: Panel = (
     "Output",
@@ -148,13 +93,23 @@ OUTPUT: Panel = (
     ],
 )
 TRADE_LIST: Panel = (OUTPUT[0], [Flag("trades", "FILE", "Write the trade list as CSV.")])
-STUDY = (SOURCES, PORTFOLIO, LIMITS, ACCOUNT, ESTIMATES, SOLVER, READING, OUTPUT)
 
 
-def flag_for(setting: str | None) -> str | None:
+def study(page: str) -> list[Panel]:
+    """The flags of the command that does what this page does."""
+    declared = [
+        (setting.section.title, [_FLAGS[name]])
+        for name, setting in SETTINGS.items()
+        if page in setting.section.pages and name != "dataset"
+    ]
+    return [SOURCES, RUN_FILE, *declared, READING, OUTPUT]
+
+
+def flag_for(field: str | None) -> str | None:
     """The flag that sets what an error's `field` names, if any does."""
-    every = (flag for _, flags in (*STUDY, REPLAY, PLAN, FRONTIER, TRADE_LIST) for flag in flags)
-    return next((flag.spelling for flag in every if flag.name == setting), None)
+    panels = (SOURCES, RUN_FILE, READING, OUTPUT, TRADE_LIST)
+    every = (*_FLAGS.values(), *(flag for _, flags in panels for flag in flags))
+    return next((flag.spelling for flag in every if flag.name == field), None)
 
 
 def with_flags(*panels: Panel) -> Callable[[Command], Command]:

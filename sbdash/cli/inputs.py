@@ -1,7 +1,10 @@
 """The dataset and the settings that a study's flags describe."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import fields
+from functools import partial
 from typing import Any
 
 from sbdash.cli.console import tell
@@ -10,21 +13,26 @@ from sbdash.cli.flags import flag_for
 from sbdash.errors import InputError
 from sbdash.market import catalogue, files
 from sbdash.market.dataset import Dataset
+from sbdash.market.tickers import Spelling
+from sbdash.settings.declarations import SETTINGS
+from sbdash.settings.field_types import NameOrTable, Percent, Table, Ticker, Tickers
 from sbdash.settings.run_file import Run, read_run
 from sbdash.settings.schema import Settings
+from sbdash.settings.table_files import TABLE_FILES, Imported
 
-# These name tickers or sectors, so reading them waits for the dataset.
-_NAMING = ("tickers", "must_hold", "asset_limits", "sector_limits", "holdings", "views")
+_READING = [field.name for field in fields(files.ReadOptions)]
 
 
 def read_inputs(given: Mapping[str, Any]) -> tuple[Dataset, Settings, list[str]]:
     """The dataset, the settings, and any warning that the result must carry."""
-    values = {name: given[name] for name in Settings.model_fields if given.get(name) is not None}
+    values = {name: given[name] for name in SETTINGS if given.get(name) is not None}
     for name, value in values.items():
         if isinstance(value, str) and not value.strip():
             raise InputError(f"{flag_for(name)} is empty. Give it a value, or leave it out.")
-    plain = {name: value for name, value in values.items() if name not in _NAMING}
-    # A mistake in these is found before a long read or download.
+    # Reading what names tickers or sectors waits for the dataset. A mistake in the rest is found
+    # before a long read or download.
+    naming = [name for name in values if isinstance(SETTINGS[name].type, Table | Ticker | Tickers)]
+    plain = {name: value for name, value in values.items() if name not in naming}
     if given["settings"] is None:
         run, dataset_key = Run(Settings(**plain)), None
         settings = run.settings
@@ -33,8 +41,16 @@ def read_inputs(given: Mapping[str, Any]) -> tuple[Dataset, Settings, list[str]]
         settings = run.settings.changed(**plain)
         dataset_key = _run_dataset(run, given)
 
-    dataset = dataset_from(given, dataset_key)
-    settings = settings.changed(dataset=dataset.key, **_named(values, dataset))
+    paths = {name: values[name] for name in naming if _is_file(name, values[name])}
+    unread = dict.fromkeys(_READING if paths and not _has_data_file(given) else ())
+    dataset = dataset_from({**given, **unread}, dataset_key)
+    changes: dict[str, Any] = {}
+    for name in naming:
+        if name in paths:
+            changes |= _from_file(name, given, dataset)
+        else:
+            changes |= _as_typed(name, values[name], dataset, changes)
+    settings = settings.changed(**(changes | plain | {"dataset": dataset.key}))
     warnings = [*filter(None, [run.difference(dataset)])]
     for warning in warnings:
         tell(f"Warning: {warning}")
@@ -53,51 +69,73 @@ def _run_dataset(run: Run, given: Mapping[str, Any]) -> str:
     return key
 
 
-def _named(values: Mapping[str, Any], dataset: Dataset) -> dict[str, Any]:
-    known = dataset.tickers.tolist()
-    named: dict[str, Any] = {
-        name: files.parse_tickers(values[name], known)
-        for name in ("tickers", "must_hold")
-        if name in values
+def _has_data_file(given: Mapping[str, Any]) -> bool:
+    return bool(given.get("prices") or given.get("moments"))
+
+
+def _is_file(name: str, text: str) -> bool:
+    if name not in TABLE_FILES:
+        return False
+    # Unlike Path.is_file, this does not raise on a list too long to be a file's name.
+    if os.path.exists(text) and not os.path.isdir(text):  # noqa: PTH110, PTH112
+        return True
+    if isinstance(SETTINGS[name].type, NameOrTable):
+        return text.lower().endswith((".csv", ".txt", ".xlsx", ".xls"))
+    return "=" not in text or name == "exposures"
+
+
+def _from_file(name: str, given: Mapping[str, Any], dataset: Dataset) -> dict[str, Any]:
+    source = files.Source.from_path(given[name])
+    unit = {"unit": given.get("holdings_in")} if name == "holdings" else {}
+    read: Callable[..., Imported] = partial(
+        TABLE_FILES[name].read, source, known=dataset.tickers.tolist(), **unit
+    )
+    options = files.ReadOptions(**{option: given.get(option) for option in _READING})
+    if not _has_data_file(given):
+        imported = read(options)
+    else:
+        try:  # The reading flags are the price file's, unless this one cannot do without them.
+            imported = read(files.ReadOptions(quantity_column=options.quantity_column))
+        except InputError:
+            imported = read(options)
+    for note in imported.notes:
+        tell(note)
+    return imported.changes
+
+
+def _as_typed(name: str, typed: Any, dataset: Dataset, read: Mapping[str, Any]) -> dict[str, Any]:
+    kind, known = SETTINGS[name].type, dataset.tickers.tolist()
+    if isinstance(kind, Tickers):
+        return {name: files.parse_tickers(typed, known)}
+    if isinstance(kind, NameOrTable) and typed.casefold() in kind.names and typed not in known:
+        return {name: typed.casefold()}
+    ticker = Spelling(known).find(typed) if isinstance(typed, str) else None
+    if not isinstance(kind, Table) or (
+        isinstance(kind, NameOrTable) and (ticker or "=" not in typed)
+    ):
+        return {name: ticker or typed}
+    spellings: dict[str, Callable[[str], str]] = {
+        "tickers": Spelling(known).of,
+        "views": partial(files.view_label, known=known),
+        "sectors": Spelling(dataset.sectors.values()).of,
+        "scores": Spelling(read.get("exposures", ())).of,
     }
-    for name, labels in (("asset_limits", known), ("sector_limits", dataset.sectors.values())):
-        if name in values:
-            named[name] = _pairs(name, values[name], labels)
-    if "index" in values:
-        named["index"] = _spelling(known).get(values["index"].casefold(), values["index"])
-    if _is_list(views := values.get("views", "")):
-        named["views"] = _pairs("views", views.split(","), known)
-    elif views:
-        named["views"] = files.read_views(files.Source.from_path(views), known=known)
-    if _is_list(holdings := values.get("holdings", "")):
-        named["holdings"] = _pairs("holdings", holdings.split(","), known)
-    elif holdings:
-        account = files.read_holdings(files.Source.from_path(holdings), known=known)
-        named["holdings"] = account.shares
-        if "cash" not in values and account.cash is not None:
-            named["cash"] = account.cash
-    return named
+    entries = typed.split(",") if isinstance(typed, str) else typed
+    table = _pairs(name, entries, spellings[kind.over])
+    if name == "holdings" and table and all(value.endswith("%") for value in table.values()):
+        with suppress(ValueError):  # `Settings` then names the one that is no percentage
+            weights = {label: Percent().read(value) for label, value in table.items()}
+            return {name: weights, "holdings_in": "weights"}
+    return {name: table}
 
 
-def _is_list(text: str) -> bool:
-    # Unlike Path.exists, this does not raise on a list too long to be a file's name.
-    return "=" in text and not os.path.exists(text)  # noqa: PTH110
-
-
-def _pairs(name: str, entries: Iterable[str], labels: Iterable[str]) -> dict[str, str]:
-    spelling, pairs = _spelling(labels), {}
+def _pairs(name: str, entries: Iterable[str], spelled: Callable[[str], str]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
     for entry in filter(str.strip, entries):
         label, _, value = (part.strip() for part in entry.rpartition("="))  # as in EURUSD=X=10
-        label = spelling.get(label, spelling.get(label.casefold(), label))
         if not (label and value):
             raise InputError(f"{entry!r} must be written as NAME=VALUE.", field=name)
-        if label in pairs:
+        if (label := spelled(label)) in pairs:
             raise InputError(f"{label} is given twice. Keep one.", field=name)
         pairs[label] = value
     return pairs
-
-
-def _spelling(labels: Iterable[str]) -> dict[str, str]:
-    """Each label, under itself and under its lower-case form."""
-    exact = {label: label for label in labels}
-    return {label.casefold(): label for label in exact} | exact

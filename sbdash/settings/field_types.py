@@ -1,73 +1,322 @@
-"""The kinds of value that settings hold, and the spellings in which each may arrive."""
+"""The types of value that settings hold: each one's range, spellings and rule in words."""
 
+import calendar
 import datetime
+import re
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal, DecimalException
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, TypeAdapter
 
+from sbdash import ceilings
+from sbdash.errors import InputError
 
-def _not_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("a number is needed")
-    return value
-
-
-def _from_percent(value: Any) -> Any:
-    if isinstance(value, str) and value.strip().endswith("%"):
-        try:  # in decimal, so that 7% is exactly the float 0.07
-            return float(Decimal(value.strip()[:-1]) / 100)
-        except DecimalException:
-            raise ValueError("a percentage is needed") from None
-    return _not_boolean(value)
-
-
-def _calendar_day(value: Any) -> Any:
-    # Left alone, pydantic would read 20210301 as seconds since 1970.
-    if isinstance(value, str):
-        value = datetime.datetime.fromisoformat(value.strip())
-    if not isinstance(value, datetime.date):
-        raise ValueError("a date is needed")
-    return datetime.date(value.year, value.month, value.day)
-
-
-Number = Annotated[float, BeforeValidator(_not_boolean)]
-Whole = Annotated[int, BeforeValidator(_not_boolean)]
-Rate = Annotated[float, BeforeValidator(_from_percent)]  # 0.05 or "5%"
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_from_percent)]
-NetShare = Annotated[float, Field(ge=-1, le=1), BeforeValidator(_from_percent)]
-Day = Annotated[
-    datetime.date,
-    Field(ge=datetime.date(1700, 1, 1), le=datetime.date(2200, 1, 1)),
-    BeforeValidator(_calendar_day),
-]
-Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
-Labels = Annotated[tuple[Label, ...], AfterValidator(lambda labels: tuple(dict.fromkeys(labels)))]
+_Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+_YEAR_OR_MONTH = re.compile(r"(\d{4})(?:-(\d\d?))?")
 
 
 class Range(NamedTuple):
     """An end that is None sets no limit of its own."""
 
-    low: Rate | None = None
-    high: Rate | None = None
+    low: float | None = None
+    high: float | None = None
 
 
-def _range_ends(value: Any) -> Any:
-    if isinstance(value, str):  # "2%:10%", "2%:", ":10%", or "10%" for a cap
-        value = value.split(":") if ":" in value else ("", value)
-    if isinstance(value, list | tuple):
-        return [None if is_blank(end) else end for end in value]
-    return value
+class FieldType:
+    metavar: ClassVar[str | None]  # what a flag's help calls the value; None for a switch
+
+    def annotation(self) -> Any:
+        """What pydantic checks a value against."""
+        raise NotImplementedError
+
+    def rule(self) -> str:
+        """Ends the sentence "<title> must be"."""
+        raise NotImplementedError
+
+    def shown(self, value: Any) -> str:
+        return str(value)
+
+    def check(self, value: Any, field: str, subject: str) -> None:
+        """Refuse a well-formed value for a cause that has a message of its own."""
 
 
-def _within_the_capital(ends: Range) -> Range:
-    if any(end is not None and abs(end) > 1 for end in ends):
-        raise ValueError("a share is needed")
-    return ends
+@dataclass(frozen=True)
+class Number(FieldType):
+    metavar = "X"
+    low: float
+    high: float
+    unit: str = ""
+    _: KW_ONLY
+    noun: str = "a number"
+    above_low: bool = False
+    stops: tuple[float, ...] = ()  # the usual values, for a slider
+
+    def annotation(self) -> Any:
+        bounds = Field(gt=self.low) if self.above_low else Field(ge=self.low)
+        return Annotated[float, bounds, Field(le=self.high), BeforeValidator(self.read)]
+
+    def read(self, value: Any) -> Any:
+        if isinstance(value, bool):
+            raise ValueError("a number is needed")
+        return value
+
+    def rule(self) -> str:
+        low, high = self.shown(self.low), self.shown(self.high)
+        span = f"above {low} and up to {high}" if self.above_low else f"from {low} to {high}"
+        return f"{self.noun} {span}"
+
+    def shown(self, value: Any) -> str:
+        return f"{value:,.12g} {self.unit}".rstrip()
 
 
-Limits = Annotated[Range, BeforeValidator(_range_ends)]
-RangeOfShares = Annotated[Limits, AfterValidator(_within_the_capital)]
+@dataclass(frozen=True)
+class Money(Number):
+    metavar = "AMOUNT"
+    low: float = 0
+    high: float = 1e15
+    _: KW_ONLY
+    noun: str = "an amount"
+
+
+class Score(Number):
+    """A number that may be written as a percentage: "3%" is 0.03."""
+
+    def read(self, value: Any) -> Any:
+        if isinstance(value, str) and value.strip().endswith("%"):
+            try:  # in decimal, so that 7% is exactly the float 0.07
+                return float(Decimal(value.strip()[:-1]) / 100)
+            except DecimalException:
+                raise ValueError("a percentage is needed") from None
+        return super().read(value)
+
+
+@dataclass(frozen=True)
+class Percent(Score):
+    """A fraction, which people read as a percentage."""
+
+    metavar = "SHARE"
+    low: float = 0
+    high: float = 1
+    _: KW_ONLY
+    noun: str = "a share"
+
+    def rule(self) -> str:
+        return f"{super().rule()}, such as 0.1 or 10%"
+
+    def shown(self, value: Any) -> str:
+        return percent(value)
+
+
+@dataclass(frozen=True)
+class Count(Number):
+    metavar = "N"
+    low: int = 1
+    high: int = 10**9
+    _: KW_ONLY
+    ceiling: ceilings.Ceiling | None = None
+
+    def annotation(self) -> Any:
+        return Annotated[int, Field(ge=self.low, le=self.high), BeforeValidator(self.read)]
+
+    def rule(self) -> str:
+        high = self.ceiling.most if self.ceiling else self.high
+        return f"a whole number from {self.low} {'up' if high == Count.high else f'to {high:,}'}"
+
+    def check(self, value: Any, field: str, subject: str) -> None:
+        if self.ceiling:
+            self.ceiling.check(value, field=field)
+
+
+class Switch(FieldType):
+    metavar = None
+
+    def annotation(self) -> Any:
+        return bool
+
+    def rule(self) -> str:
+        return "true or false"
+
+    def shown(self, value: Any) -> str:
+        return "on" if value else "off"
+
+
+class Option(NamedTuple):
+    label: str
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Choice(FieldType):
+    metavar = "NAME"
+    options: Mapping[str, Option]
+
+    def annotation(self) -> Any:
+        return Literal[tuple(self.options)]
+
+    def rule(self) -> str:
+        return f"one of {', '.join(self.options)}"
+
+    def shown(self, value: Any) -> str:
+        return self.options[value].label
+
+
+@dataclass(frozen=True)
+class Day(FieldType):
+    metavar = "DATE"
+    last: bool  # a year or a month alone means its last day, not its first
+
+    def annotation(self) -> Any:
+        span = Field(ge=datetime.date(1700, 1, 1), le=datetime.date(2200, 1, 1))
+        return Annotated[datetime.date, span, BeforeValidator(self._read)]
+
+    def _read(self, value: Any) -> datetime.date:
+        if isinstance(value, str | int) and (part := _YEAR_OR_MONTH.fullmatch(str(value).strip())):
+            year, month = int(part[1]), int(part[2] or (12 if self.last else 1))
+            return datetime.date(
+                year, month, calendar.monthrange(year, month)[1] if self.last else 1
+            )
+        # Left alone, pydantic would read 20210301 as seconds since 1970.
+        if isinstance(value, str):
+            value = datetime.datetime.fromisoformat(value.strip())
+        if not isinstance(value, datetime.date):
+            raise ValueError("a date is needed")
+        return datetime.date(value.year, value.month, value.day)
+
+    def rule(self) -> str:
+        return "a date written as year-month-day, such as 2021-03-01, or as 2021-03 or 2021"
+
+
+class Text(FieldType):
+    metavar = "TEXT"
+
+    def annotation(self) -> Any:
+        return _Label
+
+    def rule(self) -> str:
+        return "a text of 1 to 200 characters"
+
+
+class Ticker(Text):
+    metavar = "TICKER"
+
+
+class Tickers(FieldType):
+    metavar = "A,B"
+
+    def annotation(self) -> Any:
+        distinct = AfterValidator(lambda labels: tuple(dict.fromkeys(labels)))
+        return Annotated[tuple[_Label, ...], distinct]
+
+    def rule(self) -> str:
+        return "a list of tickers, each of 1 to 200 characters"
+
+    def shown(self, value: Any) -> str:
+        return ", ".join(value)
+
+    def check(self, value: Any, field: str, subject: str) -> None:
+        ceilings.ASSETS.check(len(value), field=field)
+
+
+@dataclass(frozen=True)
+class Interval(FieldType):
+    """A floor and a cap: "2%:10%", "2%:", ":10%", or "10%" for a cap."""
+
+    metavar = "LOW:HIGH"
+    floor: Number
+    cap: Number
+
+    def annotation(self) -> Any:
+        ends = tuple[self.floor.annotation() | None, self.cap.annotation() | None]  # type: ignore[misc,valid-type]
+        return Annotated[ends, BeforeValidator(self._read), AfterValidator(Range._make)]
+
+    def _read(self, value: Any) -> Any:
+        if isinstance(value, str):
+            value = value.split(":") if ":" in value else ("", value)
+        if isinstance(value, dict) and value.keys() <= set(Range._fields):
+            value = Range(**value)
+        if isinstance(value, list | tuple) and len(value) <= 2:
+            return Range(*(None if is_blank(end) else end for end in value))
+        return value
+
+    def rule(self) -> str:
+        return f"a floor and a cap, written LOW:HIGH, the cap being {self.cap.rule()}"
+
+    def shown(self, value: Any) -> str:
+        low, high = (None if end is None else self.cap.shown(end) for end in value)
+        if low and high:
+            return f"{low} to {high}"
+        return f"at least {low}" if low else f"at most {high}" if high else "any"
+
+    def check(self, value: Any, field: str, subject: str) -> None:
+        if None not in value and value.low > value.high:
+            low, high = map(self.cap.shown, value)
+            raise InputError(
+                f"The floor of {subject} ({low}) is above its cap ({high}). Change one of them.",
+                field=field,
+            )
+
+
+@dataclass(frozen=True)
+class Table(FieldType):
+    """An entry for each of some tickers, sectors or scores. A pandas object will do for a dict."""
+
+    metavar = "FILE"
+    entry: FieldType
+    columns: tuple[str, ...] = ()
+    over: Literal["tickers", "views", "sectors", "scores"] = "tickers"
+
+    def annotation(self) -> Any:
+        return Annotated[dict[_Label, self.entry.annotation()], BeforeValidator(self._read)]  # type: ignore[misc]
+
+    def _read(self, value: Any) -> Any:
+        if hasattr(value, "columns") and isinstance(self.entry, Table):
+            return {name: column.dropna() for name, column in value.items()}
+        if hasattr(value, "to_dict"):
+            if not value.index.is_unique:
+                raise ValueError("a name is listed twice")
+            return value.to_dict()
+        return value
+
+    def rule(self) -> str:
+        return f"a table that lists {'tickers' if self.over == 'views' else self.over} once each"
+
+    def shown(self, value: Any) -> str:
+        return ", ".join(f"{label} {self.entry.shown(entry)}" for label, entry in value.items())
+
+    def check(self, value: Any, field: str, subject: str) -> None:
+        ceiling = ceilings.GROUPS if self.over in ("sectors", "scores") else ceilings.ASSETS
+        ceiling.check(len(value), field=field)
+        for label, entry in value.items():
+            if entry == {}:
+                raise InputError(f"{label} has no values. Give some, or remove it.", field=field)
+            self.entry.check(entry, field, label)
+
+
+@dataclass(frozen=True)
+class NameOrTable(Table):
+    metavar = "NAME|FILE"
+    _: KW_ONLY
+    names: Mapping[str, str]  # those that are no tickers, and their labels
+
+    def annotation(self) -> Any:
+        name, table = TypeAdapter(_Label), TypeAdapter(super().annotation())
+
+        def read(value: Any) -> Any:
+            return (name if isinstance(value, str) else table).validate_python(value) or None
+
+        return Annotated[Any, BeforeValidator(read)]
+
+    def rule(self) -> str:
+        return f"a name, or {super().rule()}"
+
+    def shown(self, value: Any) -> str:
+        return value if isinstance(value, str) else super().shown(value)
+
+    def check(self, value: Any, field: str, subject: str) -> None:
+        if not isinstance(value, str):
+            super().check(value, field, subject)
 
 
 def is_blank(value: object) -> bool:

@@ -5,31 +5,33 @@ Defaults are left out. A list too long to read is deflated, and marked with a le
 
 import base64
 import zlib
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 from urllib.parse import quote, unquote_plus
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.settings.declarations import SETTINGS
+from sbdash.settings.field_types import FieldType, NameOrTable, Table, Tickers
 from sbdash.settings.formats import FORMAT, migrated
 from sbdash.settings.schema import Settings, implied_defaults, title
 
-_LISTS = ("tickers", "must_hold")
-_TABLES = ("asset_limits", "sector_limits", "holdings", "views")
 _LONGEST_READABLE = 400
 _PACKED = "!"  # `quote` escapes it, so no plain list starts with one
 
 
 def to_query(settings: Settings) -> str:
     """The query string, without its question mark."""
-    defaults = {
-        **Settings().as_json(),
-        **implied_defaults({"model": settings.model}),
-        "gamma": Settings(sizing=settings.sizing).gamma,
-    }
+    values = settings.as_json()
+    defaults = Settings().as_json()
+    chosen = {name: value for name, value in values.items() if value != defaults[name]}
+    # What another setting implies is written out, so that a link outlasts a change to that rule.
+    implied = implied_defaults(chosen)
     parts = [f"v={FORMAT}"]
-    for name, value in settings.as_json().items():
-        if value != defaults[name]:
-            parts.append(f"{name}={_pack(_written(value))}")
+    for name, value in values.items():
+        if name in chosen or name in implied:
+            parts.append(f"{name}={_pack(','.join(_items(SETTINGS[name].type, value)))}")
     return "&".join(parts)
 
 
@@ -37,16 +39,20 @@ def from_query(query: str) -> Settings:
     """Read a query string. Names that are not settings, such as a mailer's tags, are ignored."""
     ceilings.SETTINGS_BYTES.check(len(query))
     texts = dict(part.partition("=")[::2] for part in query.removeprefix("?").split("&"))
-    values = {name: _read(name, texts[name]) for name in Settings.model_fields if name in texts}
+    values = {
+        name: _read(SETTINGS[name].type, _unpack(name, text))
+        for name, text in texts.items()
+        if name in SETTINGS
+    }
     return Settings(**migrated(values, texts.get("v", FORMAT), "link"))
 
 
-def _written(value: Any) -> str:
-    if isinstance(value, dict):
-        return ",".join(f"{_atom(label)}:{_atom(entry)}" for label, entry in value.items())
-    if isinstance(value, list):
-        return ",".join(map(_atom, value))
-    return _atom(value)
+def _items(kind: FieldType, value: Any) -> Iterator[str]:
+    if isinstance(kind, Table) and isinstance(value, dict):
+        for label, entry in value.items():
+            yield from (f"{_atom(label)}:{item}" for item in _items(kind.entry, entry))
+    else:
+        yield from map(_atom, value if isinstance(kind, Tickers) else [value])
 
 
 def _atom(value: Any) -> str:
@@ -59,16 +65,19 @@ def _atom(value: Any) -> str:
     return "" if value is None else quote(str(value), safe="")
 
 
-def _read(name: str, text: str) -> Any:
-    text = _unpack(name, text)
+def _read(kind: FieldType, text: str) -> Any:
     items = [item for item in text.split(",") if item]
-    if name in _LISTS:
+    if isinstance(kind, Tickers):
         return [unquote_plus(item) for item in items]
-    if name in _TABLES:
-        entries = (item.partition(":") for item in items)
-        # An entry with no value is kept as it is, so that its error names it.
-        return {unquote_plus(label): unquote_plus(entry) for label, _, entry in entries}
-    return unquote_plus(text)
+    if not isinstance(kind, Table) or (isinstance(kind, NameOrTable) and ":" not in text):
+        return unquote_plus(text)
+    entries = defaultdict(list)
+    for label, _, entry in (item.partition(":") for item in items):
+        entries[unquote_plus(label)].append(entry)  # even an empty one, so that its error names it
+    return {
+        label: _read(kind.entry, ",".join(texts) if isinstance(kind.entry, Table) else texts[-1])
+        for label, texts in entries.items()
+    }
 
 
 def _pack(text: str) -> str:

@@ -9,19 +9,16 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset, Entry
+from sbdash.settings.declarations import SETTINGS
 from sbdash.settings.links import from_query, to_query
+from sbdash.settings.presets import OPENING, OPENINGS, opening
 from sbdash.settings.run_file import read_run
-from sbdash.settings.schema import Settings
+from sbdash.settings.schema import Settings, facts_of
 from sbdash.studies.sizing import NO_SECTOR
 from sbdash.ui.browser import in_browser
 
 # A change for the browser to make, as for `sbdash.change`: some settings, and perhaps a "page".
 CHANGE = Output("settings-change", "data", allow_duplicate=True)
-
-# What a bare address opens. A year of the bundled prices follows the date, to show what was really
-# earned. Several bits let a plan build positions in steps, and at this γ the first round forks both
-# ways. Users' own prices open on the defaults.
-_EXAMPLE = Settings(date="2021-12-28", bits=5, gamma=7)
 
 _STORES = (
     "settings",
@@ -51,6 +48,33 @@ def register(app: Dash) -> None:
     in_browser(app, "change", Input("settings-change", "data"), prevent_initial_call=True)
 
 
+def declarations() -> dict[str, Any]:
+    """What assets/declarations.js reads."""
+    declared = {
+        name: {
+            "when": setting.condition.clauses,
+            "variant": setting.variant and setting.variant[0].clauses,
+            "perDataset": setting.section.per_dataset,
+            "implied": [
+                {"value": rule.value, "when": rule.when.clauses, "setsAside": rule.sets_aside}
+                for rule in setting.implied
+            ],
+        }
+        for name, setting in SETTINGS.items()
+    }
+    defaults = Settings().as_json()
+    return {"declared": declared, "defaults": defaults, "opening": OPENING, "openings": OPENINGS}
+
+
+def settings_on(page: str) -> list[str]:
+    """A change to any other setting leaves the page's result fresh."""
+    return [
+        name
+        for name, setting in SETTINGS.items()
+        if setting.affects_result and setting.condition.holds({"page": page})
+    ]
+
+
 def chosen_dataset(settings: dict[str, Any]) -> Dataset:
     """The dataset of the browser's settings, even while some other setting is wrong."""
     return catalogue.load(Settings(dataset=settings.get("dataset")).dataset)
@@ -64,9 +88,9 @@ def read_settings(source: dict[str, Any]) -> dict[str, Any]:
         except InputError as error:
             return {"warning": f"The run file was not loaded. {error}"}
     query = str(source.get("query", "")).removeprefix("?")
-    fresh = Settings(dataset=catalogue.default_key())
-    if not query and fresh.dataset == _EXAMPLE.dataset:
-        return {"settings": _EXAMPLE.as_json()}
+    fresh = Settings(**opening(catalogue.default_key()))
+    if not query:
+        return {"settings": fresh.as_json()}
     if not query.startswith("v="):  # Typed by hand, so it means the dataset that is being served.
         query = f"dataset={fresh.dataset}&{query}"
     try:
@@ -77,9 +101,12 @@ def read_settings(source: dict[str, Any]) -> dict[str, Any]:
 
 def write_link(request: dict[str, Any]) -> dict[str, Any]:
     try:
-        return {"query": to_query(Settings(**request))}
+        settings = Settings(**request)
     except InputError as error:
         return {"failure": {"kind": "input", "message": str(error), "field": error.field}}
+    read = settings.as_json()
+    tidied = {name: [typed, read[name]] for name, typed in request.items() if typed != read[name]}
+    return {"query": to_query(settings), "tidied": tidied}
 
 
 def describe_dataset(request: dict[str, Any]) -> dict[str, Any]:
@@ -112,6 +139,7 @@ def _described(dataset: Dataset) -> dict[str, Any]:
         "key": dataset.key,
         "fingerprint": dataset.fingerprint,
         "notice": dataset.notice,
+        "facts": facts_of(dataset),
         "tickers": tickers,
         "sectors": [dataset.sectors.get(ticker, NO_SECTOR) for ticker in tickers],
         "days": dataset.dates.to_numpy("datetime64[D]").astype(np.int64).tolist(),

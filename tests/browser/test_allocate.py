@@ -153,8 +153,7 @@ def test_cash_and_limits_give_a_trade_list_and_a_clash_shows_its_cause(page):
 
 def test_pasted_holdings_are_traded_from(page):
     page.open(f"?date={DATE}&sizing=shares")
-    page.reveal("#holdings-text").send_keys("xom 100\nCash 5000")
-    page.click("#holdings-read")
+    page.paste("holdings", "xom 100\nCash 5000")
     page.wait_fresh(holdings={"XOM": 100}, cash=5000)
     sale = page.rows("allocate-trades")[0]
     assert (sale["ticker"], sale["action"], sale["shares_before"]) == ("XOM", "Sell", 100)

@@ -43,7 +43,7 @@ def test_a_list_of_tickers_is_one_tab_stop_with_arrows_inside(page):
     page.find("#setting-tickers").send_keys("p")  # AAPL, JPM, PEP, PFE and PG
     keys = ActionChains(page.driver)
     keys.send_keys(Keys.TAB, Keys.ARROW_DOWN, Keys.SPACE, Keys.TAB).perform()
-    assert page.evaluate("document.activeElement.id") == "setting-sizing"
+    assert page.evaluate("document.activeElement.id") == "setting-goal"
     assert set(page.evaluate("sbdash.dataset.tickers")) - candidates(page.wait_fresh()) == {"JPM"}
 
 
@@ -97,8 +97,8 @@ def test_a_bad_link_says_so_and_the_theme_and_settings_follow_across_pages(page)
     page.wait_until(f"{ink} !== arguments[0]", light)
 
     page.click("#nav-plan")
-    page.type("setting-gamma", 7)
-    page.wait_until("location.href.endsWith('/plan?v=2&gamma=7')")
-    page.driver.back()
-    page.wait_until("location.href.endsWith('/allocate?v=2&gamma=7')")
-    assert page.wait_fresh().evaluate("sbdash.studies.allocate.shown.settings.gamma") == 7
+    page.type("setting-gamma", 9)
+    page.wait_until("location.pathname === '/plan' && location.search.includes('gamma=9')")
+    page.click("#nav-allocate")
+    page.wait_until("location.pathname === '/allocate' && location.search.includes('gamma=9')")
+    assert page.wait_fresh().evaluate("sbdash.studies.allocate.shown.settings.gamma") == 9

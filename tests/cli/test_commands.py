@@ -8,9 +8,10 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
+import typer
 
 from sbdash import estimate
-from sbdash.cli import flags, main
+from sbdash.cli import app, main
 from sbdash.market import catalogue, samples
 from sbdash.settings.schema import Settings
 from tests.support.fake_yahoo import fake_yahoo
@@ -156,7 +157,9 @@ def test_a_mistake_exits_2_with_its_cause(sbdash, line, words):
 
 
 def test_every_setting_of_these_studies_has_a_flag():
-    assert [name for name in Settings.model_fields if not flags.flag_for(name)] == ["runs"]
+    commands = typer.main.get_command(app).commands.values()
+    taken = {parameter.name for command in commands for parameter in command.params}
+    assert [name for name in Settings.model_fields if name not in taken] == ["runs"]
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["prices", "prices.csv"]])

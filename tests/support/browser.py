@@ -82,6 +82,11 @@ class Dashboard:
         self.wait_until(option, label)
         self.evaluate(option, label).click()
 
+    def paste(self, setting, table):
+        self.click(f"#setting-{setting}-import")
+        self.find("#import-text").send_keys(table)
+        self.click("#import-use:enabled")
+
     def figure(self, chart):
         """The traces that the chart has drawn."""
         plot = f"document.querySelector('#{chart} .js-plotly-plot')"

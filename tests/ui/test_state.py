@@ -1,4 +1,5 @@
 from sbdash.market import catalogue, samples
+from sbdash.settings.presets import OPENING
 from sbdash.settings.run_file import write_run
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import allocate
@@ -29,11 +30,11 @@ def test_only_a_bare_address_on_the_bundled_stocks_opens_the_example(monkeypatch
     assert opened("?v=2") == opened("?gamma=3") == Settings()
 
     served = catalogue.register(steady_market({"A": 10.0})).key
-    assert opened("") == Settings(dataset=served)
+    assert opened("") == Settings(dataset=served, **OPENING)
 
 
 def test_a_wrong_setting_writes_no_link_and_names_its_field():
-    assert state.write_link({"gamma": 5}) == {"query": "v=2&gamma=5"}
+    assert state.write_link({"gamma": 5}) == {"query": "v=2&gamma=5", "tidied": {}}
     assert state.write_link({"bits": 17})["failure"]["field"] == "bits"
 
 

@@ -1,20 +1,30 @@
-"""One control for one setting, with its label, its hint and a place for its error.
+"""The control for each type of setting, as data for assets/field.js to draw.
 
-A control made here needs no callback: assets/field.js keeps it in step with the settings. Its id is
-`setting-<name>`, so a setting has one control.
+A control needs no callback, and stays outside Dash's tree: Dash visits every component in its tree
+at each step of each callback. Its id is `setting-<name>`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from sbdash.settings.schema import title
+from sbdash import ceilings
+from sbdash.market.tickers import view_key
+from sbdash.settings import field_types as types
+from sbdash.settings.declarations import SETTINGS
+from sbdash.settings.setting import Setting
+from sbdash.settings.table_files import TABLE_FILES
 from sbdash.ui.browser import Widget
 
-Hint = str | dict[str, str]  # one for all values of a setting, or one for each
+_MOST_SEGMENTS = 4
+_OWN_CONTROLS = {
+    "dataset": Widget("DatasetSelect"),
+    "date": Widget("DatasetDateBar"),
+    "bits": Widget("BitsControl", title=SETTINGS["bits"].title, most=ceilings.BITS.most),
+}
 
 
 def attributes(**values: Any) -> dict[str, Any]:
@@ -22,116 +32,78 @@ def attributes(**values: Any) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
-def field(name: str, *children: Any, hint: Hint = "", **props: Any) -> Component:
-    """Shows, below its children, any `InputError` whose `field` is `name`."""
-    return Widget("Field", name=name, hint=hint, children=list(children), **props)
-
-
-def setting(
-    name: str, control: Component, *children: Any, hint: Hint = "", **how: Any
-) -> Component:
-    """A field whose control edits the setting `name`.
-
-    The control travels as data, outside Dash's tree: Dash visits every component in its tree at
-    each step of each callback, and a sidebar of them would slow every solve.
-    """
-    return field(name, *children, hint=hint, control=control.to_plotly_json(), **how)
-
-
-def when(*children: Any, **conditions: Sequence[str]) -> Component:
-    """Shown only while each named setting (or "page") has one of the given values."""
-    tokens = [
-        token
-        for name, values in conditions.items()
-        for token in (name, *(f"{name}:{value}" for value in values))
-    ]
-    return html.Div(list(children), className="stack", **attributes(data_when=" ".join(tokens)))
+def when(*children: Any, page: Sequence[str]) -> Component:
+    """Shown only on these pages."""
+    return html.Div(list(children), className="stack", **attributes(data_pages=" ".join(page)))
 
 
 def row(*children: Any, hint: str = "") -> Component:
-    """Fields side by side, over one hint."""
+    """Inputs side by side, over one hint."""
     line = html.Div(list(children), className="field-row")
     return html.Div([line, html.P(hint, className="hint")]) if hint else line
 
 
-def number(name: str, label: str = "", hint: str = "", scale: int = 1, **props: Any) -> Component:
-    """The value is taken on Enter, or on leaving the box. The server checks its range."""
-    control = Widget("NumberBox", label=label or title(name), **props)
-    return setting(name, control, hint=hint, scale=scale)
+def field(name: str, setting: Setting) -> dict[str, Any]:
+    """The props of a `Field`."""
+    control = _OWN_CONTROLS[name] if name in _OWN_CONTROLS else _control(name, setting)
+    return {
+        "name": name,
+        "control": control.to_plotly_json(),
+        "label": setting.title,
+        "hint": setting.hint,
+        "half": setting.half_width,
+        "scale": _scale(setting.type),
+        "prop": "checked" if isinstance(setting.type, types.Switch) else "value",
+    }
 
 
-def percent(name: str, label: str = "", hint: str = "", **props: Any) -> Component:
-    """A fraction, shown and typed as a percentage."""
-    return number(name, label, hint, scale=100, rightSection="%", **props)
+def _control(name: str, setting: Setting) -> Component:
+    blank = {"placeholder": setting.blank}
+    table = {"name": name, "title": setting.title}
+    if name in TABLE_FILES:
+        table["example"] = TABLE_FILES[name].example
+    match kind := setting.type:
+        case types.Number(stops=stops) if stops:
+            return Widget("NumberSlider", stops=stops, term=name, title=setting.title)
+        case types.Number():
+            return Widget("NumberBox", **_box(kind), **blank)
+        case types.Interval():
+            return Widget("RangeBoxes", title=setting.title)
+        case types.Switch():
+            return dmc.Switch()
+        case types.Choice():
+            options = [{"value": key, **option._asdict()} for key, option in kind.options.items()]
+            short = len(options) <= _MOST_SEGMENTS and all(" " not in o["label"] for o in options)
+            return Widget("Segments" if short else "OptionSelect", data=options)
+        case types.Day():
+            return Widget("DayBox", title=setting.title, **blank)
+        case types.Ticker():
+            return Widget("TickerSelect", **blank)
+        case types.Tickers():
+            return Widget("TickerSelect", many=True, placeholder="Add a ticker")
+        case types.NameOrTable():
+            return Widget("NameOrTable", names=kind.names, **table, **blank)
+        case types.Table(entry=types.Table()):
+            return Widget("TableList", **table)
+        case types.Table():
+            return Widget(
+                "TableEditor",
+                columns=kind.columns,
+                over="tickers" if kind.over == "views" else kind.over,
+                pairedBy=view_key("", "") if kind.over == "views" else None,
+                scale=_scale(getattr(kind.entry, "cap", kind.entry)),
+                **table,
+            )
+    return Widget("TextBox", **blank)
 
 
-def slider(name: str, stops: Sequence[float], label: str = "", hint: str = "") -> Component:
-    """A slider over the usual values, and a box for any other."""
-    control = Widget("NumberSlider", label=label or title(name), stops=list(stops))
-    return setting(name, control, hint=hint)
+def _box(kind: types.Number) -> dict[str, Any]:
+    return {
+        "rightSection": "%" if isinstance(kind, types.Percent) else kind.unit or None,
+        "allowDecimal": not isinstance(kind, types.Count),
+        "thousandSeparator": "," if isinstance(kind, types.Money) else None,
+    }
 
 
-def select(
-    name: str, choices: Mapping[str, str], label: str = "", hint: Hint = "", **props: Any
-) -> Component:
-    control = dmc.Select(
-        label=label or title(name),
-        data=_options(choices),
-        allowDeselect=False,
-        checkIconPosition="right",
-        **props,
-    )
-    return setting(name, control, hint=hint)
-
-
-def segments(name: str, choices: Mapping[str, str], label: str = "", hint: str = "") -> Component:
-    label = label or title(name)
-    control = dmc.SegmentedControl(
-        data=_options(choices),
-        fullWidth=True,
-        **attributes(aria_label=label),
-    )
-    return setting(name, control, hint=hint, label=label)
-
-
-def switch(name: str, label: str = "", hint: str = "") -> Component:
-    control = dmc.Switch(label=label or title(name))
-    return setting(name, control, hint=hint, prop="checked")
-
-
-def day(name: str, label: str = "", hint: str = "", **props: Any) -> Component:
-    control = dmc.DateInput(
-        label=label or title(name),
-        valueFormat="YYYY-MM-DD",
-        clearable=True,
-        debounce=600,
-        **props,
-    )
-    return setting(name, control, hint=hint)
-
-
-def ticker(name: str, label: str = "", hint: str = "", **props: Any) -> Component:
-    """One ticker of the dataset, or with `many=True` a list of them."""
-    control = Widget(
-        "TickerSelect",
-        label=label or title(name),
-        **props,
-    )
-    return setting(name, control, hint=hint)
-
-
-def table(
-    name: str, columns: Sequence[str], *extras: Any, label: str = "", hint: str = "", **props: Any
-) -> Component:
-    """A number or two for each of some tickers, or with `over="sectors"` of some sectors."""
-    control = Widget(
-        "TableEditor",
-        label=label or title(name),
-        columns=list(columns),
-        **props,
-    )
-    return setting(name, control, *extras, hint=hint)
-
-
-def _options(choices: Mapping[str, str]) -> list[Any]:
-    return [{"value": value, "label": label} for value, label in choices.items()]
+def _scale(kind: types.FieldType) -> int:
+    return 100 if isinstance(kind, types.Percent) else 1

@@ -1,76 +1,92 @@
-"""Paste or upload a table of holdings or of views, in place of the one in the settings."""
+"""The dialog that reads a pasted or uploaded table, and shows it before it is used."""
 
-from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from sbdash.errors import InputError
-from sbdash.market.files import Source, read_holdings, read_views
+from sbdash.market.files import ReadOptions, Source
+from sbdash.market.files.options import CHOICES, without_flags
+from sbdash.market.files.wording import Loss, counted
+from sbdash.settings.declarations import SETTINGS
+from sbdash.settings.field_types import Table, percent
 from sbdash.settings.schema import Settings
+from sbdash.settings.table_files import TABLE_FILES
+from sbdash.ui.browser import Widget
 from sbdash.ui.controls.fields import attributes
+from sbdash.ui.parts.holdings_preview import holdings_preview
+from sbdash.ui.parts.summary import callout, formatted, notes
 from sbdash.ui.parts.uploads import uploaded
-from sbdash.ui.state import CHANGE, chosen_dataset
+from sbdash.ui.state import chosen_dataset
 
-Reader = Callable[[Source, list[str]], dict[str, Any]]
-
-
-def _holdings(source: Source, known: list[str]) -> dict[str, Any]:
-    held = read_holdings(source, known=known)
-    return {"holdings": held.shares} | ({} if held.cash is None else {"cash": held.cash})
+_DIALOG = "import-dialog"
+_MOST_ROWS = 500
 
 
-def _views(source: Source, known: list[str]) -> dict[str, Any]:
-    return {"views": read_views(source, known=known)}
-
-
-_TABLES: dict[str, tuple[Reader, str]] = {
-    "holdings": (_holdings, "AAPL 40\nKO 120\nCash 5000"),
-    "views": (_views, "AAPL 12%\nKO 5%"),
-}
-
-
-def layout(name: str) -> Component:
-    box = dmc.Textarea(
-        id=f"{name}-text",
-        placeholder=f"Or paste a table:\n{_TABLES[name][1]}",
-        autosize=True,
-        maxRows=6,
-        minRows=_TABLES[name][1].count("\n") + 2,
-        **attributes(aria_label=f"Paste {name}"),
-    )
-    read = dmc.Button("Use this table", id=f"{name}-read", variant="light")
-    upload = dcc.Upload(dmc.Button("Upload a file…", variant="default"), id=f"{name}-upload")
-    return html.Div([box, html.Div([read, upload], className="buttons")], className="stack tight")
+def layout() -> Component:
+    return Widget("ImportDialog", id=_DIALOG, request=None, answer=None, children=None)
 
 
 def register(app: Dash) -> None:
-    for name, (reader, _) in _TABLES.items():
-        _register(app, name, reader)
-
-
-def _register(app: Dash, name: str, reader: Reader) -> None:
-    @app.callback(
-        CHANGE,
-        Output(f"{name}-text", "error"),
-        Output(f"{name}-text", "value"),
-        Output(f"{name}-upload", "contents"),  # emptied, so that the same file can come again
-        Input(f"{name}-read", "n_clicks"),
-        Input(f"{name}-upload", "contents"),
-        State(f"{name}-upload", "filename"),
-        State(f"{name}-text", "value"),
+    app.callback(
+        Output(_DIALOG, "answer"),
+        Output(_DIALOG, "children"),
+        Input(_DIALOG, "request"),
         State("settings", "data"),
         prevent_initial_call=True,
+    )(read_table)
+
+
+def read_table(request: dict[str, Any], settings: dict[str, Any]) -> tuple[dict[str, Any], Any]:
+    """The changes that the table would make and its preview, or else what is wrong with it."""
+    name, answer = request["name"], {"number": request["number"]}
+    chosen = {option: value for option, value in request.get("options", {}).items() if value}
+    unit = {"unit": chosen["unit"]} if name == "holdings" and "unit" in chosen else {}
+    try:
+        known = chosen_dataset(settings).tickers.tolist()
+        options = ReadOptions(**{f.name: chosen.get(f.name) for f in fields(ReadOptions)})
+        imported = TABLE_FILES[name].read(_source(request), options, known, **unit)
+        Settings(**imported.changes)
+    except InputError as error:
+        choices = getattr(error, "choices", None) or CHOICES.get(error.field or "", ())
+        problem = {"problem": without_flags(str(error)), "option": error.field, "choices": choices}
+        return answer | problem, None
+    if imported.holdings is not None:
+        preview = holdings_preview(imported.holdings, known)
+    else:
+        preview = _preview(name, imported.changes[name], imported.notes)
+    return answer | {"changes": imported.changes}, preview
+
+
+def _source(request: dict[str, Any]) -> Source:
+    if file := request.get("file"):
+        return uploaded(file["contents"], file["name"])
+    return Source.from_text(str(request.get("text", "")))
+
+
+def _preview(name: str, table: dict[str, Any], remarks: Any) -> Component:
+    setting = SETTINGS[name]
+    several = isinstance(setting.type, Table) and isinstance(setting.type.entry, Table)
+    columns: dict[str, Any] = table if several else {setting.title: table}
+    labels = list(dict.fromkeys(label for column in columns.values() for label in column))
+
+    def line(label: str) -> Component:
+        values = [column.get(label) for column in columns.values()]
+        cells = [formatted(value if several else percent(value), ",.6g") for value in values]
+        return html.Tr([html.Th(label, scope="row"), *map(html.Td, cells)])
+
+    head = html.Thead(html.Tr([html.Th(text, scope="col") for text in ["Ticker", *columns]]))
+    rows = html.Table([head, html.Tbody([line(label) for label in labels[:_MOST_ROWS]])])
+    doubts = [without_flags(note) for note in remarks if isinstance(note, Loss)]
+    described = attributes(aria_label="The table that was read")
+    return html.Div(
+        [
+            html.P(counted(len(labels), "row"), className="label"),
+            html.Div(rows, className="rows", tabIndex=0, role="group", **described),
+            callout(notes(doubts), tone="warn") if doubts else None,
+            notes(without_flags(note) for note in remarks if not isinstance(note, Loss)),
+        ],
+        className="holdings-preview",
     )
-    def read(
-        _: int, contents: str | None, filename: str, text: str | None, settings: dict[str, Any]
-    ) -> tuple[Any, ...]:
-        try:
-            source = uploaded(contents, filename) if contents else Source.from_text(str(text or ""))
-            change = reader(source, chosen_dataset(settings).tickers.tolist())
-            Settings(**change)
-        except InputError as error:
-            return no_update, str(error), no_update, None
-        return change, None, "", None

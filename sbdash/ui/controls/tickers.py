@@ -9,10 +9,11 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market import catalogue, yahoo
 from sbdash.market.files import parse_tickers
+from sbdash.settings.declarations import SETTINGS
+from sbdash.settings.field_types import Day, Table, Ticker, Tickers
 from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
 from sbdash.ui.browser import Widget
-from sbdash.ui.controls.fields import field
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.state import CHANGE, chosen_dataset
 
@@ -23,7 +24,7 @@ _JOB = "picker-yahoo"
 def layout() -> Component:
     picker = Widget("TickerPicker", id=_PICKER, typed=None, matched=None, fetch=None)
     told = html.Div(id=f"{_JOB}-notes", className="alert", role="status")
-    return field("tickers", picker, job_bar(_JOB), job_alert(_JOB), told)
+    return Widget("Field", name="tickers", children=[picker, job_bar(_JOB), job_alert(_JOB), told])
 
 
 def register(app: Dash) -> None:
@@ -69,4 +70,14 @@ def fetch(progress: Progress, request: dict[str, Any], settings: dict[str, Any])
         raise InputError(str(error)) from None
     chosen = [symbol for symbol in symbols if symbol in new.tickers]
     change = {"dataset": new.key, "tickers": None if len(chosen) == len(new.tickers) else chosen}
+    if new.key != old.key:  # The analyst asked for other tickers, not for a fresh start.
+        change = _unless_about_the_data(settings) | change
     return [change, "\n".join([*saved, *fetched.notes])]
+
+
+def _unless_about_the_data(settings: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: settings.get(name)
+        for name, setting in SETTINGS.items()
+        if not isinstance(setting.type, Day | Table | Ticker | Tickers)
+    }

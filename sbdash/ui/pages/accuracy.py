@@ -10,14 +10,12 @@ from sbdash.reporting.excel import formatted as with_formats
 from sbdash.studies.accuracy import Accuracy, accuracy, published
 from sbdash.studies.accuracy.draws import DRAWS
 from sbdash.studies.accuracy.study import ENGINES, overall
-from sbdash.ui.controls.fields import number
 from sbdash.ui.figures.accuracy import exact_by_cell, exact_on_subsets, time_by_size
 from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
 from sbdash.ui.parts.summary import badge, notes, stat, stats
 
-_UNUSED_GROUPS = ("date", "portfolio", "limits", "account", "estimates")
 _ASSETS = Column("assets", "Assets", "d", width=80)
 _MEASURES = [
     Column("exact", "Exact", ".1%", hint="The share of runs that found the optimum"),
@@ -101,12 +99,6 @@ PAGE = StudyPage(
     study=accuracy,
     headline=_headline,
     sheets=_sheets,
-    controls=[
-        number(
-            "runs", hint="More runs give finer percentages, and take longer.", allowDecimal=False
-        )
-    ],
-    hides=(*_UNUSED_GROUPS, "engine", "effort", "polish", "prove"),
     parts=[
         Text("accuracy-summary", _summary),
         Chart(

@@ -8,7 +8,6 @@ from sbdash.reporting.sheets import frontier_sheets
 from sbdash.studies.frontier import Frontier, frontier
 from sbdash.studies.solve_status import left_out_note
 from sbdash.ui.browser import in_browser
-from sbdash.ui.controls.fields import number, percent, row
 from sbdash.ui.figures.frontier import bits_figure, frontier_figure, weights_figure
 from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
@@ -71,19 +70,6 @@ PAGE = StudyPage(
     sheets=frontier_sheets,
     callbacks=_callbacks,
     live=True,
-    controls=[
-        row(
-            number("gamma_low", placeholder="Auto"),
-            number("gamma_high", placeholder="Auto"),
-            number("points", "Points", allowDecimal=False),
-            hint="The values of γ to sweep.",
-        ),
-        percent(
-            "target_volatility",
-            hint="Finds the portfolio nearest to it.",
-            placeholder="That of equal weight",
-        ),
-    ],
     parts=[
         Text("frontier-picks", _picks),
         Chart(

@@ -6,7 +6,6 @@ from sbdash.reporting.sheets import cash_table, plan_sheets
 from sbdash.settings.field_types import money
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN, Plan, plan_trades
 from sbdash.studies.solve_status import left_out_note
-from sbdash.ui.controls.fields import number
 from sbdash.ui.figures.plan import holdings_figure, trades_figure, utility_figure
 from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
@@ -71,18 +70,6 @@ PAGE = StudyPage(
     headline=_headline,
     sheets=plan_sheets,
     live=True,
-    controls=[
-        number(
-            "periods",
-            hint="The plan starts from your holdings and cash, and pays your costs, set below.",
-            allowDecimal=False,
-        ),
-        number(
-            "half_life",
-            hint="In periods. Leave it empty if they do not fade.",
-            placeholder="No fading",
-        ),
-    ],
     parts=[
         Text("plan-summary", _summary),
         Chart("plan-holdings", holdings_figure, "Holdings by period", wide=True, height=340),

@@ -9,7 +9,6 @@ from dash import Dash, Input, html
 from sbdash.reporting.replay.sheets import replay_sheets
 from sbdash.studies.replay import Replay, replay_study
 from sbdash.ui.browser import Widget, in_browser
-from sbdash.ui.controls.fields import day, row, switch, ticker
 from sbdash.ui.figures import replay as figures
 from sbdash.ui.figures.replay_frames import frames
 from sbdash.ui.parts.cards import Chart, Text, card, export_button
@@ -174,14 +173,5 @@ PAGE = StudyPage(
     parts=_PARTS,
     sheets=replay_sheets,
     headline=_headline,
-    controls=[
-        row(day("start", placeholder="After a window"), day("end", placeholder="Last close")),
-        switch(
-            "weigh_costs",
-            hint="Trades only where the gain repays the cost set under Holdings and costs.",
-        ),
-        ticker("index", "Compare with", placeholder="The dataset's index, if any"),
-    ],
-    hides=("date", "holdings", "keep_others"),
     callbacks=_callbacks,
 ).page()

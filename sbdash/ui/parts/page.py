@@ -15,6 +15,4 @@ class Page:
     title: str
     body: Sequence[Any]
     register: Callable[[Dash], None]  # adds its callbacks
-    controls: Sequence[Any] = ()  # its own, in the sidebar below the tickers
     footer: Sequence[Any] = ()  # stays in view at the foot of the sidebar
-    hides: Sequence[str] = ()  # settings, the groups of controls/sidebar.py, or "sidebar" for all

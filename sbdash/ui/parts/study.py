@@ -29,8 +29,6 @@ class StudyPage:
     parts: Sequence[Any]  # `Part`s, and plain components between them, in two columns
     sheets: Callable[[Any], dict[str, pd.DataFrame]]  # the result's tables, for CSV and Excel
     headline: Callable[[Any], Any] = lambda _: None  # beside the title
-    controls: Sequence[Any] = ()
-    hides: Sequence[str] = ()
     live: bool = False  # runs again whenever one of its settings changes
     long: bool | Callable[[Settings], bool] = True  # keeps out of the way of single solves
     callbacks: Callable[[Dash], None] = lambda _: None  # any more that the page needs
@@ -44,9 +42,7 @@ class StudyPage:
             title=self.title,
             body=self._body(),
             register=self._register,
-            controls=self.controls,
             footer=[job_bar(self.name, run)],
-            hides=self.hides,
         )
 
     @property
@@ -91,6 +87,7 @@ class StudyPage:
             result = find(dataset, settings, progress)
             values = [value for part in self._parts for value in part.values(result)]
             receipt = request | {
+                "settings": settings.as_json(),
                 "fingerprint": dataset.fingerprint,
                 "origin": export.origin(dataset, name, result),
                 "later": {k: v for part in self._parts for k, v in part.later(result).items()},

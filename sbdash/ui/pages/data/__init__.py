@@ -50,5 +50,4 @@ PAGE = Page(
         *stores.layout(),
     ],
     register=_register,
-    hides=["sidebar", "date"],
 )

@@ -1,0 +1,208 @@
+// Tables that come from a file or the clipboard: their controls, and the dialog that previews one.
+(function (sbdash) {
+  const h = (...element) => React.createElement(...element);
+  const TYPING_PAUSE_MS = 500;
+  const MOST_OPTIONS = 50;
+  const POINTERS = {
+    header_row: "Header row",
+    ticker_column: "Ticker column",
+    quantity_column: "Number column",
+  };
+  const UNITS = ["shares", "weights", "amounts"];
+  const count = (table) => Object.keys(table).length.toLocaleString("en");
+  let openDialog;
+  let requests = 0;
+
+  // A label, and the links that fill or empty its table.
+  sbdash.TableHead = ({ id, htmlFor, label, name, title, example, clear, size }) =>
+    h(
+      "div",
+      { className: "label-line" },
+      h(htmlFor ? "label" : "span", { className: "label", htmlFor }, label),
+      clear && h("button", { className: "link", onClick: clear }, `Clear ${size}`),
+      example &&
+        h(
+          "button",
+          {
+            id: `${id}-import`,
+            className: "link",
+            "aria-label": `Paste or upload: ${title}`,
+            onClick: () => openDialog({ name, title, example }),
+          },
+          "Paste or upload",
+        ),
+    );
+
+  sbdash.TableList = function ({ value, setProps, ...head }) {
+    const tables = Object.entries(value);
+    const clear = tables.length > 0 && (() => setProps({ value: {} }));
+    const listed = tables.map(([name, table]) => `${name} (${count(table)} tickers)`).join(", ");
+    return h(
+      "div",
+      { id: head.id },
+      h(sbdash.TableHead, { ...head, clear, size: tables.length }),
+      listed && h("p", { className: "table-list" }, listed),
+    );
+  };
+
+  sbdash.NameOrTable = function ({ names, placeholder, value, setProps, ...head }) {
+    const tickers = sbdash.useDataset()?.tickers ?? [];
+    const table = value && typeof value === "object" && `Your table of ${count(value)} weights`;
+    const options = new Map([
+      ...(table ? [[table, table]] : []),
+      ...Object.entries(names),
+      ...tickers.filter((ticker) => !Object.hasOwn(names, ticker)).map((name) => [name, name]),
+    ]);
+    if (value && !table && !options.has(value)) options.set(value, value);
+    return h(
+      React.Fragment,
+      null,
+      h(sbdash.TableHead, { ...head, htmlFor: head.id }),
+      h(MantineCore.Select, {
+        id: head.id,
+        placeholder,
+        searchable: true,
+        clearable: true,
+        allowDeselect: false,
+        limit: MOST_OPTIONS,
+        checkIconPosition: "right",
+        data: [...options].map(([key, label]) => ({ value: key, label })),
+        value: table || value,
+        nothingFoundMessage: "No such ticker in this dataset",
+        onFocus: (event) => event.target.select(),
+        onChange: (picked) => picked !== table && setProps({ value: picked }),
+      }),
+    );
+  };
+
+  sbdash.ImportDialog = function (props) {
+    const [target, setTarget] = React.useState(null);
+    React.useEffect(() => {
+      openDialog = setTarget;
+    }, []);
+    const close = () => setTarget(null);
+    return h(
+      MantineCore.Modal,
+      {
+        opened: target !== null,
+        onClose: close,
+        closeOnClickOutside: false,
+        title: target?.title,
+        size: 520,
+        transitionProps: { duration: 0 },
+        closeButtonProps: { "aria-label": "Close" },
+        classNames: { content: "import-dialog" },
+      },
+      target && h(Reading, { ...props, target, close }),
+    );
+  };
+
+  function Reading({ target, close, answer, children, setProps }) {
+    const { Button, Select, Textarea, TextInput } = MantineCore;
+    const [input, setInput] = React.useState({ text: "", file: null, options: {} });
+    const picker = React.useRef();
+    const edit = (changes) => setInput((old) => ({ ...old, ...changes, number: ++requests }));
+    const choose = (option, value) => edit({ options: { ...input.options, [option]: value } });
+    const given = Boolean(input.file || input.text.trim());
+    React.useEffect(() => {
+      if (!given) return undefined;
+      const ask = () => setProps({ request: { ...input, name: target.name } });
+      const timer = setTimeout(ask, input.file ? 0 : TYPING_PAUSE_MS);
+      return () => clearTimeout(timer);
+    }, [input]);
+    const read = given && answer?.number === input.number ? answer : null;
+
+    const take = (file) => {
+      if (!file) return;
+      const reader = new FileReader();
+      reader.onload = () =>
+        edit({ file: { name: file.name, contents: reader.result }, text: "", options: {} });
+      reader.readAsDataURL(file);
+    };
+    const onDrop = (event) => {
+      if (!event.dataTransfer.files.length) return;
+      event.preventDefault();
+      take(event.dataTransfer.files[0]);
+    };
+    const use = () => {
+      sbdash.change(read.changes);
+      close();
+    };
+    const offer = (choice) =>
+      h(Button, { key: choice, variant: "default", onClick: () => choose(read.option, choice) }, choice);
+    const pointer = ([option, label]) =>
+      h(TextInput, {
+        id: `import-${option}`,
+        label,
+        placeholder: "Auto",
+        value: input.options[option] ?? "",
+        onChange: (event) => choose(option, event.target.value),
+      });
+
+    return h(
+      "div",
+      { className: "stack", onDragOver: (event) => event.preventDefault(), onDrop },
+      h(Textarea, {
+        id: "import-text",
+        label: "Paste a table, or drop a file here",
+        placeholder: target.example,
+        rows: 4,
+        "data-autofocus": true,
+        spellCheck: false,
+        value: input.text,
+        onChange: (event) => edit({ text: event.target.value, file: null }),
+      }),
+      h(
+        "div",
+        { className: "buttons" },
+        h("input", {
+          id: "import-file",
+          ref: picker,
+          type: "file",
+          hidden: true,
+          "aria-label": `${target.title}: choose a file`,
+          onChange: (event) => {
+            take(event.target.files[0]);
+            event.target.value = ""; // so that the same file can come again
+          },
+        }),
+        h(Button, { variant: "default", onClick: () => picker.current.click() }, "Choose a file…"),
+        input.file?.name,
+      ),
+      h(
+        "div",
+        { id: "import-reading", role: "status", className: "stack tight" },
+        given && !read && h("p", { className: "hint" }, "Reading…"),
+        read?.problem && h("p", { className: "field-error" }, read.problem),
+        read?.choices?.length > 0 && h("div", { className: "buttons" }, read.choices.map(offer)),
+        read?.changes && children,
+      ),
+      given &&
+        h(
+          "details",
+          { className: "import-pointers" },
+          h("summary", null, "Not what you expected? Point to the columns, by name or number"),
+          h(
+            "div",
+            { className: "field-row" },
+            ...Object.entries(POINTERS).map(pointer),
+            target.name === "holdings" &&
+              h(Select, {
+                id: "import-unit",
+                label: "Numbers are",
+                placeholder: "Auto",
+                data: UNITS,
+                value: input.options.unit ?? null,
+                onChange: (unit) => choose("unit", unit),
+              }),
+          ),
+        ),
+      h(
+        "div",
+        { className: "buttons end" },
+        h(Button, { variant: "default", onClick: close }, "Cancel"),
+        h(Button, { id: "import-use", disabled: !read?.changes, onClick: use }, "Use this table"),
+      ),
+    );
+  }
+})((window.sbdash ??= {}));

@@ -1,0 +1,383 @@
+"""Every setting, once. Its checks, flag, help, link key and control all come from here.
+
+Weights, rates and returns are fractions: 0.1 is 10%, and the text "10%" is read as 0.1. Links
+leave defaults out, so a change to a default needs a new format in `formats.py`.
+"""
+
+import datetime
+
+from pydantic import BaseModel, ConfigDict
+
+from sbdash import ceilings
+from sbdash.settings.field_types import (
+    Choice,
+    Count,
+    Day,
+    Interval,
+    Money,
+    NameOrTable,
+    Number,
+    Option,
+    Percent,
+    Range,
+    Score,
+    Switch,
+    Table,
+    Text,
+    Ticker,
+    Tickers,
+)
+from sbdash.settings.setting import Implied, Section, Setting, when
+
+GAMMA_RANGE = (1e-9, 1e6)
+DEFAULT_CASH = 100_000.0  # where a study needs an account, and is given neither cash nor holdings
+DEFAULT_PLAN_IMPACT = 0.2  # without a quadratic cost, a plan has no reason to spread its trades
+
+_STUDIES = ("allocate", "replay", "plan", "frontier")
+DATA = Section("universe", "Portfolio", (*_STUDIES, "accuracy"))
+GOAL = Section("goal", "Portfolio", _STUDIES)
+INTERVAL = Section("interval", "Trading dates", ("replay", "plan"))
+REPLAY = Section("replay", "Replay", ("replay",))
+PLAN = Section("plan", "Plan", ("plan",))
+FRONTIER = Section("frontier", "Frontier", ("frontier",))
+ACCURACY = Section("accuracy", "Accuracy", ("accuracy",), per_dataset=False)
+ACCOUNT = Section("account", "My portfolio", _STUDIES, folded=True)
+LIMITS = Section("limits", "Limits", _STUDIES, folded=True)
+ESTIMATES = Section("estimates", "Estimates", _STUDIES, folded=True)
+SOLVER = Section("solver", "Solver", DATA.pages, folded=True, per_dataset=False)
+
+_GAMMA_STOPS = (0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 70, 100)
+_NET = Percent(-1, 1)
+_SCORE = Score(-1e15, 1e15)
+_HOLDING = Number(-1e15, 1e15)
+
+_SOLVES = when(page=_STUDIES)
+_AGAINST_BENCHMARK = when(goal=["track", "active"])
+_STAYS_INVESTED = when(goal=["min-risk", "max-sharpe"]) | _AGAINST_BENCHMARK
+_ONE_DATE = when(page=["allocate", "plan", "frontier"])
+_HAS_ACCOUNT = (
+    when(holdings=True) | when(cash=True) | when(sizing=["shares"]) | when(page=["replay", "plan"])
+)
+
+
+class Declarations(BaseModel):
+    """In the order of the sidebar."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    # fmt: off
+    dataset: str = DATA(
+        Text(), "stocks", "Dataset", "A sample or a saved dataset; `sbdash datasets` lists them."
+    )
+    tickers: tuple[str, ...] | None = DATA(
+        Tickers(), None, "Tickers", "Choose among these.", blank="All"
+    )
+    date: datetime.date | None = DATA(
+        Day(last=True), None, "Date", "Allocate at this close.",
+        blank="The last", applies=_ONE_DATE & when(prices=True),
+    )
+
+    every: str = INTERVAL(
+        Choice({name: Option(name.title()) for name in ("day", "week", "month", "quarter")}),
+        "month", "Trade every", "The time between a replay's rebalances, or a plan's periods.",
+    )
+
+    start: datetime.date | None = REPLAY(
+        Day(last=False), None, "Start", "The first rebalance.",
+        blank="After a window", at_most="end", half_width=True,
+    )
+    end: datetime.date | None = REPLAY(
+        Day(last=True), None, "End", "The last day.", blank="Last close", half_width=True
+    )
+    weigh_costs: bool = REPLAY(
+        Switch(), False, "Weigh the cost of each rebalance",
+        "Trade only where the gain repays the trading costs.",
+    )
+    index: str | None = REPLAY(
+        Ticker(), None, "Compare with", "A ticker to draw beside the portfolio.",
+        blank="The dataset's index, if any",
+    )
+
+    periods: int = PLAN(
+        Count(ceiling=ceilings.PERIODS), 6, "Periods",
+        "The plan starts from your holdings and cash, and pays your trading costs.",
+        half_width=True,
+    )
+    half_life: float | None = PLAN(
+        Number(0.01, 1e4, "periods"), None, "Half-life", "Expected returns halve in this time.",
+        blank="None", half_width=True,
+    )
+
+    gamma_low: float | None = FRONTIER(
+        Number(*GAMMA_RANGE), None, "Lowest γ", "Where the sweep starts. Auto fits the data.",
+        blank="Auto", at_most="gamma_high", half_width=True,
+    )
+    gamma_high: float | None = FRONTIER(
+        Number(*GAMMA_RANGE), None, "Highest γ", "Where the sweep ends. Auto fits the data.",
+        blank="Auto", half_width=True,
+    )
+    points: int = FRONTIER(
+        Count(2, ceiling=ceilings.FRONTIER_POINTS), 24, "Points", "How many values of γ to sweep."
+    )
+
+    runs: int = ACCURACY(
+        Count(ceiling=ceilings.ACCURACY_RUNS), 20, "Runs per cell",
+        "More runs give finer percentages, and take longer.",
+    )
+
+    goal: str = GOAL(
+        Choice({
+            "utility": Option("Return against risk", "The most return, less γ/2 × the variance."),
+            "min-risk": Option("Least risk", "The lowest volatility."),
+            "max-sharpe": Option("Best Sharpe ratio", "The most return for each unit of risk."),
+            "target-risk": Option("Target volatility", "The most return within a volatility."),
+            "track": Option("Track a benchmark", "The least tracking error."),
+            "active": Option("Beat a benchmark", "Return against tracking error, weighed by γ."),
+        }),
+        "utility", "Goal", "What to optimise.",
+    )
+    target_volatility: float | None = GOAL(
+        Percent(0, 3, noun="a yearly volatility"), None, "Target volatility",
+        "The yearly volatility not to exceed. Frontier marks the best portfolio within it.",
+        applies=when(goal=["target-risk"]) | when(page=["frontier"]),
+    )
+    sizing: str = GOAL(
+        Choice({
+            "capped": Option("Capped", "Each position up to a cap; the rest stays in cash."),
+            "paper": Option("Paper", "Whole units and no budget, as in the paper."),
+            "best-k": Option("Best K", "Exactly K names, equally weighted."),
+            "invested": Option("Fully invested", "Weights in fixed steps that add up to 100%."),
+            "shares": Option("Whole shares", "Whole shares for your cash, with a trade list."),
+        }),
+        "capped", "Sizing", "What one unit of an asset is.",
+        implied=[
+            Implied("paper", when(model=["paper"]), sets_aside=True),
+            Implied("invested", _STAYS_INVESTED, unless_given=("bits",)),
+        ],
+    )
+    bits: int = GOAL(
+        Count(ceiling=ceilings.BITS), 1, "Bits α", "Each asset holds 0 to 2^α − 1 units.",
+        applies=when(sizing=["capped", "paper"]),
+        implied=[Implied(5, when(goal=["target-risk"]))],
+    )
+    k: int = GOAL(
+        Count(ceiling=ceilings.ASSETS), 10, "Names to pick (K)", "How many names Best K holds.",
+        applies=when(sizing=["best-k"]),
+    )
+    step: float = GOAL(
+        Percent(1e-4, 1), 0.01, "Weight step", "Fully invested weights are multiples of this.",
+        applies=when(sizing=["invested"]), implied=[Implied(0.001, _AGAINST_BENCHMARK)],
+        half_width=True,
+    )
+    gamma: float = GOAL(
+        Number(*GAMMA_RANGE, stops=_GAMMA_STOPS), 3.0, "Risk aversion γ", "Higher holds less risk.",
+        applies=when(goal=["utility", "active"]) | when(page=["frontier"]),
+        implied=[Implied(1.0, when(sizing=["paper"]), sets_aside=True)],
+    )
+
+    holdings: dict[str, float] = ACCOUNT(
+        Table(_HOLDING, ("Held",)), {}, "Holdings", "What you hold now. A short is negative.",
+        variant=(when(holdings_in=["weights"]), {"type": Table(Percent(), ("Weight %",))}),
+    )
+    holdings_in: str = ACCOUNT(
+        Choice({name: Option(name.title()) for name in ("shares", "weights", "amounts")}),
+        "shares", "Holdings are",
+        "Numbers of shares, weights or amounts of money. Beside weights, cash is the whole value.",
+    )
+    cash: float | None = ACCOUNT(
+        Money(-1e15), None, "Cash",
+        "Cash or holdings give a trade list, with its costs and rules. Where an account is needed, "
+        f"Auto is {DEFAULT_CASH:,.0f} if nothing is held.",
+        blank="Auto",
+        variant=(when(holdings_in=["weights"], holdings=True), {
+            "title": "Account value", "hint": "What the weights leave over is cash.",
+            "blank": f"{DEFAULT_CASH:,.0f}",
+        }),
+    )
+    keep_others: bool = ACCOUNT(
+        Switch(), False, "Keep holdings outside the tickers", "Otherwise they are sold.",
+        applies=when(holdings=True) & _ONE_DATE,
+    )
+    cost_bps: float = ACCOUNT(
+        Number(0, 2000, "bp"), 0.0, "Trading cost", "In basis points of the amount traded.",
+        applies=_HAS_ACCOUNT, half_width=True,
+    )
+    fee: float = ACCOUNT(
+        Money(), 0.0, "Fee per order", "Money paid for each order, whatever its size.",
+        applies=_HAS_ACCOUNT, half_width=True,
+    )
+    quadratic_cost: float | None = ACCOUNT(
+        Number(0, 1000), None, "Quadratic cost",
+        "Market impact: trading a share x of the capital also costs this times x². Auto is "
+        f"{DEFAULT_PLAN_IMPACT} in a plan, and otherwise 0.",
+        blank="Auto", applies=_HAS_ACCOUNT, half_width=True,
+    )
+    min_order: float = ACCOUNT(
+        Money(), 0.0, "Smallest order", "In money. An order that closes a position may be smaller.",
+        applies=_HAS_ACCOUNT, half_width=True,
+    )
+    max_turnover: float | None = ACCOUNT(
+        Percent(0, 20), None, "Most turnover",
+        "A cap on the purchases plus the sales of one rebalance, as a share of the capital.",
+        blank="Any", applies=_HAS_ACCOUNT, half_width=True,
+    )
+    max_trades: int | None = ACCOUNT(
+        Count(0), None, "Most trades", "A cap on the number of orders in one rebalance.",
+        blank="Any", applies=_HAS_ACCOUNT, half_width=True,
+    )
+    lot: int = ACCOUNT(
+        Count(), 1, "Shares in a lot", "Whole shares are traded in multiples of this.",
+        applies=when(sizing=["shares"]),
+    )
+    buy_only: bool = ACCOUNT(
+        Switch(), False, "Buy only", "Spend the cash, and sell nothing.", applies=_HAS_ACCOUNT
+    )
+    title: str | None = ACCOUNT(
+        Text(), None, "Title of the report", "The heading of an exported report.",
+        blank="Auto", affects_result=False,
+    )
+
+    min_weight: float | None = LIMITS(
+        Percent(), None, "Smallest position", "For assets that are held, long or short.",
+        blank="None", at_most="max_weight", half_width=True,
+    )
+    max_weight: float | None = LIMITS(
+        Percent(1e-6), None, "Largest position",
+        "Auto is 10%, or 2/N of N assets if that is more. Some goals widen it.",
+        blank="Auto", half_width=True,
+    )
+    min_names: int | None = LIMITS(
+        Count(), None, "Fewest names", "Hold at least this many assets.",
+        blank="Any", at_most="max_names", half_width=True,
+    )
+    max_names: int | None = LIMITS(
+        Count(), None, "Most names", "Hold at most this many assets: the cardinality limit.",
+        blank="Any", half_width=True, variant=(when(goal=["track"]), {"section": GOAL}),
+    )
+    min_invested: float | None = LIMITS(
+        _NET, None, "Least invested", "A floor on the net weight: longs less shorts.",
+        blank="Auto", at_most="max_invested", half_width=True,
+    )
+    max_invested: float | None = LIMITS(
+        _NET, None, "Most invested", "A cap on longs less shorts. Auto is 100%.",
+        blank="Auto", half_width=True,
+    )
+    max_short: float | None = LIMITS(
+        Percent(), None, "Largest short", "Allows short positions, each of up to this size.",
+        blank="No shorts", half_width=True,
+    )
+    max_gross: float | None = LIMITS(
+        Percent(0, 10), None, "Most gross",
+        "A cap on longs plus shorts: 160% for 130/30. With shorts, Auto is 200%.",
+        blank="Auto", applies=when(max_short=True) | when(max_gross=True), half_width=True,
+    )
+    borrow_bps: float = LIMITS(
+        Number(0, 1e4, "bp"), 0.0, "Borrowing cost", "Basis points a year, on the amount short.",
+        applies=when(max_short=True) | when(borrow_bps=True),
+    )
+    beta: Range | None = LIMITS(
+        Interval(Number(-100, 100), Number(-100, 100)), None, "Beta",
+        "A floor and a cap on beta against the benchmark.",
+    )
+    must_hold: tuple[str, ...] = LIMITS(Tickers(), (), "Must hold", "Always hold these.")
+    asset_limits: dict[str, Range] = LIMITS(
+        Table(Interval(_NET, Percent()), ("Min %", "Max %")), {}, "Position limits",
+        "An asset's own smallest and largest position. A negative minimum is its largest short.",
+        flag="--limit",
+    )
+    sector_cap: float | None = LIMITS(
+        Percent(), None, "Cap on every sector", "The largest net weight of any one sector.",
+        blank="None", applies=when(sectors=True),
+    )
+    sector_limits: dict[str, Range] = LIMITS(
+        Table(Interval(_NET, _NET), ("Floor %", "Cap %"), "sectors"), {}, "Sector limits",
+        "A sector's own floor and cap, on its net weight.",
+        applies=when(sectors=True), flag="--sector",
+    )
+    exposures: dict[str, dict[str, float]] = LIMITS(
+        Table(Table(_SCORE), over="scores"), {}, "Scores",
+        "A table with a row for each ticker and a column for each score, such as yield or ESG.",
+    )
+    exposure_limits: dict[str, Range] = LIMITS(
+        Table(Interval(_SCORE, _SCORE), ("Floor", "Cap"), "scores"), {}, "Score limits",
+        "A floor and a cap on the sum of weight × score. A score of 3% is 0.03.",
+        applies=when(exposures=True), flag="--exposure",
+    )
+
+    benchmark: str | dict[str, float] | None = ESTIMATES(
+        NameOrTable(_SCORE, names={"index": "The dataset's index", "equal": "Equal weight"}),
+        None, "Benchmark",
+        "The index, equal, a ticker, or weights such as a fund's. Where one is needed, Auto is "
+        "the index, or else equal weight.",
+        blank="Auto", variant=(_AGAINST_BENCHMARK, {"section": GOAL}),
+    )
+    model: str = ESTIMATES(
+        Choice({
+            "shrunk": Option("Shrunk", "Steadies the correlations, and the means too."),
+            "ledoit-wolf": Option("Ledoit-Wolf", "Pulls all variances towards their average."),
+            "factor": Option("Factor model", "Statistical factors, for thousands of assets."),
+            "sample": Option("Sample", "The plain means and covariances."),
+            "ewma": Option("Exponentially weighted", "Recent returns count for more."),
+            "paper": Option("Paper (one day's return)", "As in the paper, with its sizing and γ."),
+        }),
+        "shrunk", "Estimator", "How μ and Σ come from the prices up to the date.",
+        applies=when(prices=True),
+    )
+    window: int | None = ESTIMATES(
+        Count(2, unit="rows", ceiling=ceilings.ROWS), None, "Window",
+        "The rows of history. Auto is three years of daily or weekly rows, and five of monthly.",
+        blank="Auto", half_width=True,
+        applies=when(prices=True, model=["shrunk", "ledoit-wolf", "factor", "sample", "ewma"]),
+    )
+    risk_free: float = ESTIMATES(
+        Percent(-0.2, 0.5, noun="a yearly rate"), 0.0, "Risk-free rate",
+        "The yearly rate that cash earns.", half_width=True,
+    )
+    returns: str = ESTIMATES(
+        Choice({
+            "historical": Option("Historical", "From past returns. Your views replace them."),
+            "equilibrium": Option(
+                "Equilibrium (Black-Litterman)", "Implied by the benchmark, with views blended in."
+            ),
+        }),
+        "historical", "Expected returns", "Where the expected returns come from.",
+    )
+    views: dict[str, float] = ESTIMATES(
+        Table(Percent(-1, 3, noun="a yearly return"), ("% a year",), "views"), {}, "Views",
+        "Your own yearly return for an asset, or its lead over another, as in AAPL > KO.",
+    )
+    view_confidence: float = ESTIMATES(
+        Percent(above_low=True), 0.5, "Confidence in the views",
+        "100% takes them as certain; 50% goes halfway from the equilibrium.",
+        applies=when(returns=["equilibrium"], views=True),
+    )
+
+    engine: str = SOLVER(
+        Choice({
+            "ballistic": Option("Ballistic SB"),
+            "discrete": Option("Discrete SB"),
+            "adiabatic": Option("Adiabatic SB (the paper's)"),
+        }),
+        "ballistic", "Engine", "The kind of Simulated Bifurcation.", applies=_SOLVES,
+    )
+    seed: int = SOLVER(
+        Count(0, 2**32 - 1), 0, "Seed", "The same seed gives the same answer.", half_width=True
+    )
+    effort: float = SOLVER(
+        Number(0, ceilings.EFFORT.most, above_low=True), 1.0, "Search effort",
+        "Search this many times longer, for a better answer or for its proof.",
+        applies=_SOLVES, half_width=True,
+    )
+    polish: bool = SOLVER(
+        Switch(), True, "Polish", "A local search from SB's answer.", applies=_SOLVES
+    )
+    prove: bool = SOLVER(
+        Switch(), True, "Proof", "Shows that no portfolio is better, or how much one could be.",
+        applies=_SOLVES,
+    )
+    # fmt: on
+
+
+SETTINGS: dict[str, Setting] = {
+    name: field.metadata[0] for name, field in Declarations.model_fields.items()
+}

@@ -1,0 +1,79 @@
+"""Settings chosen in advance: what a dataset opens on, the long-short presets, and the examples."""
+
+from typing import Any, NamedTuple
+
+
+class Preset(NamedTuple):
+    label: str
+    hint: str
+    changes: dict[str, Any]
+
+
+# The defaults hold each asset in full or not at all, which on a few assets, or after a bad year,
+# leaves most of the capital in cash. Fully invested gives a whole portfolio from any data.
+OPENING = {"sizing": "invested", "gamma": 5}
+# A year of the bundled prices follows the date, to show what was really earned. Several bits let a
+# plan build positions in steps, and at this γ the first round forks both ways.
+OPENINGS = {"stocks": {"date": "2021-12-28", "bits": 5, "gamma": 7}}
+
+_LONG_ONLY = dict.fromkeys(("max_short", "max_gross", "min_invested", "max_invested", "beta"))
+_LONG_SHORT = _LONG_ONLY | {"sizing": "invested", "max_short": 0.1}
+_NEUTRAL = _LONG_SHORT | {"max_gross": 2, "max_invested": 0, "beta": [-0.05, 0.05]}
+LONG_SHORT = (
+    Preset("Long only", "No short positions.", _LONG_ONLY),
+    Preset(
+        "130/30",
+        "Fully invested, with shorts of up to 30% that pay for more longs.",
+        _LONG_SHORT | {"max_gross": 1.6},
+    ),
+    Preset("Market-neutral", "Longs equal shorts, and beta is near zero.", _NEUTRAL),
+)
+
+_DATE = OPENINGS["stocks"]["date"]
+EXAMPLES = (
+    Preset(
+        "The paper's best subset",
+        "Its estimator and date, at one bit for each of 20 stocks.",
+        {"model": "paper", "date": "2021-03-01"},
+    ),
+    Preset(
+        "The paper's seven asset classes",
+        "Weights of several bits, from its μ and Σ.",
+        {"dataset": "asset-classes", "sizing": "invested", "max_weight": 1, "gamma": 5},
+    ),
+    Preset(
+        "Least risk",
+        "The calmest fully invested mix of the stocks.",
+        {"goal": "min-risk", "date": _DATE, "max_weight": 0.2},
+    ),
+    Preset(
+        "Track the index with few names",
+        "Follow the S&P 500 with 8 of the 20 stocks.",
+        {"goal": "track", "date": _DATE, "benchmark": "index", "max_names": 8},
+    ),
+    Preset(
+        "Rebalance an account",
+        "Whole shares, fees, and at most six orders.",
+        {
+            "date": _DATE,
+            "sizing": "shares",
+            "gamma": 4,
+            "holdings": {"AAPL": 180, "GE": 200, "JPM": 90, "KO": 250, "PFE": 200, "XOM": 220},
+            "cash": 8000,
+            "cost_bps": 10,
+            "fee": 5,
+            "min_order": 500,
+            "max_trades": 6,
+            "max_weight": 0.25,
+        },
+    ),
+    Preset(
+        "Market-neutral",
+        "Longs equal shorts, and beta is near zero.",
+        _NEUTRAL | {"date": _DATE, "borrow_bps": 50},
+    ),
+)
+
+
+def opening(dataset: str) -> dict[str, Any]:
+    return {"dataset": dataset, **OPENINGS.get(dataset, OPENING)}
