@@ -39,6 +39,7 @@ BRUTE_FORCE_BITS = Ceiling(26, "assets × bits for brute force", "Use fewer asse
 FRONTIER_POINTS = Ceiling(200, "points on a frontier", "Ask for fewer points.")
 ACCURACY_RUNS = Ceiling(1_000, "runs per cell of an accuracy study", "Ask for fewer runs.")
 SETTINGS_BYTES = Ceiling(20_000_000, "bytes in a link or run file", "Check that it is one.")
+PIN_BYTES = Ceiling(20_000_000, "bytes in a file of pins", "Check that it is one.")
 WAITING_JOBS = Ceiling(32, "jobs waiting in one queue", "Try again in a moment.")
 NAME_LENGTH = Ceiling(200, "characters in a name", "Shorten it.")
 FILES = Ceiling(20_000, "files or tables read at once", "Use fewer.")

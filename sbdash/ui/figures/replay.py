@@ -21,11 +21,15 @@ _MOST_BARS = 150
 
 def growth(result: Replay) -> Figure:
     low, high = result.value.min(axis=None), result.value.max(axis=None)
-    y_axis = axis("Value of 1 invested")
-    if high / low > _LOG_FROM:
-        ticks = [m * 10.0**power for power in range(-4, 9) for m in (1, 2, 5)]
-        y_axis = axis("Value of 1 invested (log scale)", ",~g", type="log", tickvals=ticks)
+    y_axis = value_axis("Value of 1 invested", low, high)
     return _through_time(result, _lines(result, result.value, ",.3f"), y_axis)
+
+
+def value_axis(title: str, low: float, high: float) -> dict[str, Any]:
+    if low <= 0 or high / low <= _LOG_FROM:
+        return axis(title)
+    ticks = [m * 10.0**power for power in range(-4, 9) for m in (1, 2, 5)]
+    return axis(f"{title} (log scale)", ",~g", type="log", tickvals=ticks)
 
 
 def drawdown(result: Replay) -> Figure:

@@ -192,6 +192,7 @@ PAGE = StudyPage(
     sheets=allocation_sheets,
     headline=headline,
     live=True,
+    pinned=True,
     long=_is_long,
     callbacks=_callbacks,
 ).page()

@@ -173,5 +173,6 @@ PAGE = StudyPage(
     parts=_PARTS,
     sheets=replay_sheets,
     headline=_headline,
+    pinned=True,
     callbacks=_callbacks,
 ).page()

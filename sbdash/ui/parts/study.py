@@ -13,7 +13,7 @@ from sbdash.market.dataset import Dataset
 from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
 from sbdash.ui.browser import in_browser
-from sbdash.ui.parts import export
+from sbdash.ui.parts import export, pin
 from sbdash.ui.parts.cards import Part, flattened
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.parts.page import Page
@@ -30,6 +30,7 @@ class StudyPage:
     sheets: Callable[[Any], dict[str, pd.DataFrame]]  # the result's tables, for CSV and Excel
     headline: Callable[[Any], Any] = lambda _: None  # beside the title
     live: bool = False  # runs again whenever one of its settings changes
+    pinned: bool = False  # has a Pin button; `reporting.pins.pin` must know its result
     long: bool | Callable[[Settings], bool] = True  # keeps out of the way of single solves
     callbacks: Callable[[Dash], None] = lambda _: None  # any more that the page needs
 
@@ -55,6 +56,7 @@ class StudyPage:
             html.H1(self.title),
             html.Div(id=f"{name}-headline", className="headline result", role="status"),
             html.Span("Out of date", className="badge warn stale-mark"),
+            *([pin.button(name)] if self.pinned else []),
             export.menu(name),
         ]
         cards = [part.layout() if isinstance(part, Part) else part for part in self.parts]
@@ -62,6 +64,7 @@ class StudyPage:
             html.Div(head, className="page-head"),
             job_alert(name),
             *export.layout(name),
+            *(pin.layout(name) if self.pinned else []),
             html.Div(cards, className="cards"),
             dcc.Store(f"{name}-study", data={"name": name, "live": self.live}),
             dcc.Store(f"{name}-request"),
@@ -100,6 +103,8 @@ class StudyPage:
         in_browser(app, "studyMounted", idle, Input(f"{name}-study", "data"))
         in_browser(app, "resultShown", Input(f"{name}-shown", "data"), **later)
         export.register(app, name, self.title, self._parts, self._headline, self.sheets, recent)
+        if self.pinned:
+            pin.register(app, name, recent)
         self.callbacks(app)
 
     def _headline(self, dataset: Dataset, result: Any) -> list[Any]:
