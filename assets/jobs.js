@@ -28,7 +28,7 @@
   sbdash.resultShown = (name, { later, ...shown }) => {
     const study = studies[name];
     study.arrived = shown;
-    if (!study.live) sbdash.keepForReload(name, shown.settings);
+    if (!study.live) sbdash.keepForReload(name, { settings: shown.settings, worker: shown.worker });
     sbdash.showParts(study, later, () => {
       Object.assign(study, {
         shown,
@@ -44,8 +44,8 @@
     const name = sbdash.page;
     const study = studies[name];
     if (!study) return;
-    const settings = !study.request && sbdash.beforeReload(name);
-    if (settings) ask(name, { settings, recall: true });
+    const kept = !study.request && sbdash.beforeReload(name);
+    if (kept) ask(name, { ...kept, recall: true });
     else if (!study.request || (study.live && (force || differs(name, study.request)))) sbdash.run(name);
     mark(name);
   };

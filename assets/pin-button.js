@@ -23,8 +23,8 @@
     };
     const submit = (event) => {
       event.preventDefault();
-      const { settings, fingerprint } = sbdash.studies[page].shown;
-      setProps({ request: { settings, fingerprint, name, asked: Date.now() } });
+      const { settings, fingerprint, worker } = sbdash.studies[page].shown;
+      setProps({ request: { settings, fingerprint, worker, name, asked: Date.now() } });
       setName(null);
     };
     const opened = name !== null;

@@ -28,6 +28,9 @@ def serve(
     behind_proxy: Annotated[
         bool, typer.Option("--behind-proxy", help="A proxy in front does the authentication.")
     ] = False,
+    url_prefix: Annotated[
+        str | None, typer.Option(metavar="PATH", help="The path under which a proxy serves it.")
+    ] = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
     **given: Any,
 ) -> None:
@@ -48,7 +51,7 @@ def serve(
         dataset_from(given)
     from sbdash.ui import server
 
-    server.serve(host=host, port=port, open_browser=not no_browser, behind_proxy=behind_proxy)
+    server.serve(host, port, not no_browser, behind_proxy, url_prefix)
 
 
 @app.command()

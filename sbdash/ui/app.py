@@ -19,15 +19,20 @@ _INDEX = """<!DOCTYPE html>
 <script>const native = [{ Number, parseFloat, parseInt }, String.prototype.trim];</script>
 {%scripts%}
 <script>Object.assign(window, native[0]); String.prototype.trim = native[1];</script>
+<script>if (!window.DashRenderer) document.querySelector("._dash-loading").textContent =
+  "The page's scripts did not load. If a proxy serves sbdash under a path, " +
+  "give that path with --url-prefix or SBDASH_URL_PREFIX. Otherwise, reload the page.";</script>
 {%renderer%}</footer></body>
 </html>"""
 
 
-def create_app() -> Dash:
+def create_app(prefix: str = "/") -> Dash:
+    """`prefix` is the path under which the browser sees the app."""
     app = Dash(
         "sbdash",
         title="sbdash",
         update_title=None,
+        requests_pathname_prefix=None if prefix == "/" else prefix,  # None heeds Dash's variables
         assets_folder=str(folders.bundled("assets")),
         suppress_callback_exceptions=True,  # a page's components arrive with its first visit
     )

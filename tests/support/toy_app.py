@@ -69,5 +69,5 @@ if __name__ == "__main__":
     if sys.argv[1] == "worker":
         work(create_toy_app)
     else:
-        web.start_app = create_toy_app
+        web.start_app = lambda _: create_toy_app()
         web.serve(port=int(os.environ.get("TOY_PORT", 0)), open_browser=False)

@@ -17,12 +17,10 @@ from dash.exceptions import PreventUpdate
 
 from sbdash.errors import InputError
 from sbdash.ui.jobs.threads import ThreadQueue
-from sbdash.ui.jobs.work import LOST, REFUSALS, Lane, Progress, Queue, Status
+from sbdash.ui.jobs.work import LOST, REDIS_VARIABLE, REFUSALS, Lane, Progress, Queue, Status
 
 if TYPE_CHECKING:
     from sbdash.ui.jobs.cluster import ClusterQueue
-
-REDIS_VARIABLE = "SBDASH_REDIS_URL"
 
 # The server holds each poll until the job ends or this long has passed, and the browser asks again
 # at once. So a result leaves as soon as it exists, and a long job costs few requests.
@@ -69,6 +67,9 @@ def background_job(
     `progress` property gets `{"fraction", "message", "draft"}` while the job runs, and then None.
     The `error` property gets None with each result, or else a `Failure` while the outputs stay as
     they were. `long` sends the job to the long lane; it may be a function of the same values.
+
+    A result stays in the memory of the worker that made it. So a job whose first value has a
+    `worker`, as `queue_of(app).worker` gave it, goes back to that one while it lives.
     """
 
     def register(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -105,6 +106,13 @@ def _call(function: Callable[..., Any], values: Any, *first: Any) -> Any:
     return function(*first, **values) if isinstance(values, dict) else function(*first, *values)
 
 
+def _worker(values: Any) -> str | None:
+    match values:
+        case [{"worker": str(name)}, *_]:
+            return name
+    return None
+
+
 class _Manager(BaseBackgroundCallbackManager):
     """Answers Dash's questions about one callback's jobs.
 
@@ -133,7 +141,7 @@ class _Manager(BaseBackgroundCallbackManager):
         # The rest of the context holds the request's cookies, which must not travel.
         argument = {"values": args, "triggered": context.triggered_inputs}
         # A refusal travels as the job's id, so that whichever server gets the poll can explain it.
-        return self._queue.submit(key, self._name, argument, self._lane(args)) or key
+        return self._queue.submit(key, self._name, argument, self._lane(args), _worker(args)) or key
 
     def _lane(self, values: Any) -> Lane:
         try:
@@ -163,7 +171,8 @@ class _Manager(BaseBackgroundCallbackManager):
         if key is not None:
             return {}
         # Another process signed this job's id, so Dash asked us nothing else about it.
-        return {self._error.component_id_str(): {self._error.component_property: LOST["failure"]}}
+        failure = self._queue.foreign_job["failure"]
+        return {self._error.component_id_str(): {self._error.component_property: failure}}
 
     def terminate_job(self, job: str) -> None:
         self._queue.cancel(job)

@@ -1,6 +1,5 @@
 """Jobs on Celery workers. Celery carries them; the ledger holds their state and their results."""
 
-import os
 import secrets
 import threading
 import time
@@ -11,7 +10,6 @@ from celery import Celery, bootsteps
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from sbdash import folders
 from sbdash.errors import InputError
 from sbdash.ui.jobs.ledger import (
     HEARTBEAT_SECONDS,
@@ -20,6 +18,7 @@ from sbdash.ui.jobs.ledger import (
     Ledger,
     progress_of,
 )
+from sbdash.ui.jobs.signing import KEY_VARIABLE, shared_signing_key
 from sbdash.ui.jobs.work import (
     CANCELLED,
     THREADS,
@@ -46,6 +45,12 @@ _REPORT_EVERY_SECONDS = 0.1
 
 
 class ClusterQueue:
+    worker: str | None = None
+    foreign_job = failed(
+        "The servers sign jobs with different keys, so one refused another's. Run it again. If "
+        f"this keeps happening, give them all the same SBDASH_DATA_DIR, or the same {KEY_VARIABLE}."
+    )
+
     def __init__(self, url: str) -> None:
         self.works: dict[str, Work] = {}
         if not url.startswith(("redis://", "rediss://")):
@@ -54,7 +59,6 @@ class ClusterQueue:
             self._ledger = Ledger(url)
         except ValueError as error:
             raise InputError(f"SBDASH_REDIS_URL is not a valid address: {error}.") from None
-        self._name = secrets.token_hex(8)
         self._celery = Celery("sbdash", broker=url, set_as_current=False)
         self._celery.conf.update(
             accept_content=["json"],
@@ -78,11 +82,17 @@ class ClusterQueue:
         except RedisError as error:
             raise InputError(f"Cannot reach the Redis of SBDASH_REDIS_URL. {error}") from None
 
-    def submit(self, job_id: str, name: str, argument: Any, lane: Lane) -> Refusal | None:
+    def submit(
+        self, job_id: str, name: str, argument: Any, lane: Lane, worker: str | None = None
+    ) -> Refusal | None:
         try:
-            if not self._ledger.open(job_id, lane):
+            if worker and self._ledger.is_alive(worker):
+                lane = next((own for own in THREADS if worker.startswith(own)), lane)
+            else:
+                worker = None
+            if not self._ledger.open(job_id, lane, worker):
                 return "full"
-            self._task.apply_async((job_id, name, argument), queue=f"sbdash.{lane}")
+            self._task.apply_async((job_id, name, argument), queue=f"sbdash.{worker or lane}")
         except (RedisError, OperationalError):
             return "unreachable"
         return None
@@ -105,26 +115,17 @@ class ClusterQueue:
             self._ledger.end(job_id, CANCELLED)
 
     def signing_secret(self) -> bytes:
-        """Kept in the shared data folder, so that servers agree on it even while Redis is down."""
-        path = folders.user_data() / "signing-key"
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft = path.with_name(f".signing-key-{secrets.token_hex(8)}")
-            draft.touch(mode=0o600)
-            draft.write_bytes(secrets.token_bytes(32))
-            with suppress(FileExistsError):  # another server was first
-                os.link(draft, path)
-            draft.unlink()
-        return path.read_bytes()
+        return shared_signing_key()
 
     def consume(self, lane: Lane) -> None:
         """Be a worker for one lane."""
+        self.worker = name = f"{lane}.{secrets.token_hex(8)}"
         self._celery.set_default()  # where the pool's threads look for the task
         self._celery.steps["consumer"].add(_KeepAwake)
         self._celery.log.setup(loglevel="WARNING")
         worker = self._celery.WorkController(
-            hostname=f"{lane}@{self._name}",
-            queues=[f"sbdash.{lane}"],
+            hostname=f"sbdash@{name}",
+            queues=[f"sbdash.{lane}", f"sbdash.{name}"],
             # Threads, because the kernels release the GIL and their pools do not survive a fork.
             pool="threads",
             concurrency=THREADS[lane],
@@ -132,18 +133,18 @@ class ClusterQueue:
             without_heartbeat=True,
             without_mingle=True,
         )
-        threading.Thread(target=self._beat, args=(lane,), daemon=True).start()
+        threading.Thread(target=self._beat, args=(lane, name), daemon=True).start()
         worker.start()
 
-    def _beat(self, lane: Lane) -> None:
+    def _beat(self, *names: str) -> None:
         while True:
             with suppress(RedisError):  # Celery logs the outage, and reconnects
-                self._ledger.beat(lane, self._name)
+                self._ledger.beat(*names)
             time.sleep(HEARTBEAT_SECONDS)
 
     def _fault(self, entry: dict[str, str]) -> Outcome | None:
         """Why this job will never end by itself, if so."""
-        if entry["stage"] == "running" and not self._ledger.is_alive(entry["worker"]):
+        if entry.get("worker") and not self._ledger.is_alive(entry["worker"]):
             return _WORKER_DIED
         if entry["stage"] == "waiting":
             waited = self._ledger.seconds_since(entry)
@@ -168,8 +169,9 @@ class ClusterQueue:
                 raise Cancelled
             next_report = time.monotonic() + _REPORT_EVERY_SECONDS
 
-        self._ledger.beat(self._name)
-        if not self._ledger.claim(job_id, self._name):
+        assert self.worker is not None
+        self._ledger.beat(self.worker)
+        if not self._ledger.claim(job_id, self.worker):
             return
         # The name is looked up inside the job, so that a worker of another version fails it.
         outcome = perform(lambda *values: self.works[name](*values), report, argument)

@@ -29,6 +29,7 @@ end
 if redis.call('scard', KEYS[2]) >= tonumber(ARGV[2]) then return 0 end
 redis.call('sadd', KEYS[2], KEYS[1])
 redis.call('hset', KEYS[1], 'stage', 'waiting', 'lane', ARGV[3], 'since', redis.call('time')[1])
+redis.call('hset', KEYS[1], 'worker', ARGV[4])
 redis.call('expire', KEYS[1], ARGV[1])
 return 1
 """
@@ -66,10 +67,11 @@ class Ledger:
     def ping(self) -> None:
         self._redis.ping()
 
-    def open(self, job_id: str, lane: Lane) -> bool:
-        """Enter a job as waiting, unless its lane is full."""
+    def open(self, job_id: str, lane: Lane, worker: str | None) -> bool:
+        """Enter a job as waiting, for this worker or any, unless its lane is full."""
         keys = _job(job_id), f"sbdash:waiting:{lane}"
-        return bool(self._redis.eval(_OPEN, 2, *keys, _LIFE, ceilings.WAITING_JOBS.most, lane))
+        values = _LIFE, ceilings.WAITING_JOBS.most, lane, worker or ""
+        return bool(self._redis.eval(_OPEN, 2, *keys, *values))
 
     def claim(self, job_id: str, worker: str) -> bool:
         """Take a job to run, unless it was cancelled, abandoned or taken already."""

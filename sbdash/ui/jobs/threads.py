@@ -40,6 +40,9 @@ class _Job:
 
 
 class ThreadQueue:
+    worker: str | None = None
+    foreign_job = LOST
+
     def __init__(self, abandoned_seconds: float = ABANDONED_SECONDS) -> None:
         self.works: dict[str, Work] = {}
         self._abandoned_seconds = abandoned_seconds
@@ -48,7 +51,9 @@ class ThreadQueue:
         self._waiting: dict[Lane, deque[_Job]] = {lane: deque() for lane in THREADS}
         self._threads = dict.fromkeys(THREADS, 0)
 
-    def submit(self, job_id: str, name: str, argument: Any, lane: Lane) -> Refusal | None:
+    def submit(
+        self, job_id: str, name: str, argument: Any, lane: Lane, worker: str | None = None
+    ) -> Refusal | None:
         job = _Job(self.works[name], argument, lane, time.monotonic() + self._abandoned_seconds)
         with self._lock:
             self._drop_abandoned()

@@ -19,6 +19,7 @@ class Progress(Protocol):
 
 Work = Callable[[Progress, Any], Any]  # its second argument and its result must be JSON
 
+REDIS_VARIABLE = "SBDASH_REDIS_URL"
 # Each lane has its own threads, so that replays never keep a solve waiting.
 THREADS: dict[Lane, int] = {"short": 4, "long": 2}
 # A job that nobody has asked about for this long is dropped. A hidden tab may ask once a minute.
@@ -52,9 +53,13 @@ class Status:
 
 class Queue(Protocol):
     works: dict[str, Work]
+    worker: str | None  # this process's name, if it is one of several that run jobs
+    foreign_job: Outcome  # for a job whose id another server signed, with another key
 
-    def submit(self, job_id: str, name: str, argument: Any, lane: Lane) -> Refusal | None:
-        """Queue a job, or say why not."""
+    def submit(
+        self, job_id: str, name: str, argument: Any, lane: Lane, worker: str | None = None
+    ) -> Refusal | None:
+        """Queue a job, or say why not. If `worker` is alive, it gets the job, on its own lane."""
 
     def poll(self, job_id: str, patience: float) -> Status:
         """Wait up to `patience` seconds for the outcome. An outcome is handed out once."""

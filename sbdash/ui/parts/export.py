@@ -99,6 +99,7 @@ def register(
         f"{name}-export",
         output=Output(f"{name}-download", "data"),
         inputs=[Input(f"{name}-export-request", "data")],
+        long=lambda request: request["kind"] != "json" and recent.is_long_to_recall(request),
     )
     def export(progress: Progress, request: dict[str, Any]) -> dict[str, Any]:
         dataset, settings = shown_inputs(request)

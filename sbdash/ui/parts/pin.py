@@ -37,6 +37,7 @@ def register(app: Dash, name: str, recent: Recent) -> None:
         f"{name}-pin",
         output=Output(f"{name}-pin", "made"),
         inputs=[Input(f"{name}-pin", "request")],
+        long=recent.is_long_to_recall,
     )
     def make(progress: Progress, request: dict[str, Any]) -> dict[str, Any]:
         dataset, settings = shown_inputs(request)

@@ -12,14 +12,24 @@ _KEPT = 4
 
 
 class Recent:
-    def __init__(self, study: Callable[[Dataset, Settings, Progress], Any]) -> None:
+    def __init__(
+        self,
+        study: Callable[[Dataset, Settings, Progress], Any],
+        is_long: Callable[[dict[str, Any]], bool],
+    ) -> None:
         self._study = study
+        self._is_long = is_long
         self._results: deque[tuple[tuple[str, Settings], Any]] = deque(maxlen=_KEPT)
 
     def run(self, dataset: Dataset, settings: Settings, progress: Progress) -> Any:
         result = self._study(dataset, settings, progress)
         self._results.appendleft(((dataset.fingerprint, settings), result))
         return result
+
+    def is_long_to_recall(self, shown: dict[str, Any]) -> bool:
+        """Whether the result on screen may have to be worked out again, on the long lane."""
+        wanted = shown["fingerprint"], Settings(**shown["settings"])
+        return self._is_long(shown) and all(key != wanted for key, _ in self._results.copy())
 
     def recall(self, dataset: Dataset, settings: Settings, progress: Progress) -> Any:
         # A copy, because other threads add results meanwhile.

@@ -13,6 +13,7 @@ from sbdash.market.dataset import Dataset
 from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
 from sbdash.ui.browser import in_browser
+from sbdash.ui.jobs import queue_of
 from sbdash.ui.parts import export, pin
 from sbdash.ui.parts.cards import Part, flattened
 from sbdash.ui.parts.job import job, job_alert, job_bar
@@ -72,7 +73,7 @@ class StudyPage:
         ]
 
     def _register(self, app: Dash) -> None:
-        name, recent = self.name, Recent(self.study)
+        name, recent = self.name, Recent(self.study, self._is_long)
         shown = Output(f"{name}-shown", "data")
         outputs = [output for part in self._parts for output in part.outputs()]
 
@@ -92,6 +93,7 @@ class StudyPage:
             receipt = request | {
                 "settings": settings.as_json(),
                 "fingerprint": dataset.fingerprint,
+                "worker": queue_of(app).worker,
                 "origin": export.origin(dataset, name, result),
                 "later": {k: v for part in self._parts for k, v in part.later(result).items()},
             }

@@ -132,6 +132,7 @@ def _sign_in(request: Request, token: str) -> Response:
                 _COOKIE,
                 _pass_for(token),
                 max_age=_COOKIE_SECONDS,
+                path=f"{request.root_path}/",  # not sent to the host's other applications
                 secure=(request.origin or request.scheme).startswith("https"),
                 httponly=True,
                 samesite="Lax",

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from dash import Dash
 
 
-def start_app() -> "Dash":
+def start_app(prefix: str = "/") -> "Dash":
     """The dashboard, with its kernels loading in the background."""
     # What start-up makes lives for good, so collecting it, then or later, only takes time.
     gc.disable()
@@ -18,12 +18,12 @@ def start_app() -> "Dash":
     from sbdash.market import catalogue
     from sbdash.solver.warmup import start_warm_up
     from sbdash.ui.app import create_app
-    from sbdash.ui.jobs.callbacks import REDIS_VARIABLE
+    from sbdash.ui.jobs.work import REDIS_VARIABLE
 
     # A solve gives up the GIL hundreds of times. Beside a replay, at the default 5 ms, it would
     # wait that long each time to get it back.
     sys.setswitchinterval(0.0005)
-    app = create_app()
+    app = create_app(prefix)
     gc.freeze()
     gc.enable()
     if os.environ.get(REDIS_VARIABLE):

@@ -12,6 +12,7 @@ from flask import Flask
 from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.ui.server.access import HOW_TO_OPEN, Access, guarded, is_loopback
+from sbdash.ui.server.prefix import mounted, url_prefix
 from sbdash.ui.server.process import start_app, stop_on_signals
 
 # Most of these only hold a poll open; jobs run on threads of their own.
@@ -20,27 +21,34 @@ _REQUEST_THREADS = 48
 _LARGEST_REQUEST_BYTES = ceilings.FILE_BYTES.most * 3 // 2
 
 
-def wsgi_server(access: Access | None = None) -> Flask:
+def wsgi_server(access: Access | None = None, prefix: str | None = None) -> Flask:
     """The dashboard behind its guard, for any WSGI server."""
-    access = access or Access.from_environment()
-    server = start_app().server
+    from sbdash.ui.jobs.signing import require_shared_key
+
+    access, prefix = access or Access.from_environment(), url_prefix(prefix)
+    require_shared_key()
+    server = start_app(prefix).server
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST_BYTES
-    server.wsgi_app = guarded(server.wsgi_app, access)
+    server.wsgi_app = mounted(guarded(server.wsgi_app, access), prefix)
     return server
 
 
 def serve(
-    host: str = "127.0.0.1", port: int = 8050, open_browser: bool = True, behind_proxy: bool = False
+    host: str = "127.0.0.1",
+    port: int = 8050,
+    open_browser: bool = True,
+    behind_proxy: bool = False,
+    prefix: str | None = None,
 ) -> None:
     """Serve until Ctrl-C, which ends the process. Port 0 takes any free port."""
-    access = Access.from_environment(behind_proxy)
+    access, prefix = Access.from_environment(behind_proxy), url_prefix(prefix)
     if access.loopback_only and not is_loopback(host):
         raise InputError(
             f"On {host}, other machines could reach sbdash and its data. First {HOW_TO_OPEN}"
         )
     with _listen(host, port) as listener:
         server = waitress.create_server(
-            wsgi_server(access),
+            wsgi_server(access, prefix),
             sockets=[listener],
             threads=_REQUEST_THREADS,
             connection_limit=500,
@@ -50,7 +58,7 @@ def serve(
         # Waitress warns each time that a request waits for a thread.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         stop_on_signals()
-        url = _url(listener)
+        url = _origin(listener) + prefix
         print(f"sbdash is at {url} (Ctrl-C stops it)", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
@@ -77,7 +85,7 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(reason) from None
 
 
-def _url(listener: socket.socket) -> str:
+def _origin(listener: socket.socket) -> str:
     address, port = listener.getsockname()[:2]
     address = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
-    return f"http://[{address}]:{port}/" if ":" in address else f"http://{address}:{port}/"
+    return f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 def work(create_app: Callable[[], "Dash"] = start_app) -> None:
     """Run jobs from Redis until Ctrl-C, which ends the process."""
-    from sbdash.ui.jobs.callbacks import REDIS_VARIABLE, cluster_queue
+    from sbdash.ui.jobs.callbacks import cluster_queue
+    from sbdash.ui.jobs.work import REDIS_VARIABLE
 
     if not os.environ.get(REDIS_VARIABLE):
         raise InputError(

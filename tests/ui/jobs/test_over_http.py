@@ -113,6 +113,12 @@ def test_a_second_server_without_redis_says_that_it_lacks_the_job_and_ctrl_c_sto
         assert "Traceback" not in other.output
 
 
+def test_servers_with_different_data_folders_say_what_they_must_share(cluster, tmp_path):
+    with toy("server", SBDASH_REDIS_URL=cluster.redis.url, SBDASH_DATA_DIR=tmp_path) as other:
+        refused = JobClient([cluster.urls[0], other.url], "error").run(order(3))
+    assert "the same SBDASH_DATA_DIR" in refused.error["message"]
+
+
 def test_losing_redis_gives_a_message_and_work_resumes_when_it_returns(cluster):
     client = JobClient(cluster.urls, "error")
     job = client.submit(order("wait"))
