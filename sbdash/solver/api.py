@@ -9,9 +9,10 @@ import pandas as pd
 from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.model.checks import some
-from sbdash.model.problem import Problem, reordered
+from sbdash.model.constraints import SelfFinancing
+from sbdash.model.problem import Problem, reordered, total_utility, with_terms
 from sbdash.solver.options import Checkpoint, Options
-from sbdash.solver.results import Report, Solution, SolveProgress, Status
+from sbdash.solver.results import Report, Solution, SolveProgress
 from sbdash.solver.warmup import ensure_compiled
 
 
@@ -34,7 +35,8 @@ def solve(
         polish, prove: with both off, the answer is SB's alone.
         agents: independent runs of SB. More never make SB's answer worse.
         steps: the length of one run of the oscillators.
-        effort: multiplies the proof's budget of work. Raise it if the answer is not `proven`.
+        effort: multiplies the work of the proof, or of the search where a proof is out of reach.
+            More never gives a worse answer or bound.
 
     Raises:
         InputError: if the limits cannot be met, or an option is out of range.
@@ -106,6 +108,12 @@ def _periods(problems: Iterable[Problem]) -> list[Problem]:
                 field="problems",
             )
         periods[index] = reordered(problem, tickers)
+    has_paid = False
+    for index, problem in enumerate(periods):
+        pays = any(isinstance(term, SelfFinancing) for term in problem.terms)
+        if has_paid and not pays:  # what earlier periods paid is gone from this one's budget too
+            periods[index] = with_terms(problem, SelfFinancing((), high=problem.invested[1]))
+        has_paid |= pays
     return periods
 
 
@@ -121,29 +129,23 @@ def _report(
     ensure_compiled(lambda: checkpoint(SolveProgress("compile")))
     outcome = optimise(periods, options, checkpoint)
 
-    def utility_of(stacked: np.ndarray) -> float:
-        units = stacked.reshape(len(periods), -1)
-        before = [periods[0].current, *units[:-1]]
-        return sum(p.utility(w, b) for p, w, b in zip(periods, units, before, strict=True))
+    stages = outcome.sb_units, outcome.polished_units, outcome.units
+    distinct = {id(units): units for units in stages}
+    utilities = {key: total_utility(periods, units) for key, units in distinct.items()}
+    sb_utility, polished_utility, utility = (utilities[id(units)] for units in stages)
 
-    sb_utility = utility_of(outcome.sb_units)
-    polished = outcome.polished_units
-    polished_utility = sb_utility if polished is outcome.sb_units else utility_of(polished)
-    utility = polished_utility if outcome.units is polished else utility_of(outcome.units)
-    units = outcome.units.reshape(len(periods), -1)
+    def labelled_units(units: np.ndarray) -> Any:
+        return label(units.copy() if (units % 1).any() else units.astype(np.int64))
+
     solution = Solution(
-        units=label(units.astype(np.int64)),
-        weights=label(units * [problem.unit for problem in periods]),
+        units=labelled_units(outcome.units),
+        weights=label(outcome.units * [problem.unit for problem in periods] + 0.0),
         utility=utility,
         bound=None if outcome.gap is None else utility + outcome.gap,
-        status=Status.PROOF_SKIPPED
-        if outcome.gap is None
-        else Status.OUT_OF_BUDGET
-        if outcome.gap
-        else Status.PROVEN,
+        status=outcome.status,
         sb_utility=sb_utility,
     )
-    sb_units = label(outcome.sb_units.reshape(units.shape).astype(np.int64))
+    sb_units = labelled_units(outcome.sb_units)
     return Report(
         solution, sb_units, polished_utility, outcome.nodes, outcome.seconds, outcome.rounds
     )

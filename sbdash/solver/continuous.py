@@ -4,25 +4,40 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InfeasibleError
+from sbdash.model.constraints import Constraint
+from sbdash.model.objective import FixedCost
 from sbdash.model.problem import Problem
-from sbdash.solver.form import build_form, dense_rows
-from sbdash.solver.proof.root import new_estimate, relax_whole
+from sbdash.model.rules import MinHeld, MinTrade, WholeUnits
+from sbdash.solver.exact.program import separable
+from sbdash.solver.exact.relaxation import POINT, Accuracy, Node, new_relaxer, relax
+from sbdash.solver.miqp.compile import compile_periods, period_of
 from sbdash.solver.warmup import ensure_compiled
 
 _WORK = 1e11
+_ACCURACY = Accuracy(0.0, 2_000, 20)
 
 
 def continuous_optimum(problem: Problem) -> pd.Series:
-    """Weights by ticker. The limit on names and the smallest holdings do not apply."""
+    """Weights by ticker. Counts, smallest sizes and fixed costs do not apply."""
     ensure_compiled(lambda: None)
-    form = build_form([problem], whole=False)
-    box = np.array([np.zeros(form.assets), problem.min_units, form.most])
-    estimate = new_estimate(form, problem.min_units, np.zeros(len(form.row_low)))
-    rows = dense_rows(form, np.arange(form.assets))
-    # A row is priced only once one of its assets is in the working set, which holdings are.
-    estimate.point[(rows * form.most).argmax(axis=1)] += 1e-9
-    relax_whole(form, box, estimate, -np.inf, np.array([_WORK]), whole=False)
-    activity = rows @ estimate.point
-    if (np.maximum(form.row_low - activity, activity - form.row_high) > 1e-4).any():
+    terms = [
+        term
+        for term in problem.terms
+        if not isinstance(term, WholeUnits | MinHeld | MinTrade | FixedCost)
+        and not (isinstance(term, Constraint) and term.measure == "count")
+    ]
+    miqp = compile_periods([period_of(problem, terms)], problem.current)
+    program = separable(miqp)
+    size = len(program.reward)
+    node = Node(program.box.copy(), np.zeros((3, size)), np.zeros(len(program.penalty)))
+    relaxer = new_relaxer(program, np.array([_WORK]))
+    # No portfolio is this poor, so the target rules nothing out.
+    bound = relax(program, relaxer, node, -1e140, _ACCURACY, False)
+    units = node.mix[POINT, : miqp.assets]
+    excess = np.abs(relaxer.state.residual)
+    if (
+        bound == -np.inf
+        or not (excess <= 1e-4 * (1 + np.abs(node.mix[POINT, miqp.assets :]))).all()
+    ):
         raise InfeasibleError("No portfolio meets the limits, even in fractions. Loosen one.")
-    return pd.Series(estimate.point * problem.unit, problem.tickers)
+    return pd.Series(units * problem.unit, problem.tickers)

@@ -1,155 +1,166 @@
-"""When SB finds no feasible portfolio: find one with HiGHS, or name the limits that clash."""
+"""When SB finds no feasible portfolio: find one with HiGHS, or the limits that conflict."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sbdash.errors import InfeasibleError, NotFoundError
 from sbdash.model.checks import some
+from sbdash.model.conflicts import Conflict, infeasible
+from sbdash.model.constraints import Constraint, SelfFinancing
 from sbdash.model.problem import Problem
-from sbdash.solver.form import weight_row
+from sbdash.model.rules import MaxUnits, MinHeld, MinUnits, Rule
+from sbdash.model.terms import Term
+from sbdash.solver.miqp.compile import compile_periods, period_of
+from sbdash.solver.miqp.domains import hull, nearest_values
+from sbdash.solver.miqp.portfolio import broken_rows, new_portfolio
+from sbdash.solver.miqp.structure import IMPACT, MIQP, TURNOVER
+from sbdash.solver.threads import run_tasks
 
 _NODES = 5_000
-_FOUND, _NONE_EXISTS = 0, 2
+_SECONDS = 60  # HiGHS cannot be stopped, so this is how long it may run on after Cancel
+_TANGENT_ROUNDS = 30
+_FOUND, _UNKNOWN, _NONE_EXISTS = 0, 1, 2
+
+Poll = Callable[[], None]
 
 
-class Limit(NamedTuple):
-    argument: str
-    text: str
-    low: float = 0.0
-    high: float = np.inf
-    members: np.ndarray | None = None  # of a limit on Σx
+def require_positions_fit(problems: Sequence[Problem], miqp: MIQP, checkpoint: Poll) -> None:
+    """Refuse an asset that has no size that it may be held in, not even zero."""
+    is_empty = (miqp.domains[:, 0, 0] > miqp.domains[:, 0, 1]).reshape(len(problems), -1)
+    for period in np.flatnonzero(is_empty.any(axis=1)).tolist():
+        problem = problems[period]
+        for rule in (MinUnits(problem.min_units), MinHeld(problem.min_held)):
+            clash = is_empty[period] & (problem.min_units > 0) & (rule.units > problem.max_units)
+            if clash.any():
+                where = f" in period {period + 1}" * (len(problems) > 1)
+                terms = type(rule)(rule.units * clash), MaxUnits(problem.max_units * clash)
+                raise InfeasibleError(
+                    f"No portfolio exists{where}: {some(problem.tickers[clash])} must be held, but "
+                    "the smallest position allowed there is above the largest. Loosen one of the "
+                    "two.",
+                    (rule.argument, "max_units"),
+                    tuple(Conflict(term, int(period)) for term in terms),
+                )
+        _feasible(problems, range(period + 1), checkpoint)
 
 
-def require_positions_fit(problem: Problem, where: str) -> None:
-    """Refuse an asset that must be held, and has no size that it may be held in."""
-    for argument, smallest in (("min_units", problem.min_units), ("min_held", problem.min_held)):
-        if (clash := (problem.min_units > 0) & (smallest > problem.max_units)).any():
-            raise InfeasibleError(
-                f"No portfolio exists{where}: {some(problem.tickers[clash])} must be held, but the "
-                "smallest position allowed there is above the largest. Loosen one of the two.",
-                (argument, "max_units"),
-            )
+def feasible_units(
+    problems: Sequence[Problem], miqp: MIQP, nearly: np.ndarray, checkpoint: Poll
+) -> np.ndarray:
+    """Units that meet the limits: these, with each period that breaks one replaced."""
+    # A later row that reads trades, or what earlier ones cost, ties the periods together.
+    if (miqp.row_period[miqp.rows.row[miqp.rows.feature >= TURNOVER]] > 0).any():
+        return _feasible(problems, range(len(problems)), checkpoint)
+    units = nearly.reshape(len(problems), -1).copy()
+    for period in np.unique(miqp.row_period[broken_rows(miqp, new_portfolio(miqp, nearly))]):
+        units[period] = _feasible(problems, range(period, period + 1), checkpoint)
+    return nearest_values(miqp.domains, units.ravel())
 
 
-def feasible_units(problem: Problem, where: str, checkpoint: Callable[[], None]) -> np.ndarray:
-    """Any units that meet the limits. `where` names the period in messages."""
-    limits = _limits(problem)
-    status, units = _search(problem, limits)
-    if status == _FOUND and not problem.violations(units):
+def _feasible(problems: Sequence[Problem], periods: range, checkpoint: Poll) -> np.ndarray:
+    limits = [
+        Conflict(side, period)
+        for period in periods
+        for term in problems[period].terms
+        if isinstance(term, Rule | Constraint)
+        for side in (term.sides() if isinstance(term, Constraint) else [term])
+    ]
+
+    def search(kept: list[Conflict]) -> tuple[int, np.ndarray]:
+        return _search(_under(problems, periods, kept), checkpoint)
+
+    status, units = search(limits)
+    if status == _FOUND:
         return units
-    if status != _NONE_EXISTS:
+    if status == _UNKNOWN:
+        where = f" in period {periods[0] + 1}" * (len(periods) == 1 < len(problems))
         raise NotFoundError(
             f"No portfolio that meets the limits was found{where} within the search's budget, "
             "though one may exist. Widen the narrowest limit, such as the range to invest."
         )
-    clashing = _irreducible(problem, limits, checkpoint)
-    texts = [limit.text for limit in clashing]
-    if len(texts) > 8:
-        texts[7:] = [f"{len(texts) - 7} more limits of that kind"]
-    if len(texts) == 1:
-        cause = (
-            f"{texts[0]} cannot be met with the assets chosen ({len(problem.tickers)}). Loosen it."
-        )
-    else:
-        cause = f"these limits cannot all be met: {'; '.join(texts)}. Loosen one of them."
-    arguments = tuple(dict.fromkeys(limit.argument for limit in clashing))
-    raise InfeasibleError(f"No portfolio exists{where}: {cause}", arguments)
-
-
-def _irreducible(
-    problem: Problem, limits: list[Limit], checkpoint: Callable[[], None]
-) -> list[Limit]:
-    """Drop limits, many at a time and then fewer, for as long as the rest still clash."""
+    # Drop limits, many at a time and then fewer, for as long as the rest still conflict.
     batch = len(limits)
     while batch > 1:
         batch, start = -(-batch // 2), 0
         while start < len(limits):
-            checkpoint()
             rest = limits[:start] + limits[start + batch :]
-            if rest and _search(problem, rest)[0] == _NONE_EXISTS:
+            if rest and search(rest)[0] == _NONE_EXISTS:
                 limits = rest
             else:
                 start += batch
-    return limits
+    raise infeasible(problems, limits)
 
 
-def _limits(problem: Problem) -> list[Limit]:
-    """Every limit in the analyst's words. Those listed first are the last to be blamed."""
-    unit, tickers = problem.unit, problem.tickers
-
-    def amount(weight: float) -> str:
-        return f"{100 * weight:.4g}%" if unit.max() < 1 else f"{weight:.6g}"
-
-    def spread(weights: np.ndarray) -> str:
-        low, high = amount(weights.min()), amount(weights.max())
-        return low if low == high else f"{low} to {high}"
-
-    limits = [Limit("unit", f"whole units of {spread(unit)}")]
-    if (lumpy := problem.min_held > 1).any():
-        smallest = spread((unit * problem.min_held)[lumpy])
-        limits.append(Limit("min_held", f"a smallest position of {smallest}"))
-    limits.append(Limit("max_units", f"a largest position of {spread(unit * problem.max_units)}"))
-    if (forced := problem.min_units > 0).any():
-        least = spread((unit * problem.min_units)[forced])
-        limits.append(Limit("min_units", f"must hold {some(tickers[forced])} (at least {least})"))
-
-    fewest, most = problem.names
-    if fewest > 0:
-        limits.append(Limit("names", f"at least {_names(fewest)}", low=fewest))
-    if most < len(tickers):
-        limits.append(Limit("names", f"at most {_names(most)}", high=most))
-    sums = [("invested", "invested", np.arange(len(tickers)), *problem.invested)]
-    sums += [("groups", f"in {label}", *group) for label, group in problem.groups.items()]
-    for argument, place, members, low, high in sums:
-        if low > 0:
-            limits.append(Limit(argument, f"at least {amount(low)} {place}", low, np.inf, members))
-        if high < np.inf:
-            limits.append(Limit(argument, f"at most {amount(high)} {place}", 0.0, high, members))
-    return limits
+def _under(problems: Sequence[Problem], periods: range, limits: list[Conflict]) -> MIQP:
+    """The MIQP of these periods, with only these of their limits."""
+    built, current = [], problems[0].current
+    for index in periods:
+        problem, kept = problems[index], [term for term, period in limits if period == index]
+        terms: list[Term] = []
+        for term in problem.terms:
+            if isinstance(term, Rule) and term not in kept:
+                terms += filter(None, [term.lifted()])
+            elif isinstance(term, Constraint):
+                terms.append(replace(term, low=-np.inf, high=np.inf))
+            elif not isinstance(term, Rule):
+                terms.append(term)
+        period = period_of(problem, [*terms, *kept])
+        if periods[0] > 0:  # alone, a later period is one whose trades meet no limit that can bind
+            period.min_trade, period.buy_only = period.min_trade * 0, period.buy_only & False
+            period.rows = [
+                r for r in period.rows if r.counts_paid or max(r.coefficients()) < TURNOVER
+            ]
+            period.rows = [
+                replace(r, costs=()) if isinstance(r, SelfFinancing) else r for r in period.rows
+            ]
+        # A size without a limit still needs an end: one far beyond what any other limit asks.
+        ends = [abs(end) for row in problem.constraints for end in (row.low, row.high)]
+        reach = max([end for end in ends if end < np.inf], default=0) / problem.unit
+        sizes = problem.max_units + problem.max_short + problem.min_held + problem.min_units
+        far = np.ceil(np.minimum(4 * (reach + sizes + problem.min_trade + abs(current)) + 4, 2e5))
+        period.max_units = np.minimum(period.max_units, far)
+        period.max_short = np.minimum(period.max_short, far)
+        built.append(period)
+    return compile_periods(built, current)
 
 
-def _names(count: float) -> str:
-    return "1 name" if count == 1 else f"{count:g} names"
-
-
-def _search(problem: Problem, limits: list[Limit]) -> tuple[int, np.ndarray]:
-    """A mixed-integer search over units w and flags y, with least·y ≤ w ≤ most·y."""
-    from scipy import sparse
+def _search(miqp: MIQP, checkpoint: Poll) -> tuple[int, np.ndarray]:
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    size, given = len(problem.unit), {limit.argument for limit in limits}
-    must_hold = problem.min_units * ("min_units" in given)
-    least = np.maximum(problem.min_held * ("min_held" in given), 1)
-    most = problem.max_units
-    if "max_units" not in given:
-        floor = max((limit.low for limit in limits if limit.members is not None), default=0)
-        most = np.maximum(most, np.ceil(floor / problem.unit) + least + must_hold)
+    from sbdash.solver.linearised import linearise
 
-    eye = sparse.eye_array(size)
-    rows = [
-        LinearConstraint(sparse.hstack([eye, -sparse.diags_array(least)]), lb=0),
-        LinearConstraint(sparse.hstack([eye, -sparse.diags_array(most)]), ub=0),
-    ]
-    for limit in limits:
-        weights = np.zeros(2 * size)
-        if limit.argument == "names":
-            weights[size:] = 1
-            rows.append(LinearConstraint(weights, limit.low, limit.high))
-        elif limit.members is not None:
-            whole = "unit" in given
-            row = weight_row(limit.members, problem.unit, most, limit.low, limit.high, whole=whole)
-            if row is not None:
-                if row.low > row.high:
-                    return _NONE_EXISTS, must_hold
-                weights[row.members] = row.weights
-                rows.append(LinearConstraint(weights, row.low, row.high))
-    result = milp(
-        np.zeros(2 * size),
-        integrality=np.repeat(["unit" in given, True], size),
-        bounds=Bounds(np.append(must_hold, np.zeros(size)), np.append(most, np.ones(size))),
-        constraints=rows,
-        options={"node_limit": _NODES},
-    )
-    return result.status, must_hold if result.x is None else np.abs(result.x[:size].round())
+    lowest, highest = hull(miqp.domains)
+    if (lowest > highest).any() or (miqp.rows.low > miqp.rows.high).any():
+        return _NONE_EXISTS, lowest
+    tangents: defaultdict[int, set[float]] = defaultdict(set)
+
+    def run_highs(_: int) -> tuple[int, np.ndarray | None]:
+        model = linearise(miqp, tangents)
+        result = milp(
+            np.zeros(len(model.c)),
+            integrality=model.whole,
+            bounds=Bounds(model.bottom, model.top),
+            constraints=LinearConstraint(model.rows, model.low, model.high),
+            options={"node_limit": _NODES, "time_limit": _SECONDS},
+        )
+        return result.status, result.x
+
+    for _ in range(_TANGENT_ROUNDS):
+        ((status, found),) = run_tasks(lambda stop: run_highs, range(1), checkpoint, threads=1)
+        if found is None:
+            return _NONE_EXISTS if status == _NONE_EXISTS else _UNKNOWN, lowest
+        if not miqp.whole:
+            return _FOUND, found
+        units = nearest_values(miqp.domains, found[: len(lowest)])
+        if not broken_rows(miqp, new_portfolio(miqp, units)).any():
+            return _FOUND, units
+        trades = units - np.concatenate([miqp.current, units[: -miqp.assets]])
+        new = [(i, trade) for i, trade in enumerate(trades.tolist()) if trade not in tangents[i]]
+        if not new or not (miqp.rows.feature == IMPACT).any():
+            break
+        for i, trade in new:
+            tangents[i].add(trade)
+    return _UNKNOWN, lowest

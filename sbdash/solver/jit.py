@@ -2,18 +2,22 @@
 
 Kernels never allocate: their callers hand them named tuples of arrays. That lets numba drop its
 reference counting, which would cost an atomic operation per array per call.
+
+The classes below extend parts of numba that are not documented, so its minor version is held.
 """
 
-import hashlib
-import sys
 from collections.abc import Callable
-from pathlib import Path
-from typing import TypeVar, cast
+from contextlib import suppress
+from types import SimpleNamespace
+from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite.binding import get_host_cpu_name
+from llvmlite.binding import Linkage
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, _CacheLocator
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
-from sbdash.folders import user_cache
+from sbdash.solver.kernel_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable)
 
@@ -21,39 +25,102 @@ _OPTIONS = {
     "_nrt": False,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
-    # Sums may be reordered, so that they vectorise. Infinities keep their meaning.
+    # Sums may be reordered, so that they vectorise. NaN and infinities keep their meaning.
     "fastmath": {"reassoc", "contract", "nsz"},
 }
 
 
-def _cache_folder() -> Path:
-    """Named after all the solver's source: numba notices a change in a kernel's own file alone."""
-    digest = hashlib.sha256(
-        f"{__file__} {sys.version} {numba.__version__} {get_host_cpu_name()}".encode()
-    )
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return user_cache() / "kernels" / digest.hexdigest()[:16]
+class _RoutineLibrary(JITCodeLibrary):
+    """Left as LLVM code. numba would optimise and assemble it again in every caller above it."""
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda name, environment: None)  # it has no address to set
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
 
 
-CACHE_FOLDER = _cache_folder()
+class _KernelLibrary(JITCodeLibrary):
+    """Its routines are private, so LLVM drops the many arrays of a tuple that they never read."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage == Linkage.linkonce_odr:
+                function.linkage = "internal"
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+def _compiler(library_class: type) -> type:
+    class WithLibrary(Compiler):
+        def compile_extra(self, function: Callable) -> Any:
+            self.state.library = library_class(self.state.targetctx.codegen(), function.__name__)
+            self.state.library.enable_object_caching()
+            return super().compile_extra(function)
+
+    return WithLibrary
+
+
+class _Locator(_CacheLocator):
+    """The folder is named after the source, so an entry is good wherever that is installed."""
+
+    def __init__(self, function: Callable) -> None:
+        self._module = function.__module__
+
+    @classmethod
+    def from_function(cls, function: Callable, file: str) -> "_Locator":
+        return cls(function)
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder())
+
+    def get_source_stamp(self) -> str:
+        return ""
+
+    def get_disambiguator(self) -> str:
+        return self._module
+
+
+class _ForgivingCache(FunctionCache):
+    """A damaged entry is compiled again, and a full or read-only disk only loses the cache."""
+
+    class _impl_class(CompileResultCacheImpl):
+        _locator_classes: Any = (_Locator,)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, result)
+
+
+_KERNEL = {"nogil": True, "pipeline_class": _compiler(_KernelLibrary), **_OPTIONS}
+_ROUTINE = {"no_cpython_wrapper": True, "pipeline_class": _compiler(_RoutineLibrary), **_OPTIONS}
 
 
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls. It releases the GIL, and is cached on disk."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)  # type: ignore[attr-defined]
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))  # type: ignore[call-overload]
-    finally:
-        numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
+    compiled = numba.njit(**_KERNEL)(function)  # type: ignore[call-overload]
+    if cache_folder() is not None:
+        compiled._cache = _ForgivingCache(function)
+    return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
-    """A compiled function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))  # type: ignore[call-overload]
+    """A compiled function that only kernels and other routines call."""
+    return cast(Function, numba.njit(**_ROUTINE)(function))  # type: ignore[call-overload]
 
 
 def inlined(function: Function) -> Function:
     """A small routine in a hot loop, where passing its arguments would cost more than its work."""
-    options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))  # type: ignore[call-overload]
+    return cast(Function, numba.njit(forceinline=True, **_ROUTINE)(function))  # type: ignore[call-overload]

@@ -21,10 +21,10 @@ class Options:
     prove: bool = True
     agents: int | None = None  # None: as many as this kind of problem needs
     steps: int | None = None  # of one run of the oscillators
-    effort: float = 1.0  # multiplies the proof's budget of work
+    effort: float = 1.0  # multiplies the work of the polish and the proof
     trace: bool = False  # keep the trajectories that led to SB's answer
     parallel: bool = True  # False where the caller already keeps every core busy
-    coin_flips: bool = False  # the benchmark's control: random spins in place of oscillators
+    greedy: bool = False  # the benchmark's control: one greedy flip a step in place of oscillators
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:

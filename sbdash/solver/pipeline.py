@@ -1,7 +1,11 @@
-"""The three stages in order: SB, the polish, and the proof."""
+"""The three stages in order: SB, the polish, and the proof.
+
+After SB the work goes in rounds, one for each unit of `effort`. No round depends on how many will
+follow, so more effort is never worse.
+"""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from math import ceil
 from time import perf_counter
 from typing import NamedTuple
 
@@ -10,90 +14,126 @@ import numpy as np
 from sbdash import ceilings
 from sbdash.errors import NotFoundError
 from sbdash.model.problem import Problem
+from sbdash.solver.exact.search import Search, Slices
 from sbdash.solver.feasibility import feasible_units, require_positions_fit
-from sbdash.solver.form import Form, build_form
+from sbdash.solver.miqp.compile import compile_problems, exact_units
+from sbdash.solver.miqp.domains import hull, nearest_values
+from sbdash.solver.miqp.portfolio import broken_rows, new_portfolio
+from sbdash.solver.miqp.structure import COUNT, MIQP, TURNOVER
 from sbdash.solver.options import Checkpoint, Options
-from sbdash.solver.polish import polish
-from sbdash.solver.proof.core import whole_box
-from sbdash.solver.proof.root import new_estimate
-from sbdash.solver.proof.search import Search
-from sbdash.solver.results import Round, SolveProgress
+from sbdash.solver.polish.polisher import Polisher
+from sbdash.solver.results import Round, SolveProgress, Status
 from sbdash.solver.sb.agents import Answer, run_ladders
 from sbdash.solver.sb.paper import run_paper
 
 # Budgets count multiplications, not time, so that a seed gives the same answer on any machine load.
-_ROOT_WORK = 4e9
-_PROOF_WORK = 6e8
+_ROOT_WORK = 2e10
+_PROOF_WORK = 1e10  # in a round, where the gap is narrow enough for a proof
+_HOPELESS_SHARE = 0.1  # of that, where it is not
 
 
 class Outcome(NamedTuple):
-    """Units are stacked by period."""
+    """Units are by period and asset."""
 
     sb_units: np.ndarray
     polished_units: np.ndarray
     units: np.ndarray
+    status: Status
     gap: float | None  # how much better a portfolio could be; 0 if proven
     nodes: int
     seconds: dict[str, float]
     rounds: list[Round]
 
 
+class _Budget:
+    """Draws slices of work, and remembers by how much the last one overran."""
+
+    def __init__(self, slices: Slices, checkpoint: Callable[[], None]) -> None:
+        self._slices, self._checkpoint, self._left = slices, checkpoint, 0.0
+
+    def spend(self, work: float) -> None:
+        self._left += work
+        while self._left > 0 and (done := next(self._slices, None)) is not None:
+            self._left -= done
+            self._checkpoint()
+
+
 def optimise(problems: Sequence[Problem], options: Options, checkpoint: Checkpoint) -> Outcome:
     began = perf_counter()
-    form = build_form(problems)
-    answer, rounds = _bifurcate(problems, form, options, partial(checkpoint, SolveProgress("sb")))
-    after_sb = perf_counter()
-
-    search = Search(
-        form,
-        whole_box(form),
-        new_estimate(form, answer.units, answer.prices),
-        answer.units,
-        answer.utility,
-        np.array([_ROOT_WORK]),
-        partial(checkpoint, SolveProgress("polish")),
-    )
+    miqp = compile_problems(problems)
+    answer, rounds = _bifurcate(problems, miqp, options, checkpoint)
+    seconds = {"sb": perf_counter() - began, "polish": 0.0, "proof": 0.0}
+    stages, status, gap, nodes = [answer.units] * 3, Status.PROOF_SKIPPED, None, 0
     if options.polish or options.prove:
-        search.relax()
-    if options.polish:
-        polish(search)
-    polished_units, after_polish = search.units, perf_counter()
+        search, polished = _improve(miqp, answer, options, checkpoint, seconds)
+        stages[1:], nodes = (polished, search.units if options.prove else polished), search.nodes
+        if options.prove:
+            gap = 0.0 if search.is_closed else search.bound - search.utility
+            trouble = Status.NUMERICAL_TROUBLE if search.breakdowns else Status.OUT_OF_BUDGET
+            status = Status.PROVEN if search.is_closed else trouble
+    exact = {id(units): exact_units(miqp, units, problems[0].current) for units in stages}
+    sb_units, polished, units = (exact[id(units)] for units in stages)
+    return Outcome(sb_units, polished, units, status, gap, nodes, seconds, rounds)
 
-    gap = None
-    if options.prove:
-        search.work[0] = _PROOF_WORK * options.effort
-        search.checkpoint = partial(checkpoint, SolveProgress("proof"))
-        if search.utility > answer.utility and not search.is_closed:
-            search.relax()  # a better portfolio rules out more
-        search.run()
-        gap = 0.0 if search.is_closed else search.bound - search.utility
-    seconds = {
-        "sb": after_sb - began,
-        "polish": after_polish - after_sb,
-        "proof": perf_counter() - after_polish,
-    }
-    return Outcome(answer.units, polished_units, search.units, gap, search.nodes, seconds, rounds)
+
+def _improve(
+    miqp: MIQP, answer: Answer, options: Options, checkpoint: Checkpoint, seconds: dict[str, float]
+) -> tuple[Search, np.ndarray]:
+    """The search as the proof leaves it, and the polish's own answer."""
+    began = perf_counter()
+    search = _search_from(miqp, answer)
+
+    def reporter(stage: str) -> Callable[[], None]:
+        def report() -> None:
+            bound = max(search.bound, search.utility) if search.bound < np.inf else None
+            checkpoint(SolveProgress(stage, search.utility, bound))
+
+        return report
+
+    _Budget(search.relax(), reporter("polish")).spend(_ROOT_WORK)
+    proof = _Budget(search.run(), reporter("proof"))
+    polisher = Polisher(search, options, reporter("polish"))
+    for number in range(ceil(options.effort)):
+        if options.polish and not search.is_closed:
+            polisher.play_round(number, proof.spend)
+        if options.prove and not search.is_closed:
+            proving = perf_counter()
+            share = min(options.effort - number, 1.0)
+            proof.spend(share * _PROOF_WORK * (1.0 if polisher.is_provable else _HOPELESS_SHARE))
+            seconds["proof"] += perf_counter() - proving
+    seconds["polish"] = perf_counter() - began - seconds["proof"]
+    return search, polisher.units
+
+
+def _search_from(miqp: MIQP, answer: Answer) -> Search:
+    return Search(miqp, answer.units, answer.duals * (miqp.row_urgency < COUNT))
 
 
 def _bifurcate(
-    problems: Sequence[Problem], form: Form, options: Options, checkpoint: Callable[[], None]
+    problems: Sequence[Problem], miqp: MIQP, options: Options, checkpoint: Checkpoint
 ) -> tuple[Answer, list[Round]]:
-    places = [f" in period {t + 1}" for t in range(len(problems))] if len(problems) > 1 else [""]
-    for problem, place in zip(problems, places, strict=True):
-        require_positions_fit(problem, place)
-    if options.engine == "adiabatic" and _is_the_papers_problem(problems, form):
-        ceilings.ADIABATIC_ASSETS.check(form.assets, field="engine")
-        units, run = run_paper(problems[0], options, checkpoint)
-        return Answer(0.0, run.utility, 0, units, np.empty(0)), [run] * options.trace
+    def report(utility: float | None = None) -> None:
+        checkpoint(SolveProgress("sb", utility))
 
-    answer, rounds = run_ladders(form, options, form.least * form.forced, checkpoint)
+    def root_gap(answer: Answer) -> float:
+        search = _search_from(miqp, answer)
+        next(search.relax(), None)
+        return max(search.bound - search.utility, 0.0) / (abs(search.utility) + 1e-300)
+
+    require_positions_fit(problems, miqp, report)
+    if options.engine == "adiabatic" and _is_the_papers_problem(problems, miqp):
+        ceilings.ADIABATIC_ASSETS.check(miqp.assets, field="engine")
+        units, rounds = run_paper(problems[0], options, report)
+        return Answer(0.0, problems[0].utility(units), 0, 0.0, units, np.empty(0)), rounds
+
+    answer, rounds = run_ladders(miqp, options, _start(miqp), report, root_gap)
     if answer.violation > 0:
-        start = answer.units.reshape(len(problems), -1)
-        for units, problem, place in zip(start, problems, places, strict=True):
-            if problem.violations(units):
-                units[:] = feasible_units(problem, place, checkpoint)
-        answer, rounds = run_ladders(form, options, start.ravel(), checkpoint)
-    if answer.violation > 0:
+        start = feasible_units(problems, miqp, answer.units, report)
+        answer, rounds = run_ladders(miqp, options, start, report, root_gap)
+    # The agents' running sums drift by rounding, so the limits are checked afresh.
+    if answer.violation > 0 or (
+        len(miqp.rows.low) and broken_rows(miqp, new_portfolio(miqp, answer.units)).any()
+    ):
         raise NotFoundError(
             "The only portfolios found meet the limits to within rounding. Widen the narrowest "
             "limit a little, such as the range to invest."
@@ -101,14 +141,23 @@ def _bifurcate(
     return answer, rounds
 
 
-def _is_the_papers_problem(problems: Sequence[Problem], form: Form) -> bool:
+def _start(miqp: MIQP) -> np.ndarray:
+    """No trade, or as near to it as the positions allow; if trading is free, no holdings."""
+    is_free = not miqp.costs[:, TURNOVER:].any() and not (miqp.rows.feature >= TURNOVER).any()
+    has_fractions = (miqp.domains != np.floor(miqp.domains)).any()
+    held = miqp.current * (has_fractions or not is_free)
+    return nearest_values(miqp.domains, np.tile(held, len(miqp.count_row)))
+
+
+def _is_the_papers_problem(problems: Sequence[Problem], miqp: MIQP) -> bool:
     """One period with no limits and no costs, where every pattern of bits is a portfolio."""
-    first = problems[0]
+    lowest, highest = hull(miqp.domains)
     return bool(
         len(problems) == 1
-        and len(form.row_low) == 0
-        and first.linear_cost == first.quadratic_cost == 0
-        and (form.most == 2**first.bits - 1).all()
-        and (form.least == 1).all()
-        and not form.forced.any()
+        and len(miqp.rows.low) == 0
+        and not miqp.has_costs
+        and miqp.constant == 0
+        and miqp.domains.shape[1] == 1
+        and (lowest == 0).all()
+        and (highest == 2 ** problems[0].bits - 1).all()
     )

@@ -1,5 +1,6 @@
 """Small array routines for kernels, which cannot call NumPy's because those allocate."""
 
+import hashlib
 from collections.abc import Callable
 from typing import cast
 
@@ -58,6 +59,12 @@ def kth_largest(scratch: np.ndarray, count: int, k: int) -> float:
         if wanted < i:
             last = j
     return scratch[wanted]
+
+
+def new_stream(*labels: object) -> np.ndarray:
+    """A random stream that depends on these labels alone."""
+    digest = hashlib.blake2b(" ".join(map(str, labels)).encode(), digest_size=8).digest()
+    return np.array([int.from_bytes(digest, "little")], np.uint64)
 
 
 @inlined

@@ -9,17 +9,26 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 
-_EXERCISES = ("exercise_sb", "exercise_proof")
-# A child ends when its standard input closes, which is when this process ends, however it does.
+from sbdash.solver.kernel_cache import cache_folder, is_complete, mark_complete
+
+_PARTS = ("load_sb", "load_exact")  # of precompile.py
+_PATIENCE = 600  # seconds, after which the kernels compile here instead
+# A child ends when its parent does. It must not wait on a pipe for that: on Windows, loading BLAS
+# deadlocks while another thread reads standard input. There it ends when its work does.
 _CHILD = """
-import os, threading
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
-from sbdash.solver import exercises
-exercises.{}()
+import os, threading, time
+def follow(parent=os.getppid()):
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+threading.Thread(target=follow, daemon=True).start()
+from sbdash.solver import precompile
+precompile.{}()
 """
 _lock = threading.Lock()
 _compiled = threading.Event()
@@ -38,7 +47,7 @@ def start_warm_up() -> None:
 def ensure_compiled(while_compiling: Callable[[], None]) -> None:
     if _compiled.is_set():
         return
-    if _marker().exists():
+    if (folder := cache_folder()) is not None and is_complete(folder):
         _compiled.set()
         return
     start_warm_up()
@@ -47,44 +56,41 @@ def ensure_compiled(while_compiling: Callable[[], None]) -> None:
         while_compiling()
 
 
-def _marker() -> Path:
-    from sbdash.solver.jit import CACHE_FOLDER
-
-    return CACHE_FOLDER / "compiled"
-
-
 def _warm_up() -> None:
     try:
-        if not _marker().exists():
-            # Without a cache or a child, the kernels compile here when they are first called.
-            with suppress(OSError):
-                _compile_in_children()
+        # Without a cache or a child, the kernels compile here when they are first called.
+        if (folder := cache_folder()) is None:
+            return
+        if not is_complete(folder):
+            with suppress(OSError, subprocess.TimeoutExpired):
+                _compile_in_children(folder)
             return  # a solve is waiting, or soon will be, and loads what it needs
     finally:
         _compiled.set()
-    from sbdash.solver import exercises
+    from sbdash.solver import precompile
 
-    for name in _EXERCISES:
-        getattr(exercises, name)()
+    for name in _PARTS:
+        getattr(precompile, name)()
 
 
-def _compile_in_children() -> None:
-    _marker().parent.mkdir(parents=True, exist_ok=True)
+def _compile_in_children(folder: Path) -> None:
     source = str(Path(__file__).absolute().parents[2])
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([source, *filter(None, sys.path)])}
-    with ExitStack() as stack:
-        children = [
-            stack.enter_context(
-                subprocess.Popen(
-                    [sys.executable, "-P", "-c", _CHILD.format(name)],
-                    env=environment,
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                )
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join([source, *filter(None, sys.path)]),
+        "SBDASH_CACHE_DIR": str(folder.parents[1]),
+    }
+    children, deadline = [], time.monotonic() + _PATIENCE
+    try:
+        for name in _PARTS:
+            command = [sys.executable, "-P", "-c", _CHILD.format(name)]
+            quiet = subprocess.DEVNULL
+            children.append(
+                subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
             )
-            for name in _EXERCISES
-        ]
-        statuses = [child.wait() for child in children]
-    if not any(statuses):
-        _marker().touch()
+        exit_codes = [child.wait(deadline - time.monotonic()) for child in children]
+        if not any(exit_codes):
+            mark_complete(folder)
+    finally:
+        for child in children:
+            child.kill()
+            child.wait()

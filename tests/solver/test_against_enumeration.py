@@ -7,11 +7,20 @@ import sbdash
 from sbdash.errors import InfeasibleError
 from sbdash.solver import pipeline
 from sbdash.solver.options import ENGINES
-from tests.support.problems import best_by_enumeration, meets_limits, random_arguments
+from tests.support.problems import (
+    account_rules,
+    best_by_enumeration,
+    hard_arguments,
+    problem_of,
+    random_arguments,
+    utility_of,
+)
 
 SHAPES = [(1, 3), (2, 6), (3, 4), (4, 3), (6, 2), (7, 2), (12, 1)]
 IN_UTILITY = ("mu", "cov", "linear_cost", "quadratic_cost")
 PLAN_SHAPES = [(2, 3), (3, 2), (4, 2), (7, 1)]
+HARD_SHAPES = [(1, 3), (2, 5), (3, 4), (4, 3), (5, 2), (9, 1)]
+HARD_PLAN_SHAPES = [(1, 4), (2, 3), (3, 2), (5, 1)]
 
 
 def draw(seed):
@@ -22,17 +31,25 @@ def draw(seed):
     return [random_arguments(rng, assets, bits) for _ in range(periods)]
 
 
+def draw_hard(seed):
+    rng = np.random.default_rng(seed)
+    periods = 1 if seed % 3 else rng.integers(2, 4)
+    shapes = HARD_SHAPES if periods == 1 else HARD_PLAN_SHAPES
+    assets, bits = shapes[rng.integers(len(shapes))]
+    rules = account_rules(rng, assets) if seed % 4 == 0 else {}
+    return [hard_arguments(rng, assets, bits) | rules for _ in range(periods)]
+
+
 def check(periods, **options):
     best = best_by_enumeration(periods)
-    problems = [sbdash.Problem(**period) for period in periods]
+    problems = [problem_of(period) for period in periods]
     if best == -np.inf:
         with pytest.raises(InfeasibleError):
             sbdash.plan(problems, **options)
         return None
     result = sbdash.plan(problems, **options)
-    for period, units in zip(periods, result.units.to_numpy(), strict=True):
-        assert meets_limits(period, units[None]).all()
     slack = 1e-9 * abs(best) + 1e-14
+    assert utility_of(periods, result.units.to_numpy()) == pytest.approx(result.utility, abs=slack)
     assert result.sb_utility <= result.utility + slack
     assert result.utility <= best + slack
     if result.bound is not None:
@@ -49,13 +66,22 @@ def test_the_default_solve_is_optimal_and_proven(block):
         assert result is None or result.proven, seed
 
 
-def test_the_proof_alone_finds_the_optimum_from_a_poor_start():
+@pytest.mark.parametrize("block", range(4))
+def test_any_mix_of_shorts_benchmarks_and_trading_rules(block):
+    results = [check(draw_hard(seed), seed=seed) for seed in range(100 * block, 100 * block + 100)]
+    assert all(result.proven for result in results if result)
+    assert 5 < results.count(None) < 60
+
+
+@pytest.mark.parametrize("draw", [draw, draw_hard])
+def test_the_proof_alone_finds_the_optimum_from_a_poor_start(draw):
     for seed in range(400, 700):
         result = check(draw(seed), polish=False, agents=1, steps=1)
         assert result is None or result.proven, seed
 
 
-def test_a_proof_that_runs_out_of_work_still_gives_a_true_bound(monkeypatch):
+@pytest.mark.parametrize("draw", [draw, draw_hard])
+def test_a_proof_that_runs_out_of_work_still_gives_a_true_bound(monkeypatch, draw):
     unproven = 0
     for seed in range(700, 900):
         monkeypatch.setattr(pipeline, "_ROOT_WORK", 10.0 ** (seed % 6))
@@ -81,5 +107,6 @@ def test_the_scale_of_the_utility_does_not_matter(factor):
 @pytest.mark.parametrize("engine", ENGINES)
 def test_every_engine_alone_meets_every_limit(engine):
     for seed in range(900, 1000):
-        result = check(draw(seed), engine=engine, seed=seed, polish=False, prove=False)
+        periods = (draw_hard if seed % 2 else draw)(seed)
+        result = check(periods, engine=engine, seed=seed, polish=False, prove=False)
         assert result is None or (result.bound is None and result.utility == result.sb_utility)

@@ -115,7 +115,7 @@ def test_a_plan_names_the_period_that_fails():
 
 def test_more_effort_finishes_a_proof():
     problem = sbdash.Problem(*market(90), 100, 7, 0.01, invested=(1, 1), names=(10, 10))
-    brief, longer = (sbdash.solve(problem, polish=False, effort=e) for e in (1e-3, 20))
+    brief, longer = (sbdash.solve(problem, polish=False, effort=e) for e in (1e-5, 20))
     assert longer.proven and not brief.proven
     assert brief.utility <= longer.utility == longer.bound < brief.bound
 

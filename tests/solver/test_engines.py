@@ -75,21 +75,16 @@ def test_sb_utility_is_sb_alone():
     assert full.sb_utility == sbdash.solve(problem, agents=1, **ALONE).utility < full.utility
 
 
-@pytest.mark.parametrize(
-    "limits",
-    [
-        {"bits": 1, "unit": 0.05, "names": (20, 20)},
-        {"bits": 7, "unit": 0.01, "names": (10, 10), "invested": (1, 1)},
-    ],
-)
-def test_the_oscillators_find_what_coin_flips_do_not(limits):
-    def optimal(coin_flips):
-        problems = [sbdash.Problem(*market(120, seed=seed), 60, **limits) for seed in range(10)]
-        results = [solve_with_report(p, Options(coin_flips=coin_flips)).solution for p in problems]
-        return sum(r.sb_utility >= r.utility - 1e-12 for r in results)
-
-    assert optimal(False) >= 9
-    assert optimal(True) <= 4
+def test_the_oscillators_find_what_a_greedy_descent_does_not():
+    """With one agent each, in the same ladder, where hedged moves matter."""
+    limits = {"gamma": 300, "bits": 2, "unit": 0.05, "max_short": 3, "invested": (0, 0)}
+    leads = []
+    for seed in range(10):
+        problem = sbdash.Problem(*market(60, days=80, seed=seed), **limits)
+        options = [Options(agents=1, greedy=greedy, **ALONE) for greedy in (False, True)]
+        oscillators, descent = (solve_with_report(problem, o).solution.utility for o in options)
+        leads.append(np.sign(oscillators - descent))
+    assert sum(leads) >= 6
 
 
 @pytest.mark.parametrize("engine", ["ballistic", "discrete"])
@@ -104,3 +99,20 @@ def test_the_trajectories_are_those_of_the_answer(engine):
     for played in report.rounds:
         np.add.at(units, played.assets, played.moves * (played.positions[-1] > 0))
     assert list(units) == list(report.sb_units)
+
+
+@pytest.mark.parametrize("assets", [7, 500])
+@pytest.mark.parametrize(
+    "limits", [{}, {"bits": 4}, {"bits": 4, "invested": (0, 0.6), "names": (0, 5)}], ids=str
+)
+def test_the_first_round_forks_from_a_calm_start(assets, limits):
+    problem = sbdash.Problem(*market(assets), gamma=3, unit=0.02 if limits else 0.3, **limits)
+    traced = solve_with_report(problem, Options(trace=True, **ALONE))
+    first = traced.rounds[0]
+    assert sorted(first.assets) == list(range(assets))
+    size = np.abs(first.positions)
+    assert size[: len(size) // 8].max() < 0.15
+    assert np.median(size[-1]) > 0.9
+    assert set(np.sign(first.positions[-1])) == {-1, 1}
+    assert 0.2 < first.pump[first.fork] < 1.5
+    assert traced.solution.units.equals(sbdash.solve(problem, **ALONE).units)

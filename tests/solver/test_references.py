@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 import sbdash
 from sbdash.solver.brute_force import brute_force
 from sbdash.solver.continuous import continuous_optimum
-from sbdash.solver.proof import root, search
+from sbdash.solver.exact import search
 from tests.support.problems import best_by_enumeration, market, random_arguments
 
 
@@ -41,10 +41,9 @@ def test_the_continuous_optimum_matches_scipy():
     assert continuous_optimum(problem).to_numpy() == pytest.approx(expected, abs=1e-5)
 
 
-def test_a_small_working_set_bounds_as_truly_as_a_whole_core(monkeypatch):
+def test_the_bound_is_as_true_without_a_dense_matrix_of_the_open_positions(monkeypatch):
     """Large problems take this path. Here its limits are shrunk until small ones do."""
-    monkeypatch.setattr(root, "_FIRST_ADDED", 1)
-    monkeypatch.setattr(search, "_LARGEST_CORE", 3)
+    monkeypatch.setattr(search, "_LARGEST_DENSE", 3)
     for seed in range(150):
         rng = np.random.default_rng(seed)
         periods = [random_arguments(rng, 7, 1 + seed % 2) for _ in range(1 if seed % 2 else 3)]

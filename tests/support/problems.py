@@ -5,6 +5,10 @@ import itertools
 import numpy as np
 import pandas as pd
 
+import sbdash
+from sbdash.model import rules
+from sbdash.model.problem import with_terms
+
 
 def market(assets, days=500, seed=0):
     """Annualised μ and Σ of returns with one market factor."""
@@ -59,38 +63,154 @@ def random_arguments(rng, assets, bits):
     return arguments | {name: value for name, value in optional.items() if rng.random() < 0.45}
 
 
-def meets_limits(arguments, units):
-    """For each row of `units`."""
-    weights = units * arguments["unit"]
-    ok = (units >= arguments.get("min_units", 0)).all(axis=1)
-    ok &= (units <= arguments.get("max_units", 2 ** arguments["bits"] - 1)).all(axis=1)
-    ok &= ((units == 0) | (units >= arguments.get("min_held", 0))).all(axis=1)
-    ranges = [
-        (weights.sum(axis=1), *arguments.get("invested", (0, np.inf))),
-        ((units > 0).sum(axis=1), *arguments.get("names", (0, np.inf))),
+def hard_arguments(rng, assets, bits):
+    """The same, with any mix of a benchmark, shorts, exposures and trading rules."""
+    top, arguments = 2**bits - 1, random_arguments(rng, assets, bits)
+    for name in ("min_units", "groups", "names", "invested", "min_held"):
+        if rng.random() < 0.4:  # or few of the mixes could be met
+            arguments.pop(name, None)
+
+    def some(*values):
+        return rng.choice(values, assets if rng.random() < 0.5 else None)
+
+    def exposure():
+        middle, width = rng.normal(0, 0.3), rng.choice([0.05, 0.3, 1])
+        ends = [middle - width, middle + width]
+        return (rng.normal(0, 1, assets), *(end if rng.random() < 0.7 else None for end in ends))
+
+    optional = {
+        "benchmark": rng.dirichlet(np.ones(assets)),
+        "max_short": rng.integers(0, top + 1, assets),
+        "borrow_cost": some(0, 0.005, 0.05),
+        "gross": rng.uniform(0.2, 2),
+        "exposures": {f"E{e}": exposure() for e in range(rng.integers(1, 3))},
+        "turnover": rng.uniform(0, 2),
+        "max_trades": int(rng.integers(0, assets + 2)),
+        "min_trade": some(0, 1, 2, 3),
+        "fixed_cost": some(0, 0.002, 0.03),
+        "linear_cost": some(0, 0.002, 0.1),
+        "quadratic_cost": some(0, 0.02, 0.5),
+        "self_financing": True,
+    }
+    arguments |= {name: value for name, value in optional.items() if rng.random() < 0.35}
+    if "max_short" in arguments:
+        arguments["current"] = arguments.get("current", 0) * rng.choice([-1, 1], assets)
+        if rng.random() < 0.3:
+            arguments["invested"] = (-rng.choice([0, 0.2, 1]), rng.choice([0, 0.2, 1]))
+    if "self_financing" in arguments:
+        arguments.setdefault("invested", (None, rng.uniform(0.3, 1.5)))
+    return arguments
+
+
+def account_rules(rng, assets):
+    """The terms that the studies add, and that have no argument of `Problem`."""
+    optional = {
+        "may_stay": rng.random(assets) < 0.8,
+        "whole_trades": True,
+        "frozen": rng.random(assets) < 0.3,
+        "buy_only": True,
+    }
+    return {name: value for name, value in optional.items() if rng.random() < 0.5}
+
+
+def problem_of(arguments):
+    arguments, terms = dict(arguments), []
+    may_stay = arguments.pop("may_stay", np.zeros(len(arguments["mu"]), dtype=bool))
+    if (whole_trades := arguments.pop("whole_trades", False)) or may_stay.any():
+        terms.append(rules.KeepHoldings(may_stay, whole_trades))
+    if "frozen" in arguments:
+        terms.append(rules.Frozen(arguments.pop("frozen")))
+    if arguments.pop("buy_only", False):
+        terms.append(rules.BuyOnly())
+    return with_terms(sbdash.Problem(**arguments), *terms)
+
+
+def _each(arguments, name, default=0):
+    return np.broadcast_to(np.asarray(arguments.get(name, default)), len(arguments["mu"]))
+
+
+def _may_hold(arguments, units):
+    """By position. The last axis is the assets, and `current` is that of the first period."""
+    current, smallest = _each(arguments, "current"), _each(arguments, "min_held")
+    steps = units - current * arguments.get("whole_trades", False)
+    ok = (np.abs(steps - np.round(steps)) < 1e-12) | (units == 0)
+    least = _each(arguments, "min_units")
+    ok &= units >= np.where(least > 0, least, -_each(arguments, "max_short"))
+    ok &= units <= _each(arguments, "max_units", 2 ** arguments["bits"] - 1)
+    ok &= (units == 0) | (np.abs(units) >= smallest) | (smallest <= 1)
+    ok |= _each(arguments, "may_stay", False) & (units == current)
+    return np.where(_each(arguments, "frozen", False), units == current, ok)
+
+
+def _portfolios(arguments):
+    current, reach = _each(arguments, "current"), 2 ** arguments["bits"] + 2
+    steps = np.arange(-2 * reach, 2 * reach)[:, None]
+    sizes = np.concatenate([steps + 0 * current, steps + current])
+    by_asset = [
+        np.unique(s[ok]) for s, ok in zip(sizes.T, _may_hold(arguments, sizes).T, strict=True)
     ]
-    for members, low, high in arguments.get("groups", {}).values():
-        ranges.append((weights[:, members].sum(axis=1), low, high))
+    return np.array(list(itertools.product(*by_asset)))
+
+
+def _step(arguments, units, before, paid):
+    """The utility, or −∞ past a limit, and what has then been paid. The last axis is the assets."""
+    unit, trades = _each(arguments, "unit", 1), units - before
+    weights, sizes = units * unit, np.abs(trades) * unit
+    cost = sizes @ _each(arguments, "linear_cost") + sizes**2 @ _each(arguments, "quadratic_cost")
+    cost = cost + (trades != 0) @ (1.0 * _each(arguments, "fixed_cost"))
+    paid = paid + cost * arguments.get("self_financing", False)
+    least, most = arguments.get("invested", (None, None))
+    groups, exposures = (arguments.get(name, {}).values() for name in ("groups", "exposures"))
+    ranges = [
+        (weights.sum(-1), least, None),
+        (weights.sum(-1) + paid, None, most),
+        ((units != 0).sum(-1), *arguments.get("names", (None, None))),
+        (np.abs(weights).sum(-1), None, arguments.get("gross")),
+        (sizes.sum(-1), None, arguments.get("turnover")),
+        ((trades != 0).sum(-1), None, arguments.get("max_trades")),
+        *((weights[..., members].sum(-1), *ends) for members, *ends in groups),
+        *((weights @ loadings, *ends) for loadings, *ends in exposures),
+    ]
+    large = np.abs(trades) >= _each(arguments, "min_trade") - 1e-9
+    ok = ((trades == 0) | (units == 0) | large).all(-1)
+    if arguments.get("buy_only"):
+        ok &= (trades >= 0).all(-1)
     for value, low, high in ranges:
-        ok &= (low - 1e-9 <= value) & (value <= high + 1e-9)
-    return ok
+        ok = ok & (low is None or low - 1e-9 <= value) & (high is None or value <= high + 1e-9)
+    active = weights - _each(arguments, "benchmark")
+    risk = ((active @ np.asarray(arguments["cov"])) * active).sum(-1)
+    utility = weights @ np.asarray(arguments["mu"]) - arguments["gamma"] / 2 * risk - cost
+    utility -= np.maximum(-weights, 0) @ _each(arguments, "borrow_cost")
+    return np.where(ok, utility, -np.inf), paid
+
+
+def utility_of(periods, units):
+    """Of these units by period and asset; −∞ if they break a limit."""
+    before = current = _each(periods[0], "current")
+    total = paid = 0.0
+    for period, held in zip(periods, units, strict=True):
+        if not _may_hold(period | {"current": current}, held).all():
+            return -np.inf
+        utility, paid = _step(period, held, before, paid)
+        total, before = total + utility, held
+    return float(total)
 
 
 def best_by_enumeration(periods):
     """The best total utility, by dynamic programming over every portfolio; −∞ if there is none."""
-    assets = len(periods[0]["mu"])
-    before = np.broadcast_to(periods[0].get("current", 0.0), (1, assets))
-    totals = np.zeros(1)
+    current = _each(periods[0], "current")
+    before, totals, paid = current[None], np.zeros(1), np.zeros(1)
     for period in periods:
-        units = np.array(list(itertools.product(range(2 ** period["bits"]), repeat=assets)))
-        units = units[meets_limits(period, units)]
+        units = _portfolios(period | {"current": current})
         if not len(units):
             return -np.inf
-        weights = units * period["unit"]
-        trades = (units[:, None] - before) * period["unit"]
-        costs = period.get("linear_cost", 0) * np.abs(trades).sum(axis=2)
-        costs = costs + period.get("quadratic_cost", 0) * (trades**2).sum(axis=2)
-        risk = ((weights @ period["cov"]) * weights).sum(axis=1)
-        totals = (totals - costs).max(axis=1) + weights @ period["mu"] - period["gamma"] / 2 * risk
-        before = units
+        utility, paid = _step(period, units[:, None], before, paid)
+        # A path to a portfolio matters only if every better one has paid more.
+        order = np.argsort(-(totals + utility), axis=1)
+        totals, paid = (np.take_along_axis(a, order, 1) for a in (totals + utility, paid))
+        kept = totals > -np.inf
+        kept[:, 1:] &= paid[:, 1:] < np.minimum.accumulate(paid, axis=1)[:, :-1]
+        if not kept.any():
+            return -np.inf
+        before, totals, paid = units[kept.nonzero()[0]], totals[kept], paid[kept]
     return totals.max()

@@ -4,143 +4,174 @@ An agent's random stream depends on the seed and its own number alone. So the an
 any number of cores, and more agents never do worse.
 """
 
-import hashlib
-import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from sbdash.solver.form import Form
+from sbdash.solver.miqp.domains import hull
+from sbdash.solver.miqp.portfolio import Portfolio, broken_rows, new_portfolio
+from sbdash.solver.miqp.structure import BUDGET, MIQP, NAMES
 from sbdash.solver.options import Options
-from sbdash.solver.portfolio import Portfolio, new_portfolio
 from sbdash.solver.results import Round
-from sbdash.solver.sb.ladder import FRAMES, Agent, Schedule, new_agent, run_agent
-from sbdash.solver.sb.oscillators import ADIABATIC, BALLISTIC, COIN_FLIPS, DISCRETE
+from sbdash.solver.sb.ladder import Agent, Schedule, new_agent
+from sbdash.solver.sb.oscillators import ADIABATIC, BALLISTIC, DISCRETE, GREEDY
+from sbdash.solver.sb.restarts import run_agent
+from sbdash.solver.sb.trajectories import rounds_of
+from sbdash.solver.threads import CORES, run_tasks
+from sbdash.solver.vectors import new_stream
 
 _ENGINES = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC}
 _SMALL = 32  # positions. Agents cost so little here that there may as well be more.
-_BRIEF = 1_000  # positions. Without limits, two agents then end before a thread could wake.
-_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_BRIEF = 200_000  # positions × steps. Without limits, two agents then end within milliseconds.
+_DISAGREEMENT = 2e-3  # among the first agents, relatively, that calls for more
+_AGENT_WORK = 2e8  # in multiplications, for each period
+# What those further agents may spend where the root gap is wide; a narrow one is the proof's.
+_MORE_WORK, _MORE_AGENTS, _WIDE_GAP = 1.6e9, 32, 0.2
+_SWEPT_FROM = 256  # positions, above which a plan's periods compete for too few spins
 
 
 class Answer(NamedTuple):
     violation: float
     utility: float
     agent: int
+    work: float
     units: np.ndarray
-    prices: np.ndarray  # the rows' multipliers, as the oscillators left them
+    duals: np.ndarray  # the rows' multipliers, as the oscillators left them
 
 
 def run_ladders(
-    form: Form, options: Options, start: np.ndarray, checkpoint: Callable[[], None]
+    miqp: MIQP,
+    options: Options,
+    start: np.ndarray,
+    checkpoint: Callable[[float | None], None],
+    root_gap: Callable[[Answer], float],
 ) -> tuple[Answer, list[Round]]:
-    """The best answer among the agents, and the rounds that led to it if they are asked for."""
-    schedule, usual_agents = _schedule(form, options)
-    agents = options.agents or usual_agents
-    origin = new_portfolio(form, start)
-    numbers = iter(range(agents))
+    """The best answer among the agents, and the rounds that led to it if they are asked for.
 
-    def work(before_each: Callable[[], None]) -> list[Answer]:
-        agent = new_agent(form)
-        answers = []
-        for number in numbers:
-            before_each()
-            answers.append(_run(form, agent, schedule, origin, options.seed, number))
-            answers = [min(answers, key=_rank)]
-        return answers
+    The checkpoint hears the best utility so far. `root_gap` is relative, and sets how many more
+    agents follow where the first disagree.
+    """
+    origin, size = new_portfolio(miqp, start), len(start)
+    usual, thorough, usual_agents = _schedules(miqp, options, origin)
+    answers: list[Answer] = []
+    start_fits = not broken_rows(miqp, origin).any()
 
-    brief = agents <= 2 and not len(form.row_low) and len(form.unit) <= _BRIEF
-    helpers = min(agents, _CORES) - 1 if options.parallel and not brief else 0
-    futures = [_pool().submit(work, lambda: None) for _ in range(helpers)]
-    try:
-        answers = work(checkpoint)
-    finally:
-        _exhaust(numbers)
-    # A helper that is still queued behind another solve has nothing left to do.
-    answers += [answer for f in futures if not f.cancel() for answer in f.result()]
+    def run(agent: Agent, number: int) -> tuple[Answer, int]:
+        agent.stream[:] = new_stream(options.seed, number)
+        schedule = usual if number < usual_agents else thorough
+        violation, steps = run_agent(miqp, agent, schedule, origin, True)
+        held = agent.held
+        if violation > 0 and start_fits:  # the fork led where no repair could follow
+            violation, steps = run_agent(miqp, agent, schedule, origin, False)
+        utility, units = float(held.utility[0]), held.units.copy()
+        return Answer(violation, utility, number, agent.work[0], units, agent.duals.copy()), steps
+
+    def new_worker(stop: np.ndarray) -> Callable[[int], None]:
+        agent = new_agent(miqp, stop)
+        return lambda number: answers.append(run(agent, number)[0])
+
+    def report() -> None:
+        checkpoint(max((a.utility for a in answers if a.violation == 0), default=None))
+
+    first_wave = range(options.agents or usual_agents)
+    brief = len(first_wave) <= 2 and not len(origin.activity) and size * usual.steps <= _BRIEF
+    threads = CORES if options.parallel else 1
+    run_tasks(new_worker, first_wave, report, threads=0 if brief else threads)
+    if options.agents is None and _disagree(answers, origin):
+        best = min(answers, key=_rank)
+        share = 1.0 if best.violation > 0 else min(root_gap(best) / _WIDE_GAP, 1.0) ** 2
+        each = max(answer.work for answer in answers) * (1 + thorough.sweeps * thorough.restarts)
+        pairs = round(min(share * _MORE_WORK * len(miqp.count_row) / (each + 1), _MORE_AGENTS) / 2)
+        run_tasks(
+            new_worker, range(usual_agents, usual_agents + 2 * pairs), report, threads=threads
+        )
     best = min(answers, key=_rank)
-    if not options.trace:
-        return best, []
-    agent = new_agent(form, traced=True)
-    _run(form, agent, schedule, origin, options.seed, best.agent)
-    return best, _rounds(form, agent, schedule)
 
+    rounds = []
+    if options.trace:
 
-def _schedule(form: Form, options: Options) -> tuple[Schedule, int]:
-    """The ladder's settings, and the number of agents that this kind of problem needs."""
-    if not len(form.row_low):
-        agents, steps, patience, runs = 2, 100, 3, 4
-    elif (form.entry_weight == 1).all():
-        agents, steps, patience, runs = 4, 150, 3, 4
-    else:  # unlike units make each row a knapsack, which rewards many short runs
-        agents, steps, patience, runs = 8, 60, 8, 2
-    has_floors = (form.row_low > 0).sum() > 2 * len(form.names_row)  # they tie up names
-    if (form.names_row >= 0).any() and not has_floors:
-        agents //= 2  # each agent already tries several sets of names
-    if len(form.unit) <= _SMALL:
-        agents = max(agents, 8)
-    last_level = float(form.unit.min())
-    schedule = Schedule(
-        engine=COIN_FLIPS if options.coin_flips else _ENGINES[options.engine],
-        steps=int(options.steps or steps * (3 if options.engine == "adiabatic" else 1)),
-        first_level=max(float((form.unit * form.most).max()) / 2, last_level),
-        last_level=last_level,
-        patience=patience,
-        runs=runs,
-        swaps=12 if has_floors else 6,
-    )
-    return schedule, agents
+        def new_recorder(stop: np.ndarray) -> Callable[[int], list[Round]]:
+            agent = new_agent(miqp, stop, recording=True)
+            return lambda number: rounds_of(miqp, agent.trace, usual, start, run(agent, number)[1])
 
-
-def _run(
-    form: Form, agent: Agent, schedule: Schedule, origin: Portfolio, seed: int, number: int
-) -> Answer:
-    digest = hashlib.blake2b(f"{seed} {number}".encode(), digest_size=8).digest()
-    agent.stream[0] = int.from_bytes(digest, "little")
-    violation = run_agent(form, agent, schedule, origin)
-    held = agent.held
-    return Answer(violation, float(held.utility[0]), number, held.units.copy(), agent.prices.copy())
+        again = range(best.agent, best.agent + 1)
+        (rounds,) = run_tasks(new_recorder, again, report, threads=0 if brief else 1)
+    if start_fits and origin.utility[0] > best.utility:  # never worse than standing still
+        best = best._replace(utility=float(origin.utility[0]), units=start)
+    return best, rounds
 
 
 def _rank(answer: Answer) -> tuple[float, float, int]:
     return answer.violation, -answer.utility, answer.agent
 
 
-def _exhaust(numbers: Iterator[int]) -> None:
-    for _ in numbers:
-        pass
+def _disagree(answers: list[Answer], origin: Portfolio) -> bool:
+    """Agents that end far apart have met a rugged problem.
+
+    So have agents that all stay put although returns beckon: only hedged moves gain there.
+    """
+    ranked = sorted(answers, key=_rank)
+    best, typical = ranked[0], ranked[len(ranked) // 2]
+    if typical.violation > 0 or best.utility - typical.utility > _DISAGREEMENT * abs(best.utility):
+        return True
+    return not best.units.any() and bool((origin.gradient > 0).any())
 
 
-def _rounds(form: Form, agent: Agent, schedule: Schedule) -> list[Round]:
-    film = agent.film
-    steps = np.ceil(np.linspace(0, schedule.steps - 1, FRAMES))
-    pump = steps / schedule.steps * (2 if schedule.engine == ADIABATIC else 1)
-    rounds = []
-    for slot in range(film.kept[0]):
-        count, length = film.spins[slot], film.length[slot]
-        periods, assets = np.divmod(film.position[slot, :count], form.assets)
-        rounds.append(
-            Round(
-                assets=assets,
-                periods=periods,
-                moves=film.change[slot, :count].astype(int),
-                bits=None,
-                steps=steps[:length],
-                pump=pump[:length],
-                positions=film.frames[slot, :length, :count].copy(),
-                utility=float(film.utility[slot]),
-            )
-        )
-    return rounds
+def _schedules(miqp: MIQP, options: Options, origin: Portfolio) -> tuple[Schedule, Schedule, int]:
+    """The settings of the first agents and of any that follow them, and how many come first."""
+    rows, size, periods = miqp.rows, len(miqp.unit), len(miqp.count_row)
+    if not len(rows.low):
+        agents, steps, patience, runs = 2, 100, 3, 4
+    elif (rows.weight == 1).all():
+        agents, steps, patience, runs = 4, 150, 3, 4
+    else:  # unlike units make each row a knapsack, which rewards many short runs
+        agents, steps, patience, runs = 8, 60, 8, 2
+    has_floors = (rows.low > 0).sum() > 2 * periods  # they tie up names
+    if (miqp.count_row >= 0).any() and not has_floors:
+        agents //= 2  # each agent already tries several sets of names
+    if size <= _SMALL:
+        agents = max(agents, 8)
+    lowest, highest = hull(miqp.domains)
+    last_level = float(miqp.unit.min())
+    first_level = max(float((miqp.unit * np.maximum(highest, -lowest)).max()) / 2, last_level)
+    usual = Schedule(
+        engine=GREEDY if options.greedy else _ENGINES[options.engine],
+        steps=int(options.steps or steps * (3 if options.engine == "adiabatic" else 1)),
+        fork_level=min(first_level, _fork_level(miqp, origin)),
+        first_level=first_level,
+        last_level=last_level,
+        patience=patience,
+        runs=runs,
+        swaps=12 if has_floors else 6,
+        sweeps=int(periods > 1 and size > _SWEPT_FROM),
+        restarts=1,
+        most_work=_AGENT_WORK
+        * periods
+        * max(miqp.assets / 500, 1)
+        * max((options.steps or 0) / 100, 1),
+        heated=False,
+    )
+    thorough = usual._replace(heated=True, swaps=2 * usual.swaps)
+    if periods > 1:
+        thorough = thorough._replace(sweeps=2, restarts=max(min(10_000 // size, 6), 1))
+    return usual, thorough, 2 if usual.sweeps else agents
 
 
-@cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(max(_CORES - 1, 1), thread_name_prefix="sbdash-agent")
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_pool.cache_clear)  # a child inherits no threads
+def _fork_level(miqp: MIQP, origin: Portfolio) -> float:
+    """A weight at which several positions are worth moving, and fit in the budget together."""
+    level, gradient = np.inf, np.abs(origin.gradient) * (origin.gradient > 0)
+    if (
+        not broken_rows(miqp, origin).any()
+        and (wanted := (gradient > 0) & (miqp.diagonal > 0)).any()
+    ):
+        alone = (gradient * miqp.unit)[wanted] / miqp.diagonal[wanted]
+        level = float(np.sort(alone)[len(alone) * 3 // 4]) / 3
+    for row in np.flatnonzero((miqp.row_urgency == BUDGET) & (miqp.row_period == 0))[:1]:
+        if len(entries := np.flatnonzero(miqp.rows.row == row)):
+            position = miqp.rows.start.searchsorted(entries[0], side="right") - 1
+            budget = miqp.rows.high[row] * miqp.unit[position] / miqp.rows.weight[entries[0]]
+            names = miqp.count_row[0, NAMES]
+            shares = min(miqp.assets / 2, 10) if names < 0 else max(miqp.rows.high[names], 1)
+            level = min(level, float(budget / shares)) if budget > 0 else level
+    return level

@@ -2,28 +2,28 @@
 
 import numpy as np
 
-from sbdash.solver.form import Form
 from sbdash.solver.jit import inlined, routine
-from sbdash.solver.portfolio import Portfolio, names_added, trade_cost
+from sbdash.solver.miqp.portfolio import Portfolio, entries_of, row_effect
+from sbdash.solver.miqp.risk import entry
+from sbdash.solver.miqp.structure import IMPACT, MIQP, charge
 from sbdash.solver.sb.moves import curvature_of
 from sbdash.solver.sb.spins import ROWS, SPINS, WIDTH, Spins, stride
 from sbdash.solver.vectors import add_scaled, dot
 
 _PENALTY = 0.35  # a row's stiffness, beside that of its spins. Much more freezes them.
 _BORROWED = 0.005
-_STABLE = 1.8  # symplectic Euler holds while dt × the highest frequency is below 2
 
 
 @routine
-def couple(form: Form, portfolio: Portfolio, spins: Spins, prices: np.ndarray) -> float:
-    """Build the forces on the chosen spins. Returns the longest time step that is stable."""
+def couple(miqp: MIQP, portfolio: Portfolio, spins: Spins, duals: np.ndarray) -> float:
+    """Build the forces on the chosen spins. Returns the stiffness of their fastest mode."""
     count, width = spins.counts[SPINS], spins.counts[WIDTH]
-    _find_live_rows(form, portfolio, spins, prices)
+    _find_live_rows(miqp, portfolio, spins, duals)
     rows, length = spins.counts[ROWS], stride(spins)
     inverse, scaled = spins.scratch, spins.scratch[width:]
     for k in range(count):
         inverse[k] = 2.0 / spins.stiffness[k]
-        scaled[k] = inverse[k] * form.scale[spins.position[k]] * spins.change[k]
+        scaled[k] = inverse[k] * miqp.risk.scale[spins.position[k]] * spins.change[k]
         spins.field[k] = inverse[k] * (spins.gain[k] + 0.5 * spins.curvature[k])
     for k in range(count, width):
         spins.field[k] = -1.0  # padding rests against its wall
@@ -31,25 +31,31 @@ def couple(form: Form, portfolio: Portfolio, spins: Spins, prices: np.ndarray) -
         for k in range(length):
             spins.effects[j, k] = 0.0
 
-    start = 0
-    for period in range(len(form.names_row)):
-        first, end = period * form.assets, start
-        while end < count and spins.position[end] < first + form.assets:
+    start, risk = 0, miqp.risk
+    while start < count:
+        period, end = spins.position[start] // miqp.assets, start
+        first = period * miqp.assets
+        while end < count and spins.position[end] < first + miqp.assets:
             end += 1
         position, factors = spins.position[start:], scaled[start:]
         for j in range(start, end):
-            covariances = form.covs[form.cov_of[period], spins.position[j] - first]
-            effects = spins.effects[j][start:]
-            own = form.scale[spins.position[j]] * spins.change[j]
+            i, effects = spins.position[j], spins.effects[j][start:]
+            if risk.factored:
+                for k in range(end - start):
+                    pair = inverse[start + k] * spins.change[start + k] * spins.change[j]
+                    effects[k] = pair * entry(risk, period, i, position[k])
+                continue
+            covariances = risk.table[risk.model_of[period], i - first]
+            own = risk.scale[i] * spins.change[j]
             for k in range(end - start):
                 effects[k] = own * factors[k] * covariances[np.uint64(position[k] - first)]
         start = end
     for j in range(count):
         i, effects = spins.position[j], spins.effects[j]
-        if form.impact[i] > 0 or len(form.names_row) > 1:
+        if miqp.costs[i, IMPACT] > 0 or miqp.linked:
             for k in range(count):
-                if spins.position[k] == i or abs(spins.position[k] - i) == form.assets:
-                    effects[k] = inverse[k] * _cost_coupling(form, portfolio.units, spins, j, k)
+                if spins.position[k] == i or abs(spins.position[k] - i) == miqp.assets:
+                    effects[k] = inverse[k] * _cost_coupling(miqp, portfolio.units, spins, j, k)
             effects[j] = inverse[j] * spins.curvature[j]
         for live in range(rows):
             effects[width + live] = spins.row_effects[spins.row[live], j]
@@ -57,42 +63,39 @@ def couple(form: Form, portfolio: Portfolio, spins: Spins, prices: np.ndarray) -
         row_effects, pushes = spins.row_effects[spins.row[live]], spins.pushes[live]
         for k in range(width):
             pushes[k] = inverse[k] * spins.penalty[live] * row_effects[k] if k < count else 0.0
-    return min(1.0, _STABLE / np.sqrt(1.0 + _fastest_mode(spins)))
+    return _fastest_mode(spins)
 
 
 @inlined
-def _cost_coupling(form: Form, units: np.ndarray, spins: Spins, j: int, k: int) -> float:
+def _cost_coupling(miqp: MIQP, units: np.ndarray, spins: Spins, j: int, k: int) -> float:
     """Hⱼₖ for two moves of one asset. In neighbouring periods they share a trade."""
     early, late = min(j, k), max(j, k)
     before, after = spins.position[early], spins.position[late]
     first, second = spins.change[early], spins.change[late]
     if before == after:
-        return curvature_of(form, before) * first * second
-    trade = units[after] - units[before]
-    together = trade_cost(form, after, trade + second - first) + trade_cost(form, after, trade)
-    return (
-        together - trade_cost(form, after, trade + second) - trade_cost(form, after, trade - first)
-    )
+        return curvature_of(miqp, before) * first * second
+    trade, costs = units[after] - units[before], miqp.costs
+    together = charge(costs, after, 0.0, trade + second - first) + charge(costs, after, 0.0, trade)
+    alone = charge(costs, after, 0.0, trade + second) + charge(costs, after, 0.0, trade - first)
+    return together - alone
 
 
 @routine
-def _find_live_rows(form: Form, portfolio: Portfolio, spins: Spins, prices: np.ndarray) -> None:
+def _find_live_rows(miqp: MIQP, portfolio: Portfolio, spins: Spins, duals: np.ndarray) -> None:
     """Keep the rows that these moves can break, and set their penalties and the stiffnesses."""
     count, row_effects = spins.counts[SPINS], spins.row_effects
-    for row in range(len(prices)):
+    for row in range(len(duals)):
         for k in range(count):
             row_effects[row, k] = 0.0
     nets = spins.scratch
     for k in range(count):
         i, change = spins.position[k], spins.change[k]
-        for entry in range(form.entry_start[i], form.entry_start[i + 1]):
-            row_effects[form.entry_row[entry], k] = form.entry_weight[entry] * change
-        names_row = form.names_row[i // form.assets]
-        if names_row >= 0:
-            row_effects[names_row, k] = names_added(portfolio.units[i], change)
+        for entry_number in range(entries_of(miqp, i)):
+            row, effect = row_effect(miqp, portfolio.units, i, change, entry_number)
+            row_effects[row, k] += effect
         nets[k] = spins.gain[k]
-    for row in range(len(prices)):
-        add_scaled(nets, -prices[row], row_effects[row], count)
+    for row in range(len(duals)):
+        add_scaled(nets, -duals[row], row_effects[row], count)
     # Riskless moves have no curvature, so every spin borrows a little from the gains at stake.
     at_stake = 0.0
     for k in range(count):
@@ -103,7 +106,7 @@ def _find_live_rows(form: Form, portfolio: Portfolio, spins: Spins, prices: np.n
         spins.stiffness[k] = softness[k] = spins.curvature[k] + floor
 
     live = 0
-    for row in range(len(prices)):
+    for row in range(len(duals)):
         effects = row_effects[row]
         rise = fall = squares = soft = 0.0
         for k in range(count):
@@ -111,11 +114,11 @@ def _find_live_rows(form: Form, portfolio: Portfolio, spins: Spins, prices: np.n
             fall += min(effects[k], 0.0)
             squares += effects[k] * effects[k]
             soft += softness[k] if effects[k] != 0 else 0.0
-        below = form.row_low[row] - portfolio.activity[row]
-        above = form.row_high[row] - portfolio.activity[row]
+        below = miqp.rows.low[row] - portfolio.activity[row]
+        above = miqp.rows.high[row] - portfolio.activity[row]
         if squares == 0 or (below <= fall and rise <= above):
             if below < 0 < above:
-                prices[row] = 0.0
+                duals[row] = 0.0
             continue
         penalty = _PENALTY * soft / squares
         spins.row[live], spins.penalty[live] = row, penalty

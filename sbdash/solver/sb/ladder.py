@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbdash.solver.form import Form
-from sbdash.solver.jit import inlined, kernel, routine
-from sbdash.solver.portfolio import (
+from sbdash.solver.jit import inlined, routine
+from sbdash.solver.miqp.portfolio import (
     Portfolio,
     allowed_change,
     assign,
@@ -19,211 +18,178 @@ from sbdash.solver.portfolio import (
     new_portfolio,
     violation,
 )
+from sbdash.solver.miqp.structure import MIQP
 from sbdash.solver.sb.forces import couple
-from sbdash.solver.sb.moves import choose_moves
-from sbdash.solver.sb.oscillators import Oscillators, Run, bifurcate, new_oscillators
-from sbdash.solver.sb.repair import repair
-from sbdash.solver.sb.spins import SPINS, Spins, new_spins
-from sbdash.solver.vectors import any_int, copy, uniform
+from sbdash.solver.sb.fork import fork
+from sbdash.solver.sb.moves import AS_MANY_AS_FIT, ONE_EACH, PROMISING, Scope, choose_moves
+from sbdash.solver.sb.oscillators import STABLE, Oscillators, Run, bifurcate, new_oscillators
+from sbdash.solver.sb.recording import Trace, keep_round, new_trace
+from sbdash.solver.sb.repair import Scratch, new_scratch, repair
+from sbdash.solver.sb.spins import MOST_IN_THE_FORK, MOST_SPINS, SPINS, Spins, new_spins
+from sbdash.solver.vectors import any_int, uniform
 
-FRAMES = 80
-_FILMED_ROUNDS = 96
 _MOST_ROUNDS = 2000
+_LONGEST_DESCENT = 10  # times an agent's work
 # Each run tilts every spin by a random share of its stiffness: more once a round has failed.
-_NOISE, _NOISE_WHEN_STUCK = 0.05, 0.12
+_NOISE, _NOISE_WHEN_STUCK, _HEAT = 0.05, 0.12, 0.3
 
 
 class Schedule(NamedTuple):
     engine: int
     steps: int
-    first_level: float  # the weight of the first round's moves
+    fork_level: float  # the weight of the first round's moves
+    first_level: float  # and of the ladder's largest
     last_level: float  # at which every move is one unit
     patience: int  # rounds of the smallest moves that may gain nothing
     runs: int  # of the oscillators, in such a round
-    swaps: int  # attempts in a row to replace a name that may gain nothing
+    swaps: int  # attempts in a row to replace a name or a trade that may gain nothing
+    sweeps: int  # through a plan, one period at a time
+    restarts: int  # of each period, in a sweep
+    most_work: float  # after which it starts no further swap or restart
+    heated: bool  # whether the first round is tilted at random, to reach another valley
 
 
-class Film(NamedTuple):
-    """The rounds that were kept, in order. It has no frames unless the agent is being traced."""
-
-    kept: np.ndarray  # one number
-    spins: np.ndarray
-    length: np.ndarray  # in frames
-    position: np.ndarray
-    change: np.ndarray
-    utility: np.ndarray
-    frames: np.ndarray  # round by frame by spin
+class Descent(NamedTuple):
+    patience: int  # rounds of the smallest moves that may gain nothing
+    heated: bool  # whether the first starts from the centre, and is taken even if it loses
+    to_beat: float  # it is given up once this utility is out of reach
 
 
 class Agent(NamedTuple):
     held: Portfolio
     trial: Portfolio
     before_round: Portfolio
-    before_swap: Portfolio
+    before_restart: Portfolio
     spins: Spins
     oscillators: Oscillators
-    prices: np.ndarray  # λ, carried from round to round
-    saved_prices: np.ndarray
-    barred: np.ndarray  # the name that is being replaced
+    scratch: Scratch
+    duals: np.ndarray  # λ, carried from round to round
+    saved_duals: np.ndarray
+    barred: np.ndarray  # the position that is being replaced
     tried: np.ndarray  # how often each has been, since the last gain
+    work: np.ndarray  # one number: roughly, the multiplications so far
     stream: np.ndarray
-    film: Film
+    stop: np.ndarray
+    trace: Trace
 
 
-def new_agent(form: Form, *, traced: bool = False) -> Agent:
-    spins = new_spins(form)
-    rounds, width = _FILMED_ROUNDS if traced else 1, len(spins.position)
-    film = Film(
-        kept=np.zeros(1, np.int64),
-        spins=np.zeros(rounds, np.int64),
-        length=np.zeros(rounds, np.int64),
-        position=np.empty((rounds, width), np.int64),
-        change=np.empty((rounds, width)),
-        utility=np.empty(rounds),
-        frames=np.empty((rounds, FRAMES if traced else 0, width), np.float32),
-    )
+def new_agent(miqp: MIQP, stop: np.ndarray, *, recording: bool = False) -> Agent:
+    size, rows = len(miqp.unit), len(miqp.rows.low)
+    spins = new_spins(miqp, max(min(2 * size, MOST_SPINS), min(size, MOST_IN_THE_FORK)))
     return Agent(
-        held=new_portfolio(form),
-        trial=new_portfolio(form),
-        before_round=new_portfolio(form),
-        before_swap=new_portfolio(form),
+        held=new_portfolio(miqp),
+        trial=new_portfolio(miqp),
+        before_round=new_portfolio(miqp),
+        before_restart=new_portfolio(miqp),
         spins=spins,
         oscillators=new_oscillators(spins),
-        prices=np.zeros(len(form.row_low)),
-        saved_prices=np.zeros(len(form.row_low)),
-        barred=np.zeros(len(form.unit), np.bool_),
-        tried=np.zeros(len(form.unit)),
+        scratch=new_scratch(miqp),
+        duals=np.zeros(rows),
+        saved_duals=np.zeros(rows),
+        barred=np.zeros(size, np.bool_),
+        tried=np.zeros(size),
+        work=np.zeros(1),
         stream=np.zeros(1, np.uint64),
-        film=film,
+        stop=stop,
+        trace=new_trace(spins, recording=recording),
     )
-
-
-@kernel
-def run_agent(form: Form, agent: Agent, schedule: Schedule, start: Portfolio) -> float:
-    """Go down the ladder from `start` into `agent.held`. Returns the violation that is left."""
-    held, film = agent.held, agent.film
-    assign(held, start)
-    agent.prices[:] = 0.0
-    agent.tried[:] = 0.0
-    film.kept[0] = 0
-    _descend(form, agent, schedule, schedule.first_level, schedule.patience)
-
-    # Small steps cannot carry a position across a limit on names, or a smallest holding. So drop
-    # a name, let the ladder fill the hole without it, and keep the result if it is better.
-    failures = 0
-    while failures < schedule.swaps and violation(form, held) == 0:
-        dropped = _name_to_drop(form, agent)
-        if dropped < 0:
-            break
-        assign(agent.before_swap, held)
-        copy(agent.saved_prices, agent.prices, len(agent.prices))
-        kept, hole = film.kept[0], held.units[dropped] * form.unit[dropped]
-        move(form, held, dropped, -held.units[dropped])
-        agent.barred[dropped] = True
-        level = max(hole * (0.5 + uniform(agent.stream)), schedule.last_level)
-        _descend(form, agent, schedule, level, any_int(1))
-        agent.barred[dropped] = False
-        if _is_better(form, held, agent.before_swap):
-            failures = 0
-            agent.tried[:] = 0.0
-            _descend(form, agent, schedule, schedule.last_level, any_int(2))
-        else:
-            failures += 1
-            assign(held, agent.before_swap)
-            copy(agent.prices, agent.saved_prices, len(agent.prices))
-            film.kept[0] = kept
-    return violation(form, held)
 
 
 @routine
-def _descend(form: Form, agent: Agent, schedule: Schedule, level: float, patience: int) -> None:
-    """Play rounds, halving the level after each that fails, until `patience` fail at the last."""
-    held, spins, state, film, prices = (
-        agent.held,
-        agent.spins,
-        agent.oscillators,
-        agent.film,
-        agent.prices,
-    )
-    failures = 0
+def first_round(miqp: MIQP, agent: Agent, schedule: Schedule) -> int:
+    """Fork from a calm start, and go on from the signs. Returns the number of steps."""
+    held, spins, state = agent.held, agent.spins, agent.oscillators
+    level, noise = schedule.fork_level, _NOISE * uniform(agent.stream)
+    if schedule.heated:
+        level, noise = level * 2 ** (1 - 3 * uniform(agent.stream)), _HEAT * uniform(agent.stream)
+    scope = Scope(any_int(0), len(held.units), level, agent.barred, agent.stop)
+    choose_moves(miqp, held, spins, agent.duals, scope, any_int(ONE_EACH))
+    if spins.counts[SPINS] == 0:
+        return 0
+    fastest, start = couple(miqp, held, spins, agent.duals), held.utility[0]
+    steps = fork(spins, state, agent.duals, agent.stream, fastest, noise, agent.trace)
+    agent.work[0] += _run_work(spins, steps)
+    _take_moves(miqp, agent, held, state.x, scope)
+    keep_round(agent.trace, spins, state.x, False, start, held.utility[0])
+    return steps
+
+
+@routine
+def descend(miqp: MIQP, agent: Agent, schedule: Schedule, scope: Scope, aim: Descent) -> None:
+    """Play rounds, halving the level after each that fails, until enough fail at the last."""
+    held, spins, state, duals = agent.held, agent.spins, agent.oscillators, agent.duals
+    first, last, level, failures = scope.first, scope.last, scope.level, 0
+    heated, last_work = aim.heated, agent.work[0] + _LONGEST_DESCENT * schedule.most_work
+    one_level_ago = two_levels_ago = -np.inf  # the utility, if it met the limits
+    # The trial needs the periods on either side too, which its trades lead from and into.
+    assign(agent.trial, held, max(first - miqp.assets, 0), min(last + miqp.assets, len(held.units)))
     for _ in range(_MOST_ROUNDS):
-        first, slot = film.kept[0] == 0, min(film.kept[0], len(film.spins) - 1)
-        choose_moves(form, held, spins, prices, agent.barred, level, first)
-        if spins.counts[SPINS] == 0:
+        scope = Scope(first, last, level, agent.barred, agent.stop)
+        choose_moves(miqp, held, spins, duals, scope, AS_MANY_AS_FIT if heated else PROMISING)
+        agent.work[0] += 500 * (last - first)
+        if spins.counts[SPINS] == 0 or agent.work[0] > last_work:
             return
-        dt = couple(form, held, spins, prices)
-        gained, frames = False, FRAMES
+        dt = min(1.0, STABLE / np.sqrt(1.0 + couple(miqp, held, spins, duals)))
+        assign(agent.before_round, held, first, last)
+        taken = -1  # which signs: the last, or the best seen
         for _run in range(schedule.runs if failures else 1):
-            noise = (_NOISE_WHEN_STUCK if failures else _NOISE) * uniform(agent.stream)
-            run = Run(schedule.engine, schedule.steps, dt, noise, first, film.frames[slot])
-            found = bifurcate(spins, state, prices, agent.stream, run)
-            assign(agent.before_round, held)
+            if agent.stop[0]:
+                return
+            noise = _HEAT if heated else _NOISE_WHEN_STUCK if failures else _NOISE
+            run = Run(schedule.engine, schedule.steps, dt, noise * uniform(agent.stream), heated)
+            found = bifurcate(spins, state, duals, agent.stream, run, agent.trace)
+            agent.work[0] += _run_work(spins, schedule.steps)
             for signs in range(2 if found else 1):
-                assign(agent.trial, agent.before_round)
-                _apply(form, agent.trial, spins, state.best_x if signs else state.x)
-                repair(form, agent.trial, prices, agent.barred, level)
-                if _is_better(form, agent.trial, held):
-                    assign(held, agent.trial)
-                    gained, frames = True, min(found + 1, FRAMES) if signs else FRAMES
-                    if signs and len(run.frames):  # the film ends where the answer was read
-                        copy(run.frames[frames - 1], state.best_x, spins.counts[SPINS])
-            if gained:
+                assign(agent.trial, agent.before_round, first, last)
+                _take_moves(miqp, agent, agent.trial, state.best_x if signs else state.x, scope)
+                if (heated and not signs) or is_better(miqp, agent.trial, held):
+                    assign(held, agent.trial, first, last)
+                    taken = signs
+            if taken >= 0:
                 break
 
-        if gained or first:  # the first round is shown even if its answer is "nothing"
-            _keep_on_film(film, slot, frames, spins, held.utility[0])
-        if gained:
-            failures = 0
+        heated = False
+        if taken >= 0:
+            start, failures = agent.before_round.utility[0], 0
+            keep_round(agent.trace, spins, state.best_x, taken == 1, start, held.utility[0])
         elif level > schedule.last_level:
+            # Gains shrink with the level, so all the finer ones add less than the last two did.
+            if 2 * held.utility[0] - two_levels_ago < aim.to_beat:
+                return
+            two_levels_ago = one_level_ago
+            one_level_ago = held.utility[0] if violation(miqp, held) == 0 else -np.inf
             level = max(level / 2, schedule.last_level)
         else:
             failures += 1
-            if failures >= patience:
+            if failures >= aim.patience:
                 return
 
 
-@inlined
-def _keep_on_film(film: Film, slot: int, frames: int, spins: Spins, utility: float) -> None:
-    count = spins.counts[SPINS]
-    film.kept[0], film.spins[slot], film.utility[slot] = slot + 1, count, utility
-    film.length[slot] = frames
-    copy(film.position[slot], spins.position, count)
-    copy(film.change[slot], spins.change, count)
-
-
-@inlined
-def _apply(form: Form, portfolio: Portfolio, spins: Spins, signs: np.ndarray) -> None:
+@routine
+def _take_moves(
+    miqp: MIQP, agent: Agent, portfolio: Portfolio, signs: np.ndarray, scope: Scope
+) -> None:
+    spins = agent.spins
     for k in range(spins.counts[SPINS]):
         if signs[k] > 0:
             # A position's up and down spins may both be set, so the second is checked anew.
-            i = spins.position[k]
-            change = allowed_change(form, portfolio.units, i, spins.change[k])
+            i, change = spins.position[k], spins.change[k]
+            if k > 0 and spins.position[k - 1] == i and signs[k - 1] > 0:
+                change = allowed_change(miqp, portfolio.units, i, change)
             if change != 0:
-                move(form, portfolio, i, change)
+                move(miqp, portfolio, i, change)
+    agent.work[0] += repair(miqp, portfolio, agent.duals, scope, agent.scratch)
 
 
 @inlined
-def _is_better(form: Form, new: Portfolio, old: Portfolio) -> bool:
-    new_violation, old_violation = violation(form, new), violation(form, old)
+def _run_work(spins: Spins, steps: int) -> float:
+    count = spins.counts[SPINS]
+    return steps * (200 + count * (10 + count / 8)) + count * (2_000 + 8 * count)
+
+
+@inlined
+def is_better(miqp: MIQP, new: Portfolio, old: Portfolio) -> bool:
+    new_violation, old_violation = violation(miqp, new), violation(miqp, old)
     if new_violation > 0 or old_violation > 0:
-        return new_violation < old_violation * (1 - 1e-9)
-    return new.utility[0] > old.utility[0] + 1e-13 * abs(old.utility[0])
-
-
-@inlined
-def _name_to_drop(form: Form, agent: Agent) -> int:
-    """A holding that small steps cannot replace, preferring small ones and those not yet tried."""
-    chosen, lowest, held = -1, np.inf, agent.held
-    for i in range(len(held.units)):
-        if held.units[i] == 0 or form.forced[i]:
-            continue
-        row = form.names_row[i // form.assets]
-        at_limit = row >= 0 and not form.row_low[row] < held.activity[row] < form.row_high[row]
-        if at_limit or form.least[i] > 1:
-            risk = form.diagonal[i] * held.units[i] ** 2 + 1e-300
-            rank = np.log(risk) + 3 * agent.tried[i] + 2 * uniform(agent.stream)
-            if rank < lowest:
-                chosen, lowest = i, rank
-    if chosen >= 0:
-        agent.tried[chosen] += 1
-    return chosen
+        return new_violation < old_violation * (1 - 1e-12)
+    return new.utility[0] > old.utility[0] + miqp.resolution + 1e-12 * abs(old.utility[0])

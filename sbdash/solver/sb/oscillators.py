@@ -17,14 +17,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sbdash.solver.jit import inlined, routine
+from sbdash.solver.sb.recording import Trace, end_samples, mark_answer, sample
 from sbdash.solver.sb.spins import ROWS, SPINS, WIDTH, Spins, stride
 from sbdash.solver.vectors import add_scaled, bell, clip, copy, single, uniform
 
-BALLISTIC, DISCRETE, ADIABATIC, COIN_FLIPS = range(4)
+BALLISTIC, DISCRETE, ADIABATIC, GREEDY = range(4)
+STABLE = 1.8  # symplectic Euler holds while dt × the highest frequency is below 2
 _SUBSTEPS = 2
 _FRICTION, _KERR_FRICTION = 0.02, 0.2  # walls absorb energy; without them friction must
-_PRICE_RATE = 0.3
-_PRICES_KEPT_AT = 0.6  # of the pump. Later, the spins have frozen and λ only winds up.
+DUAL_RATE = 0.3
+_DUALS_KEPT_AT = 0.6  # of the pump. Later, the spins have frozen and λ only winds up.
 _ROOM = 1e-5  # for float32's rounding; the rows are checked again in float64
 
 
@@ -38,7 +40,7 @@ class Oscillators(NamedTuple):
     up: np.ndarray  # 1 where x > 0
     best_x: np.ndarray  # when the signs were the best seen that meet the rows
     # Each spin's (2/D)·(h − Hz), then each row's −Bz: at z, and at the signs.
-    felt: np.ndarray
+    local_field: np.ndarray
     signed: np.ndarray
     multiplier: np.ndarray  # λ/ρ
     movers: np.ndarray
@@ -50,45 +52,41 @@ class Run(NamedTuple):
     dt: float
     noise: float
     from_centre: bool
-    frames: np.ndarray  # positions are sampled into these, if there are any
 
 
 def new_oscillators(spins: Spins) -> Oscillators:
     width, rows = len(spins.position), len(spins.room_below)
     x, y, z, shift, noise, push, up, best_x = np.empty((8, width), np.float32)
-    felt, signed = np.empty((2, width + rows), np.float32)
+    local_field, signed = np.empty((2, width + rows), np.float32)
     multiplier, movers = np.empty(rows, np.float32), np.empty(width, np.int64)
-    return Oscillators(x, y, z, shift, noise, push, up, best_x, felt, signed, multiplier, movers)
+    return Oscillators(
+        x, y, z, shift, noise, push, up, best_x, local_field, signed, multiplier, movers
+    )
 
 
 @routine
 def bifurcate(
-    spins: Spins, state: Oscillators, prices: np.ndarray, stream: np.ndarray, run: Run
-) -> int:
-    """Run the oscillators once, and update the rows' prices λ.
+    spins: Spins, state: Oscillators, duals: np.ndarray, stream: np.ndarray, run: Run, trace: Trace
+) -> bool:
+    """Run the oscillators once, and update the rows' duals λ.
 
-    If signs that meet the rows and beat staying put were seen, `state.best_x` has the best, and the
-    number of frames sampled before them is returned; else 0.
+    Returns whether it saw signs that meet the rows and beat staying put: those of `state.best_x`.
     """
     count, width, rows = spins.counts[SPINS], spins.counts[WIDTH], spins.counts[ROWS]
-    engine, steps, dt, film = run.engine, run.steps, run.dt, run.frames
-    _start(spins, state, prices, stream, run.noise, run.from_centre)
-    if engine == COIN_FLIPS:
-        for k in range(count):
-            state.x[k] = uniform(stream) - 0.5
-        return 0
-    gain, best_gain, found, frame = 0.0, 0.0 if _signs_fit(spins, state) else -np.inf, 0, 0
+    engine, steps, dt = run.engine, run.steps, run.dt
+    _start(spins, state, duals, stream, run.noise, run.from_centre and engine != GREEDY)
+    gain, best_gain, found = 0.0, 0.0 if _signs_fit(spins, state) else -np.inf, False
     for step in range(steps):
-        while frame < len(film) and frame * (steps - 1) <= step * (len(film) - 1):
-            copy(film[frame], state.x, count)
-            frame += 1
-        unrest = _push_rows(spins, state, single(_PRICE_RATE * dt))
-        if step <= steps * _PRICES_KEPT_AT:
+        sample(trace, step, steps, state.x, count, gain)
+        unrest = push_rows(spins, state, single(DUAL_RATE * dt), single(1))
+        if step <= steps * _DUALS_KEPT_AT:
             for live in range(rows):
-                prices[spins.row[live]] = state.multiplier[live] * spins.penalty[live]
+                duals[spins.row[live]] = state.multiplier[live] * spins.penalty[live]
         pump = single(step / steps)
         if engine == ADIABATIC:
             _step_adiabatic(state, width, single(0.5 * dt), pump)
+        elif engine == GREEDY:
+            _step_greedily(spins, state)
         else:
             _step_between_walls(state, width, single(dt), pump, engine == DISCRETE)
 
@@ -100,18 +98,18 @@ def bifurcate(
             state.movers[movers] = k
             movers += state.shift[k] != 0
         for k in state.movers[:movers]:
-            add_scaled(state.felt, -state.shift[k], spins.effects[k], stride(spins))
+            add_scaled(state.local_field, -state.shift[k], spins.effects[k], stride(spins))
         if flips:
             for k in state.movers[:movers]:
                 if (state.x[k] > 0) != (state.up[k] > 0):
                     gain += _flip(spins, state, k)
             if gain > best_gain and _signs_fit(spins, state):
-                best_gain, found = gain, max(frame, 1)
+                best_gain, found = gain, True
+                mark_answer(trace, gain)
                 copy(state.best_x, state.x, count)
-        elif movers == 0 and unrest < 1e-3 and engine == BALLISTIC:
+        elif movers == 0 and unrest < 1e-3 and engine in (BALLISTIC, GREEDY):
             break  # all are pressed against a wall, and the pump only presses harder
-    for rest in range(frame, len(film)):
-        copy(film[rest], state.x, count)
+    end_samples(trace, state.x, count, gain)
     return found
 
 
@@ -119,7 +117,7 @@ def bifurcate(
 def _start(
     spins: Spins,
     state: Oscillators,
-    prices: np.ndarray,
+    duals: np.ndarray,
     stream: np.ndarray,
     noise: float,
     from_centre: bool,
@@ -127,7 +125,7 @@ def _start(
     """From the centre the paths fork; from "no move", with a kick, they explore the neighbours."""
     count, width = spins.counts[SPINS], spins.counts[WIDTH]
     for k in range(stride(spins)):
-        state.felt[k] = state.signed[k] = spins.field[k] if k < width else single(0)
+        state.local_field[k] = state.signed[k] = spins.field[k] if k < width else single(0)
     for k in range(width):
         state.x[k] = -1.0
         state.y[k] = state.z[k] = state.up[k] = state.noise[k] = 0.0
@@ -136,19 +134,20 @@ def _start(
         state.y[k] = uniform(stream)
         if from_centre:
             state.x[k], state.z[k], state.y[k] = 0.0, 0.5, 0.2 * state.y[k] - 0.1
-            add_scaled(state.felt, single(-0.5), spins.effects[k], stride(spins))
+            add_scaled(state.local_field, single(-0.5), spins.effects[k], stride(spins))
     for live in range(spins.counts[ROWS]):
-        state.multiplier[live] = prices[spins.row[live]] / spins.penalty[live]
+        state.multiplier[live] = duals[spins.row[live]] / spins.penalty[live]
 
 
 @inlined
-def _push_rows(spins: Spins, state: Oscillators, rate: float) -> float:
+def push_rows(spins: Spins, state: Oscillators, rate: float, amplitude: float) -> float:
     """Sum the rows' forces, and move their multipliers. Returns how far those are from rest."""
     width, unrest = spins.counts[WIDTH], single(0)
     copy(state.push, state.noise, width)
     for live in range(spins.counts[ROWS]):
-        load = state.multiplier[live] - state.felt[width + live]
-        pressure = load - clip(load, spins.room_below[live], spins.room_above[live])
+        load = state.multiplier[live] - state.local_field[width + live]
+        below, above = amplitude * spins.room_below[live], amplitude * spins.room_above[live]
+        pressure = load - clip(load, below, above)
         unrest += abs(pressure - state.multiplier[live])
         state.multiplier[live] += rate * (pressure - state.multiplier[live])
         if pressure != 0:
@@ -164,7 +163,7 @@ def _step_between_walls(
     friction = one - single(_FRICTION) * dt
     for k in range(width):
         x, z = state.x[k], state.z[k]
-        force = z + z - one + state.felt[k] + state.push[k]
+        force = z + z - one + state.local_field[k] + state.push[k]
         y = friction * state.y[k] + dt * (force - (one - pump) * x)
         x += dt * y
         state.y[k] = y if abs(x) <= one else single(0)
@@ -184,10 +183,25 @@ def _step_adiabatic(state: Oscillators, width: int, dt: float, pump: float) -> N
             x += substep * y
             y -= substep * (x * x + one - pump - pump) * x
         # Without walls, a strong force would throw x out of the range where the steps are stable.
-        force = clip(z + z - one + state.felt[k] + state.push[k], single(-4), single(4))
+        force = clip(z + z - one + state.local_field[k] + state.push[k], single(-4), single(4))
         state.x[k], state.y[k] = x, (one - single(_KERR_FRICTION) * dt) * y + dt * force
         state.z[k] = half * (clip(x, -one, one) + one)
         state.shift[k] = state.z[k] - z
+
+
+@inlined
+def _step_greedily(spins: Spins, state: Oscillators) -> None:
+    """The benchmark's control: under the same forces, flip the one spin that gains most."""
+    chosen, most = -1, 0.0
+    for k in range(spins.counts[SPINS]):
+        direction = 1 - 2 * state.z[k]
+        gain = spins.stiffness[k] * (direction * (state.local_field[k] + state.push[k]) - 1)
+        state.shift[k] = 0.0
+        if gain > most:
+            chosen, most = k, gain
+    if chosen >= 0:
+        state.shift[chosen] = state.x[chosen] = 1 - 2 * state.z[chosen]
+        state.z[chosen] = 1 - state.z[chosen]
 
 
 @inlined

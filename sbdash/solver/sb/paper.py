@@ -20,7 +20,6 @@ from sbdash.model.problem import Problem
 from sbdash.solver.jit import kernel
 from sbdash.solver.options import Options
 from sbdash.solver.results import Round
-from sbdash.solver.sb.ladder import FRAMES
 from sbdash.solver.vectors import dot
 
 _KERR, _DETUNING, _PUMP_RATE = 1.0, 1.0, 0.01
@@ -28,24 +27,33 @@ _TIME_STEP, _SUBSTEPS = 0.01, 2
 # The stop window: sample the spins this often, and stop when this many samples agree.
 _SAMPLING_PERIOD, _WINDOW = 60, 35
 _FIELD_WEIGHTS = (2.0, 1.0)  # by agent
-_MOST_STEPS = 60_000
+_FIRST_STEP, _MOST_STEPS = round(_DETUNING / _PUMP_RATE / _TIME_STEP), 60_000
+_SHOWN_EVERY, _MOST_SHOWN, _CALM = 12, 400, 0.15  # steps; samples; and their share before the fork
 # The paper's ξ₀ grows without limit as risk vanishes. Past this force the substeps would diverge.
 _STRONGEST_FORCE = 1e4
 
 
 def run_paper(
     problem: Problem, options: Options, checkpoint: Callable[[], None]
-) -> tuple[np.ndarray, Round]:
-    """The units that the paper's algorithm chooses, and its trajectories."""
+) -> tuple[np.ndarray, list[Round]]:
+    """The units that the paper's algorithm chooses, and its trajectories if they are asked for."""
     model, steps = ising(problem), options.steps or _MOST_STEPS
     weights = _FIELD_WEIGHTS[: options.agents]
-    runs = [_run(problem, model, weight, steps, checkpoint) for weight in weights]
-    return max(runs, key=lambda run: run[1].utility)
+    runs = [_run(problem, model, weight, steps, options.trace, checkpoint) for weight in weights]
+    samples = max(runs, key=lambda run: problem.utility(to_units(run[-1], problem.bits)))
+    units = to_units(samples[-1], problem.bits).astype(float)
+    return units, [_round(problem, samples)] if options.trace else []
 
 
 def _run(
-    problem: Problem, model: Ising, field_weight: float, steps: int, checkpoint: Callable[[], None]
-) -> tuple[np.ndarray, Round]:
+    problem: Problem,
+    model: Ising,
+    field_weight: float,
+    steps: int,
+    trace: bool,
+    checkpoint: Callable[[], None],
+) -> list[np.ndarray]:
+    """The positions when the pump passes Δ and at the end; with `trace`, every few steps too."""
     field, places = field_weight * model.field, place_values(problem.bits).astype(float)
     size = len(model.field)
     scale = max(
@@ -57,29 +65,39 @@ def _run(
     x, y, by_asset = np.zeros(size), np.zeros(size), np.empty(len(problem.mu))
 
     # Until the pump passes Δ, A is 0 and nothing leaves x = y = 0, so those steps are skipped.
-    first = step = round(_DETUNING / _PUMP_RATE / _TIME_STEP)
+    step, stride = _FIRST_STEP, _SHOWN_EVERY if trace else _SAMPLING_PERIOD
     samples, agreeing = [x.astype(np.float32)], 0
-    while agreeing < _WINDOW and step - first < steps:
+    while agreeing < _WINDOW and step - _FIRST_STEP < steps:
         checkpoint()
-        _advance(model.asset_coupling, field, places, strength, step, x, y, by_asset)
-        step += _SAMPLING_PERIOD
-        same = (np.sign(x) == np.sign(samples[-1])).all()
-        agreeing = (agreeing + 1 if same else 1) if x.all() else 0
-        samples.append(x.astype(np.float32))
+        signs = np.sign(x)
+        for _ in range(_SAMPLING_PERIOD // stride):
+            _advance(model.asset_coupling, field, places, strength, step, stride, x, y, by_asset)
+            step += stride
+            samples[1 + trace * len(samples) :] = [x.astype(np.float32)]
+        agreeing = (agreeing + 1 if (np.sign(x) == signs).all() else 1) if x.all() else 0
+    return samples
 
-    units = to_units(x, problem.bits).astype(float)
-    shown = np.unique(np.linspace(0, len(samples) - 1, FRAMES).round().astype(int))
-    shown_steps = first + shown * _SAMPLING_PERIOD
-    assets, bits = np.divmod(np.arange(size), problem.bits)
-    return units, Round(
+
+def _round(problem: Problem, samples: list[np.ndarray]) -> Round:
+    """It opens with some of the calm steps before the pump passes Δ."""
+    calm = min(round(_CALM * len(samples)), _FIRST_STEP // _SHOWN_EVERY)
+    shown = np.unique(np.linspace(-calm, len(samples) - 1, _MOST_SHOWN).round().astype(int))
+    positions = np.array([samples[max(index, 0)] for index in shown])
+    steps = _FIRST_STEP + shown * _SHOWN_EVERY
+    signs, sample_signs = np.unique(positions > 0, axis=0, return_inverse=True)
+    utilities = np.array([problem.utility(to_units(row, problem.bits)) for row in signs])
+    assets, bits = np.divmod(np.arange(positions.shape[1]), problem.bits)
+    return Round(
         assets=assets,
         periods=np.zeros_like(assets),
         moves=2**bits,
         bits=bits,
-        steps=shown_steps,
-        pump=_PUMP_RATE * _TIME_STEP * shown_steps,
-        positions=np.array([samples[index] for index in shown]),
-        utility=problem.utility(units),
+        steps=steps,
+        pump=_PUMP_RATE * _TIME_STEP * steps,
+        positions=positions,
+        utility=float(utilities[sample_signs[-1]]),
+        utilities=utilities[sample_signs],
+        fork=int(shown.searchsorted(0)),
     )
 
 
@@ -90,13 +108,14 @@ def _advance(
     places: np.ndarray,
     strength: float,
     first_step: int,
+    steps: int,
     x: np.ndarray,
     y: np.ndarray,
     by_asset: np.ndarray,
 ) -> None:
-    """One sampling period. Jx is M·(coupling·(Mᵀx)), so J is never built."""
+    """Jx is M·(coupling·(Mᵀx)), so J is never built."""
     assets, bits, substep = len(by_asset), len(places), _TIME_STEP / _SUBSTEPS
-    for step in range(first_step, first_step + _SAMPLING_PERIOD):
+    for step in range(first_step, first_step + steps):
         pump = _PUMP_RATE * step * _TIME_STEP
         amplitude = np.sqrt(max(pump - _DETUNING, 0.0) / _KERR)
         for _ in range(_SUBSTEPS):

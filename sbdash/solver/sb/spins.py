@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbdash.solver.form import Form
 from sbdash.solver.jit import inlined
+from sbdash.solver.miqp.structure import MIQP
 
-MOST_SPINS = 128
+MOST_SPINS, MOST_IN_THE_FORK = 128, 1_000
 LANES = 16  # arrays are padded to whole vector registers
 SPINS, ROWS, WIDTH = range(3)  # the entries of `Spins.counts`
 
@@ -27,7 +27,7 @@ class Spins(NamedTuple):
     field: np.ndarray  # 2h/D
     # By spin: what its z takes from every spin's force (2H/D), then from every row's room (B).
     effects: np.ndarray
-    row: np.ndarray  # each live row's index in the form
+    row: np.ndarray  # each live row's index in the MIQP
     penalty: np.ndarray  # ρ
     pushes: np.ndarray  # row by spin: 2ρB/D
     room_below: np.ndarray  # Bz must lie between these two
@@ -39,9 +39,9 @@ class Spins(NamedTuple):
     row_effects: np.ndarray
 
 
-def new_spins(form: Form) -> Spins:
-    size, rows = len(form.unit), len(form.row_low)
-    spins, row_room = _padded(min(2 * size, MOST_SPINS)), _padded(rows)
+def new_spins(miqp: MIQP, most: int) -> Spins:
+    size, rows = len(miqp.unit), len(miqp.rows.low)
+    spins, row_room = _padded(most), _padded(rows)
     offers = 2 * max(size, spins)
     return Spins(
         counts=np.zeros(3, np.int64),

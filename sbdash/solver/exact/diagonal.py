@@ -7,10 +7,8 @@ a time, which has a closed form, and lowers the barrier after each sweep.
 
 import numpy as np
 
-from sbdash.solver.form import Form
+from sbdash.solver.exact import cholesky
 from sbdash.solver.jit import kernel, routine
-from sbdash.solver.proof import cholesky
-from sbdash.solver.proof.core import quadratic_of
 from sbdash.solver.vectors import add_scaled
 
 _JITTER = 1e-9  # lets a singular Q be inverted; the variables that make it so end with d = 0
@@ -19,37 +17,18 @@ _MARGIN = 0.995
 _NEED_AT_A_WALL = 0.3  # beside 1.3 for a position that the relaxation holds inside its range
 
 
-def diagonal_for(
-    form: Form, opened: np.ndarray, inside: np.ndarray, sweeps: int, work: np.ndarray
+def large_diagonal(
+    matrix: np.ndarray, deficit: np.ndarray, inside: np.ndarray, sweeps: int
 ) -> np.ndarray:
-    """d for the open positions, with as many of the sweeps as half the work left pays for."""
-    by_period = (len(form.names_row), form.assets)
-    alike: dict[tuple[int, bytes], list[int]] = {}  # periods with the same risk share one d
-    for period, scale in enumerate(form.scale.reshape(by_period)):
-        alike.setdefault((form.cov_of[period], scale.tobytes()), []).append(period)
-    opened, inside = opened.reshape(by_period), inside.reshape(by_period)
-    blocks = [(periods, np.flatnonzero(opened[periods].any(axis=0))) for periods in alike.values()]
-    cubes = sum(len(assets) ** 3 for _, assets in blocks)
-    sweeps = min(sweeps, int(work[0] / cubes) - 1)
-    curve = np.zeros(by_period)
-    if sweeps >= 1:
-        work[0] -= (sweeps + 1) * cubes / 2
-        for periods, assets in blocks:
-            if len(assets):
-                need = inside[periods][:, assets].max(axis=0) + _NEED_AT_A_WALL
-                risk = quadratic_of(form, periods[0] * form.assets + assets)
-                curve[np.array(periods)[:, None], assets] = _split(risk, need, sweeps)
-    return (curve * opened).ravel()
-
-
-def _split(matrix: np.ndarray, need: np.ndarray, sweeps: int) -> np.ndarray:
-    variances = matrix.diagonal()
+    """d for this block of Q, which is semi-definite once `deficit` is added to its diagonal."""
+    variances = matrix.diagonal() + deficit
     deviation = np.sqrt(np.where(variances > 0, variances, 1.0))
-    correlation = matrix / deviation / deviation[:, None]
+    correlation = (matrix + np.diag(deficit)) / deviation / deviation[:, None]
     factor, inverse = np.empty((2, *matrix.shape))
     shares, column = np.zeros((2, len(matrix)))
+    need = inside + _NEED_AT_A_WALL
     _ascend(correlation, need / need.mean(), sweeps, shares, factor, inverse, column)
-    return shares * variances
+    return shares * variances - deficit
 
 
 @kernel

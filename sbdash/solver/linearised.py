@@ -1,0 +1,178 @@
+"""The MIQP as matrices, for HiGHS and the benchmark's peers.
+
+Each segment of a domain but the first gets a binary, and each absolute value a variable of its own.
+That is exact for costs and caps, except that squares in a row are only held above their tangents.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from sbdash.solver.exact.program import Program, separable
+from sbdash.solver.miqp.structure import FEATURES, HELD, IMPACT, MIQP, NET, SHORT, TRADED
+
+_ONE = -1  # the key of an expression's constant
+Expression = dict[int, float]  # by column
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """Maximise cᵀv − ½·wᵀQw − |impact·w − impact_at|² + constant. v starts with the positions w."""
+
+    c: np.ndarray
+    constant: float
+    impact: sparse.csr_array
+    impact_at: np.ndarray
+    bottom: np.ndarray
+    top: np.ndarray
+    whole: np.ndarray
+    rows: sparse.csr_array
+    low: np.ndarray
+    high: np.ndarray
+
+
+def linearise(miqp: MIQP, tangents: Mapping[int, set[float]] | None = None) -> LinearModel:
+    """`tangents` are trades, by position, at which a square in a row must be exact."""
+    program = separable(miqp)
+    builder, size = _Builder(program, tangents or {}), program.positions
+    trades = (size - miqp.assets) * miqp.linked
+    for i in range(size + trades):
+        builder.add_variable(i, {i: 1.0} if i < size else {i - trades: 1.0, i - size: -1.0})
+    for row in range(trades, len(program.penalty)):
+        low, high = program.box[size + row, 0]
+        builder.limits.append((builder.sums[row], low, high))
+
+    bottom, top, whole = np.array(builder.columns).T
+    rows, offsets = _matrix([limit[0] for limit in builder.limits], len(top))
+    low, high = np.array([limit[1:] for limit in builder.limits]).reshape(-1, 2).T - offsets
+    objective, constant = _matrix([builder.objective], len(top))
+    impact, impact_offsets = _matrix(builder.squares, size)
+    c, total = objective.toarray()[0], float(constant[0]) + miqp.constant
+    return LinearModel(c, total, impact, -impact_offsets, bottom, top, whole > 0, rows, low, high)
+
+
+class _Builder:
+    def __init__(self, program: Program, tangents: Mapping[int, set[float]]) -> None:
+        self.program, self.tangents = program, tangents
+        self.columns: list[tuple[float, float, bool]] = [(0, 0, False)] * program.positions
+        self.limits: list[tuple[Expression, float, float]] = []
+        self.sums: defaultdict[int, Expression] = defaultdict(dict)  # by row
+        self.objective: Expression = {}
+        self.squares: list[Expression] = []
+        self.is_zero: dict[int, Expression] = {}  # by position that a small trade may close
+        self.closable = set(program.into[program.min_trade > 0].tolist())
+
+    def add_variable(self, i: int, value: Expression) -> None:
+        program, rows = self.program, self.program.rows
+        segments = program.box[i][program.box[i, :, 0] <= program.box[i, :, 1]]
+        if not len(segments):
+            self.limits.append(({}, 1.0, 1.0))
+            return
+        entries = range(rows.start[i], rows.start[i + 1])
+        in_rows = {rows.feature[e] for e in entries}
+        used = in_rows | {kind for kind in range(FEATURES) if program.costs[i, kind]}
+        counted = bool(used & {HELD, TRADED}) or i in self.closable or program.min_trade[i] > 0
+        chosen = self._choose_segment(i, value, segments, counted)
+
+        def is_at(point: float) -> Expression:
+            at = [s for s, ends in enumerate(segments) if ends[0] == ends[1] == point]
+            return chosen[at[0]] if at and chosen else {}
+
+        trade = _add(value, {_ONE: -program.kink[i]})
+        ends = segments[0, 0], segments[-1, 1]
+        trade_ends = ends[0] - program.kink[i], ends[1] - program.kink[i]
+        features: dict[int, Expression] = {NET: value}
+        for kind in used - {NET}:
+            if kind in (HELD, TRADED):
+                features[kind] = _add({_ONE: 1.0}, is_at(program.kink[i] * (kind == TRADED)), -1.0)
+            elif kind == SHORT:
+                features[kind] = self._largest(value, ends, 0.0)
+            elif kind != IMPACT:
+                features[kind] = self._largest(trade, trade_ends, 1.0)
+            elif kind in in_rows:
+                features[kind] = self._above_tangents(i, trade, trade_ends)
+        for e in entries:
+            _add_to(self.sums[rows.row[e]], features[rows.feature[e]], rows.weight[e])
+        _add_to(self.objective, value, program.reward[i])
+        for kind in used - {IMPACT}:
+            _add_to(self.objective, features[kind], -program.costs[i, kind])
+        if program.costs[i, IMPACT]:
+            self.squares.append(_add({}, trade, np.sqrt(program.costs[i, IMPACT])))
+        self.is_zero[i] = is_at(0.0)
+        for (low, _), is_in in zip(segments, chosen, strict=False):
+            if 0 < abs(low) < program.min_trade[i]:
+                self.limits.append((_add(is_in, self.is_zero[program.into[i]], -1.0), -np.inf, 0))
+
+    def _choose_segment(
+        self, i: int, value: Expression, segments: np.ndarray, counted: bool
+    ) -> list[Expression]:
+        """Keep the variable in its domain. Returns each segment's indicator, if any are needed."""
+        is_position, whole = i < self.program.positions, bool(self.program.whole[i])
+        fractions = (segments[:, 0] % 1) * whole
+        if is_position:
+            self.columns[i] = segments[0, 0], segments[-1, 1], whole and not fractions.any()
+        has_holes = (segments[1:, 0] - segments[:-1, 1] > whole).any()
+        if not (counted or has_holes or fractions.any()):
+            if not is_position:
+                self.limits.append((value, segments[0, 0], segments[-1, 1]))
+            return []
+        others = [self._column(0, 1, True) for _ in segments[1:]]
+        first = {_ONE: 1.0} | {column: -1.0 for other in others for column in other}
+        chosen = [first, *others]
+        if len(others) > 1:
+            self.limits.append((first, 0, np.inf))
+
+        def less(amounts: np.ndarray) -> Expression:
+            total = dict(value)
+            for is_in, amount in zip(chosen, amounts, strict=True):
+                _add_to(total, is_in, -amount)
+            return total
+
+        self.limits += [(less(segments[:, 0]), 0, np.inf), (less(segments[:, 1]), -np.inf, 0)]
+        if fractions.any():
+            steps = self._column(np.floor(segments[0, 0]), np.floor(segments[-1, 1]), True)
+            self.limits.append((_add(less(fractions), steps, -1.0), 0, 0))
+        return chosen
+
+    def _largest(self, value: Expression, ends: tuple[float, float], slope: float) -> Expression:
+        """The larger of slope × value and −value."""
+        if ends[0] >= 0 or ends[1] <= 0:
+            return _add({}, value, slope if ends[0] >= 0 else -1.0)
+        size = self._column(0, max(-ends[0], slope * ends[1]), False)
+        self.limits += [(_add(size, value, -rate), 0, np.inf) for rate in (slope, -1.0) if rate]
+        return size
+
+    def _above_tangents(self, i: int, trade: Expression, ends: tuple[float, float]) -> Expression:
+        square = self._column(0, np.inf, False)
+        position = i if i < self.program.positions else self.program.into[i]
+        for at in {*np.linspace(*ends, 5), *self.tangents.get(position, ())}:
+            self.limits.append((_add(square, trade, -2 * at), -at * at, np.inf))
+        return square
+
+    def _column(self, bottom: float, top: float, whole: bool) -> Expression:
+        self.columns.append((bottom, top, whole))
+        return {len(self.columns) - 1: 1.0}
+
+
+def _add_to(total: Expression, other: Expression, times: float = 1.0) -> Expression:
+    for column, weight in other.items():
+        total[column] = total.get(column, 0.0) + times * weight
+    return total
+
+
+def _add(first: Expression, other: Expression, times: float = 1.0) -> Expression:
+    return _add_to(dict(first), other, times)
+
+
+def _matrix(expressions: list[Expression], columns: int) -> tuple[sparse.csr_array, np.ndarray]:
+    """Their weights, and their constants."""
+    cells = [
+        (r, *cell) for r, row in enumerate(expressions) for cell in row.items() if cell[0] >= 0
+    ]
+    row, column, weight = np.array(cells).reshape(-1, 3).T
+    where = row.astype(int), column.astype(int)
+    matrix = sparse.csr_array((weight, where), shape=(len(expressions), columns))
+    return matrix, np.array([row.get(_ONE, 0.0) for row in expressions])

@@ -1,0 +1,1 @@
+"""The mixed-integer quadratic program that terms compile to, and that every stage works on."""

@@ -1,0 +1,82 @@
+"""The MIQP. Over positions w, each within its own domain, maximise
+
+    constant + bᵀw − ½·wᵀQw − Σᵢ Σₖ costᵢₖ·featureₖ(wᵢ, Δᵢ)
+
+with every row's sum of weighted features between its two ends. Everything is per unit.
+
+A plan's periods are stacked: position i is asset i % N in period i // N. Its trade Δᵢ is from the
+same asset a period earlier, or from the current holding.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sbdash.model.terms import Feature
+from sbdash.solver.jit import inlined
+from sbdash.solver.miqp.risk import Risk
+
+NET, SHORT, HELD, TURNOVER, IMPACT, TRADED = map(int, Feature)
+FEATURES = len(Feature)
+# Only in rows: 1 for a trade between two periods that is too small, or a sale where none may be.
+FORBIDDEN = FEATURES
+# Rows' urgencies: the repair may mend any row at a budget's expense, and a count at that of all.
+BUDGET, USUAL, COUNT = 1.0, 1e3, 1e10
+NAMES, TRADES = range(2)  # the columns of `MIQP.count_row`
+
+
+class Rows(NamedTuple):
+    """Sparse, by variable: the entries of variable i run from start[i] to start[i + 1]."""
+
+    start: np.ndarray
+    row: np.ndarray
+    feature: np.ndarray
+    weight: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+class MIQP(NamedTuple):
+    assets: int
+    risk: Risk
+    diagonal: np.ndarray  # Qᵢᵢ
+    reward: np.ndarray  # b
+    constant: float
+    resolution: float  # a gain no larger may be the drift of a running sum
+    costs: np.ndarray  # position by feature
+    has_costs: bool
+    linked: bool  # whether any cost or row reads a trade between two periods
+    current: np.ndarray  # by asset
+    unit: np.ndarray
+    domains: np.ndarray  # see domains.py. They hold the first period's rules on trades too.
+    whole: bool  # false only for the fractional optimum, and while a conflict is sought
+    min_trade: np.ndarray
+    buy_only: np.ndarray
+    rows: Rows
+    row_period: np.ndarray
+    row_urgency: np.ndarray  # how much the repair minds a unit of violation
+    count_row: np.ndarray  # by period: the row that counts names and the one for trades, or −1
+
+
+@inlined
+def feature(kind: int, held: float, trade: float) -> float:
+    if kind == NET:
+        return held
+    if kind == SHORT:
+        return max(-held, 0.0)
+    if kind == HELD:
+        return 1.0 if held != 0 else 0.0
+    if kind == TURNOVER:
+        return abs(trade)
+    if kind == IMPACT:
+        return trade * trade
+    return 1.0 if trade != 0 else 0.0
+
+
+@inlined
+def charge(rates: np.ndarray, i: int, held: float, trade: float) -> float:
+    """Variable i's features at these rates: its costs, or its costs and the rows' prices."""
+    total = 0.0
+    for kind in range(FEATURES):
+        total += rates[i, kind] * feature(kind, held, trade)
+    return total

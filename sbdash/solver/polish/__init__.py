@@ -1,0 +1,1 @@
+"""The polish: local searches around the answer of SB."""

@@ -1,0 +1,130 @@
+"""Choose the local searches that suit a problem, and run a round of them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sbdash.solver.exact.relaxation import POINT
+from sbdash.solver.exact.search import Search
+from sbdash.solver.miqp.domains import hull
+from sbdash.solver.options import Options
+from sbdash.solver.polish.name_swaps import name_choice, swap_names
+from sbdash.solver.polish.neighbourhoods import neighbourhood
+from sbdash.solver.polish.pair_tabu import pair_tabu
+from sbdash.solver.threads import CORES, run_tasks
+from sbdash.solver.vectors import new_stream
+
+# Work is in multiplications.
+_FIRST_WORK, _MOST_SEARCHED_FIRST = 3e8, 250  # of the whole box; and the open positions for that
+_NEIGHBOURHOOD_WORK, _ALL_NEIGHBOURHOODS = 4e7, 6e8
+_FAILURES = 8  # neighbourhoods in a row that may gain nothing
+_ROUNDING_WORK = 3e8
+_SWAP_WORK, _MOST_SWAPS = 1.2e8, 4_000  # names × candidates × moves; and moves
+_TABU_PATIENCE, _TABU_SWEEPS, _TABU_STEPS = 2_500, 3, 150_000
+_FEW_UNITS = 16  # a typical range, up to which moves of one unit get anywhere
+_RIVALS = 2  # independent runs of a local search
+_PROVABLE_GAP, _PROVABLE_POSITIONS = 0.15, 120
+
+
+class Polisher:
+    """It keeps its own best units and never hears the proof's, so it is the same without one."""
+
+    def __init__(self, search: Search, options: Options, checkpoint: Callable[[], None]) -> None:
+        self.units, self.is_provable = search.units, True
+        self._search, self._miqp, self._checkpoint = search, search.miqp, checkpoint
+        self._seed, self._threads = options.seed, CORES if options.parallel else 1
+        self._relaxed = search.node.mix[POINT, : len(search.units)].copy()
+        self._duals = search.node.duals.copy()
+
+    def play_round(self, number: int, search_whole_box: Callable[[float], None]) -> None:
+        search = self._search
+        if number == 0:
+            # Easy problems end here: the neighbourhood is everything that could be better.
+            if search.is_open.sum() <= _MOST_SEARCHED_FIRST:
+                search_whole_box(_FIRST_WORK)
+                self.units = search.units
+            if search.is_closed:
+                return
+            self._best = Search(self._miqp, self.units, self._duals)
+        self._swap_names(number)
+        self._move_pairs(number)
+        self._search_neighbourhoods(number)
+        self.units = self._best.units
+        if number == 0:
+            is_narrow = search.bound - search.utility <= _PROVABLE_GAP * abs(search.utility)
+            self.is_provable = is_narrow and search.is_open.sum() <= _PROVABLE_POSITIONS
+
+    def _offer(self, units: np.ndarray) -> bool:
+        before = self._best.utility
+        self._best.consider(units)
+        if gained := self._best.utility > before:
+            self._search.consider(units)
+        return gained
+
+    def _solve_around(
+        self, centre: np.ndarray, freed: np.ndarray, work: float
+    ) -> tuple[bool, float]:
+        """Whether that gained, and the work that it took."""
+        nearby, spent = self._best.around(centre, freed), 0.0
+        for done in nearby.run():
+            self._checkpoint()
+            if (spent := spent + done) >= work:
+                break
+        return nearby.units is not self._best.units and self._offer(nearby.units), spent
+
+    def _swap_names(self, number: int) -> None:
+        start = self._best.units
+        if (choice := name_choice(self._miqp, start)) is None:
+            return
+        moves = int(min(_SWAP_WORK / np.count_nonzero(start) / len(choice.positions), _MOST_SWAPS))
+
+        def new_worker(stop: np.ndarray) -> Callable[[int], np.ndarray]:
+            return lambda k: swap_names(
+                choice, start, moves, new_stream(self._seed, number, k), stop
+            )
+
+        for weights in run_tasks(
+            new_worker, range(_RIVALS), self._checkpoint, threads=self._threads
+        ):
+            if weights.any():
+                self._solve_around(weights, weights.nonzero()[0], _ROUNDING_WORK)
+
+    def _move_pairs(self, number: int) -> None:
+        """Periods that are not neighbours share no trade, so they are searched side by side."""
+        miqp, periods = self._miqp, len(self._miqp.count_row)
+        lowest, highest = hull(miqp.domains)
+        if np.median(highest - lowest) > _FEW_UNITS:
+            return
+        patience = min(_TABU_PATIENCE, _TABU_STEPS // (_TABU_SWEEPS * periods))
+        for sweep in range(_TABU_SWEEPS):
+            gained = False
+            for parity in range(min(periods, 2)):
+                chosen = list(range(parity, periods, 2)) if periods > 1 else [0] * _RIVALS
+                found = self._tabu(chosen, patience, (number, sweep, parity))
+                for period, units in zip(chosen, found, strict=True):
+                    span = slice(period * miqp.assets, (period + 1) * miqp.assets)
+                    merged = self._best.units.copy()
+                    merged[span] = units[span]
+                    gained |= (merged != self._best.units).any() and self._offer(merged)
+            if not gained:
+                return
+
+    def _tabu(self, periods: list[int], patience: int, labels: tuple) -> list[np.ndarray]:
+        start = self._best.units
+
+        def new_worker(stop: np.ndarray) -> Callable[[int], np.ndarray]:
+            return lambda k: pair_tabu(
+                self._miqp, start, periods[k], patience, new_stream(self._seed, *labels, k), stop
+            )
+
+        return run_tasks(new_worker, range(len(periods)), self._checkpoint, threads=self._threads)
+
+    def _search_neighbourhoods(self, number: int) -> None:
+        rng = np.random.default_rng([self._seed, number])
+        periods = len(self._miqp.count_row)
+        failures, left = 0, _ALL_NEIGHBOURHOODS * min(periods, 4)
+        while failures < _FAILURES * periods and left > 0:
+            units = self._best.units
+            freed = neighbourhood(self._miqp, units, self._relaxed, rng)
+            gained, work = self._solve_around(units, freed, _NEIGHBOURHOOD_WORK)
+            failures, left = 0 if gained else failures + 1, left - work - 2_000 * len(units) - 3e6

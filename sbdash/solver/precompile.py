@@ -1,0 +1,43 @@
+"""Small solves that reach every kernel, and so compile or load it."""
+
+import numpy as np
+
+from sbdash.model.problem import Problem
+from sbdash.solver.exact.enumeration import enumerate_best
+from sbdash.solver.exact.search import Search
+from sbdash.solver.miqp.compile import compile_problems
+from sbdash.solver.miqp.domains import nearest_values
+from sbdash.solver.options import Options
+from sbdash.solver.polish.name_swaps import name_choice, swap_names
+from sbdash.solver.polish.pair_tabu import pair_tabu
+from sbdash.solver.sb.agents import run_ladders
+from sbdash.solver.sb.paper import run_paper
+from sbdash.solver.vectors import new_stream
+
+
+def _example() -> Problem:
+    """Its best real portfolio is far from a whole one, so the proof has to branch."""
+    mu, cov = np.array([1.0, 1.1, 1.2]), np.eye(3) + 0.5
+    return Problem(mu, cov, bits=4, unit=[0.03, 0.05, 0.07], invested=(0.95, 1), names=(1, 2))
+
+
+def load_sb() -> None:
+    miqp = compile_problems([_example()])
+    start = nearest_values(miqp.domains, np.zeros(3))
+    run_ladders(
+        miqp, Options(agents=1, trace=True), start, lambda utility: None, lambda answer: 0.0
+    )
+
+
+def load_exact() -> None:
+    problem = _example()
+    miqp = compile_problems([problem])
+    search = Search(miqp, np.array([0.0, 6.0, 10.0]), np.zeros(2))
+    for _ in (*search.relax(), *search.run()):
+        pass
+    stream, stop = new_stream(), np.zeros(1, dtype=bool)
+    pair_tabu(miqp, search.units, 0, 1, stream, stop)
+    if (choice := name_choice(miqp, search.units)) is not None:
+        swap_names(choice, search.units, 1, stream, stop)
+    enumerate_best(miqp, problem.bits)
+    run_paper(problem, Options(steps=1), lambda: None)
