@@ -19,7 +19,8 @@ from sbdash import InputError
 # Imported when they run, so that only the contest needs the peers.
 SECTIONS = {
     "peers": "contest.run",
-    "coin-flips": "controls.coin_flips",
+    "curves": "curves.run",
+    "greedy": "controls.greedy",
     "cores": "controls.second_core",
     "vectors": "vectors.run",
     "slider": "browser.slider",
@@ -58,23 +59,25 @@ def _arguments() -> tuple[list[str], Bench]:
     add("--prices", type=Path, help="daily prices to use in place of the simulated market")
     add("--family", action="append", choices=FAMILIES, help="may be repeated (default: all)")
     add("--cases", type=int, help="cases in each family (default: 5)")
-    add(
-        "--limit", type=float, default=2.0, help="seconds for Gurobi or SCIP on a case (default: 2)"
-    )
+    add("--sets", type=Path, help="a folder of public sets: see benchmarks/public_sets.py")
+    add("--limit", type=float, default=2.0, help="a peer's seconds for a case (default: 2)")
+    add("--hard-limit", type=float, default=10.0, help="and for a hard one (default: 10)")
     add("--seed", type=int, default=0)
     add("--quick", action="store_true", help="a small run, to see that everything works")
-    add("--chart", type=Path, default=Path("build/growth.png"), help="where to save the chart")
+    add("--charts", type=Path, default=Path("build"), help="the folder for charts")
     given = parser.parse_intermixed_args()
     if unknown := [section for section in given.sections if section not in SECTIONS]:
         parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
     return given.sections or list(SECTIONS), Bench(
         prices=given.prices and given.prices.resolve(),
+        sets=given.sets,
         families=given.family or list(FAMILIES),
         cases=given.cases or (1 if given.quick else 5),
         limit=given.limit,
+        hard_limit=given.limit if given.quick else given.hard_limit,
         seed=given.seed,
         quick=given.quick,
-        chart=given.chart,
+        charts=given.charts,
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import sbdash
-from benchmarks.families import Case
+from benchmarks.draws import Case
 from sbdash.errors import NotFoundError
 from sbdash.solver.api import plan_with_report, solve_with_report
 from sbdash.solver.options import Options
@@ -23,7 +23,8 @@ _WORTH_REPEATING_SECONDS = 0.1
 class Answer:
     units: np.ndarray | None  # None where nothing feasible was found
     proven: bool = False
-    seconds_to_best: float | None = None  # where the solver goes on after it has its answer
+    # The seconds and the utility of each answer on the way, where the solver goes on after it.
+    history: Sequence[tuple[float, float]] = ()
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,13 @@ class Attempt:
     answer: Answer
     utility: float  # −∞ unless the answer meets every limit
     seconds: float
+
+    @property
+    def seconds_to_best(self) -> float:
+        history = self.answer.history
+        best = max((utility for _, utility in history), default=0.0)
+        times = [at for at, utility in history if best - utility <= _SAME * abs(best)]
+        return min(times, default=self.seconds)
 
 
 def problems_of(case: Case) -> list[sbdash.Problem]:
@@ -66,7 +74,7 @@ def _utility(problems: Sequence[sbdash.Problem], units: np.ndarray | None) -> fl
         return -np.inf
     total, before = 0.0, problems[0].current
     for problem, held in zip(problems, np.round(units).reshape(len(problems), -1), strict=True):
-        if problem.violations(held):
+        if problem.violations(held, before):
             return -np.inf
         total += problem.utility(held, before)
         before = held
@@ -98,14 +106,18 @@ class Record:
         return median(each.seconds for each in self.attempts)
 
     @property
+    def seconds_to_best(self) -> float:
+        return median(each.seconds_to_best for each in self.attempts)
+
+    @property
     def quality(self) -> str:
         worst = max(self.gaps)
         score = f"{self.hits}/{len(self.attempts)}"
         if worst <= _SAME:
             return score
-        return f"{score}, " + (
-            f"worst {worst:.0e} short" if worst < np.inf else "one or more unsolved"
-        )
+        if unsolved := self.gaps.count(np.inf):
+            return f"{score} ({unsolved} unsolved)"
+        return f"{score} ({worst:.0e})"
 
 
 def records(attempts: dict[str, list[Attempt]]) -> dict[str, Record]:

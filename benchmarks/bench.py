@@ -5,27 +5,45 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import sbdash
+from benchmarks.draws import Case
+from benchmarks.families import draw_cases
+from benchmarks.public_sets import public_cases
 from sbdash.market import catalogue, samples
 from sbdash.market.dataset import Dataset
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
 class Bench:
     prices: Path | None
+    sets: Path | None  # a folder of public sets
     families: Sequence[str]
     cases: int
     limit: float  # seconds that an exact solver gets for one case
+    hard_limit: float  # and for one of a hard family
     seed: int
     quick: bool
-    chart: Path
+    charts: Path
 
     @cached_property
     def dataset(self) -> Dataset:
         if self.prices is None:
             return catalogue.load(samples.SIMULATED.key)
         return Dataset(name=self.prices.name, prices=sbdash.read_prices(self.prices))
+
+    def cases_of(self, family: str, *, small: bool = False) -> list[Case]:
+        public = public_cases(self.sets, family) if self.sets and not small else []
+        return public or draw_cases(self.dataset, family, self.cases, self.seed, small)
+
+    def save(self, chart: "Figure", name: str) -> Path:
+        self.charts.mkdir(parents=True, exist_ok=True)
+        chart.savefig(self.charts / name, dpi=150)
+        return self.charts / name
 
 
 def print_table(title: str, note: str, header: Sequence[str], rows: Iterable[Sequence]) -> None:

@@ -4,24 +4,15 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
-from statistics import median
 
 from benchmarks.attempts import ALONE, Answer, Record, attempt, ours, problems_of, records
-from benchmarks.bench import Bench, duration, figure, print_table, verdict
-from benchmarks.families import FAMILIES, WITHOUT_LIMITS, Case, draw_cases
-from benchmarks.peers import exact, heuristics
-from benchmarks.peers.program import program
+from benchmarks.bench import Bench, duration, figure, print_table
+from benchmarks.draws import Case
+from benchmarks.families import HARD, WITHOUT_LIMITS
+from benchmarks.peers import exact, searches
 
-_WITH_LIMITS = [family for family in FAMILIES if family not in WITHOUT_LIMITS]
-# The family, our stage, the peer, and how many times faster we mean to be.
-_TARGETS = [
-    ("subset", "SB alone", "simulated-bifurcation", 200),
-    ("subset", "polished", "annealing", 50),
-    ("multibit", "SB alone", "simulated-bifurcation", 500),
-    *((family, "proven", "relax and round", 1) for family in WITHOUT_LIMITS),
-    *((family, "polished", "Gurobi", 5) for family in _WITH_LIMITS),
-    *((family, "proven", "Gurobi", 2) for family in _WITH_LIMITS),
-]
+STAGES = ("SB alone", "no proof", "with proof")
+_EXACT = ("Gurobi", "SCIP")
 _PAUSE_SECONDS = 0.03  # lets the last solver's threads stop spinning
 
 
@@ -30,93 +21,95 @@ def run(bench: Bench) -> None:
 
     def rows() -> Iterator[list[str]]:
         for family in bench.families:
-            results[family] = _contest(bench, family)
+            results[family] = contest(bench, family, bench.cases_of(family))
             yield from (_row(family, *entry) for entry in results[family].items())
 
     print_table(
         "Beside the peers",
-        f"Median times over {bench.cases} cases. Best counts the answers within 1e-9 of the best "
-        "that any solver found. Our time includes building the `Problem`. Gurobi and SCIP get "
-        f"their matrices ready made, and are stopped after {bench.limit:g} s; "
-        f"simulated-bifurcation is stopped after {heuristics.TORCH_LIMIT_SECONDS} s.",
-        ["Family", "Solver", "Time", "Best", "Proven", "Time to its best answer"],
+        "Median times. Best counts the answers within 1e-9 of the best that any solver found. Our "
+        "time includes building the `Problem`. Gurobi (every core) and SCIP (one) get their "
+        f"matrices ready made, and are stopped after {bench.limit:g} s, or {bench.hard_limit:g} s "
+        f"in the hard families. Gurobi runs where a case fits its free {exact.GUROBI_VARIABLES} "
+        "variables.",
+        ["Family", "Solver", "Time", "To its best", "Best", "Proven"],
         rows(),
     )
     print_table(
-        "Ratios",
-        "The peer's median time over ours; Gurobi's includes its proof. A target is met only at no "
-        "worse quality. ≥ marks a median that the time limit cut short.",
-        ["Family", "Ours", "Peer", "Times faster", "Target", "Best: ours, peer's", "Result"],
-        (_ratio(results[target[0]], *target) for target in _TARGETS if target[0] in results),
+        "Like with like",
+        "The peer's median time over ours. An answer: its time to its best answer, against our "
+        "whole time without the proof. A proof: its whole time against ours. ≥ marks a median that "
+        "the time limit cut short.",
+        ["Family", "Peer", "An answer", "Best: ours, peer's", "A proof", "Proven: ours, peer's"],
+        (
+            _ratios(family, peer, found)
+            for family, found in results.items()
+            for peer in found
+            if peer not in STAGES
+        ),
     )
 
 
 def _solvers(bench: Bench, family: str, case: Case) -> dict[str, Callable[[], Answer]]:
-    problems = problems_of(case)
-    solvers = {
-        "SB alone": partial(ours, case, seed=bench.seed, **ALONE),
-        "polished": partial(ours, case, seed=bench.seed, prove=False),
-        "proven": partial(ours, case, seed=bench.seed),
+    problems, seed = problems_of(case), bench.seed
+    limit = bench.hard_limit if family in HARD else bench.limit
+    options = ALONE, {"prove": False}, {}
+    solvers: dict[str, Callable[[], Answer]] = {
+        stage: partial(ours, case, seed=seed, **chosen)
+        for stage, chosen in zip(STAGES, options, strict=True)
     }
     if family in WITHOUT_LIMITS:
+        from benchmarks.peers import heuristics  # PyTorch, which no other family needs
+
         (problem,) = problems
         solvers["relax and round"] = partial(heuristics.relax_and_round, problem)
-        solvers["simulated-bifurcation"] = partial(
-            heuristics.torch_bifurcation, problem, bench.seed
-        )
+        solvers["simulated-bifurcation"] = partial(heuristics.torch_bifurcation, problem, seed)
         if problem.bits == 1:
-            solvers["annealing"] = partial(heuristics.annealing, problem, bench.seed)
-    else:
-        solvers["Gurobi"] = partial(exact.gurobi, program(problems), bench.limit)
-        solvers["SCIP"] = partial(exact.scip, program(problems), bench.limit)
+            solvers["annealing"] = partial(heuristics.annealing, problem, seed)
+        return solvers
+    program = exact.program(problems)
+    if len(program.c) <= exact.GUROBI_VARIABLES:
+        solvers["Gurobi"] = partial(exact.gurobi, program, limit)
+    solvers["SCIP"] = partial(exact.scip, program, limit)
+    if family == "track":
+        solvers["swap search"] = partial(searches.swap_search, problems[0], seed)
+    if family == "hedged-plan":
+        solvers["tabu search"] = partial(searches.pair_tabu_search, problems, seed, limit)
     return solvers
 
 
-def _contest(bench: Bench, family: str) -> dict[str, Record]:
-    cases = draw_cases(bench.dataset, family, bench.cases, bench.seed)
-    # An untimed first run loads each solver. The slow ones need that for one family only.
-    for name, solver in _solvers(bench, family, cases[0]).items():
-        if name != "SCIP" and (family, name) != ("multibit", "simulated-bifurcation"):
-            solver()
+def contest(bench: Bench, family: str, cases: list[Case]) -> dict[str, Record]:
+    """A solver that cannot take every case takes none."""
+    by_case = [_solvers(bench, family, case) for case in cases]
+    names = [name for name in by_case[0] if all(name in solvers for solvers in by_case)]
+    for name in ("with proof", "relax and round", "annealing"):  # an untimed run loads each
+        by_case[0].get(name, lambda: None)()
     attempts = defaultdict(list)
-    for number, case in enumerate(cases):
-        turns, problems = list(_solvers(bench, family, case).items()), problems_of(case)
-        first = number % len(turns)
-        for name, solver in turns[first:] + turns[:first]:
+    for number, (case, solvers) in enumerate(zip(cases, by_case, strict=True)):
+        first = number % len(names)
+        for name in names[first:] + names[:first]:
             time.sleep(_PAUSE_SECONDS)
-            attempts[name].append(attempt(solver, problems))
+            attempts[name].append(attempt(solvers[name], problems_of(case)))
     return records(attempts)
 
 
 def _row(family: str, solver: str, record: Record) -> list[str]:
-    to_best = [s for each in record.attempts if (s := each.answer.seconds_to_best) is not None]
-    # The other heuristics have no limit, and an exact solver's shows as a missing proof.
-    stopped = sum(each.seconds >= heuristics.TORCH_LIMIT_SECONDS for each in record.attempts)
-    cut = f" ({stopped} stopped early)" if stopped and solver == "simulated-bifurcation" else ""
-    proves = solver in ("proven", "Gurobi", "SCIP")
+    goes_on = any(each.answer.history for each in record.attempts)
     return [
         family,
-        f"**sbdash**, {solver}" if solver in ("SB alone", "polished", "proven") else solver,
+        f"**sbdash**, {solver}" if solver in STAGES else solver,
         duration(record.seconds),
-        record.quality + cut,
-        f"{record.proofs}/{len(record.attempts)}" if proves else "",
-        duration(median(to_best)) if to_best else "",
+        duration(record.seconds_to_best) if goes_on else "",
+        record.quality,
+        f"{record.proofs}/{len(record.attempts)}" if solver in ("with proof", *_EXACT) else "",
     ]
 
 
-def _ratio(
-    results: dict[str, Record], family: str, stage: str, peer: str, target: float
-) -> list[object]:
-    mine, theirs = results[stage], results[peer]
-    ratio = theirs.seconds / mine.seconds
-    as_good = mine.hits >= theirs.hits and (stage != "proven" or mine.proofs >= theirs.proofs)
-    cut_short = peer == "Gurobi" and 2 * theirs.proofs <= len(theirs.attempts)
-    return [
-        family,
-        stage,
-        peer,
-        ("≥ " if cut_short else "") + figure(ratio),
-        target,
-        f"{mine.hits}, {theirs.hits}",
-        verdict(ratio >= target and as_good) + ("" if as_good else " on quality"),
-    ]
+def _ratios(family: str, peer: str, found: dict[str, Record]) -> list[str]:
+    quick, proven, theirs = found["no proof"], found["with proof"], found[peer]
+    answer = figure(theirs.seconds_to_best / quick.seconds), f"{quick.hits}, {theirs.hits}"
+    if peer not in _EXACT:
+        return [family, peer, *answer, "", ""]
+    half = len(theirs.attempts) / 2
+    ratio = "≥ " * (theirs.proofs <= half) + figure(theirs.seconds / proven.seconds)
+    proof = ratio if proven.proofs > half else "", f"{proven.proofs}, {theirs.proofs}"
+    return [family, peer, *answer, *proof]

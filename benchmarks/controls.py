@@ -1,46 +1,46 @@
-"""What the oscillators add over coin flips, and what the second core adds."""
+"""What the oscillators add over a greedy descent, and what the second core adds."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
+from math import ceil
 from statistics import median
 
 from benchmarks.attempts import ALONE, attempt, ours, problems_of, records
 from benchmarks.bench import Bench, duration, print_table
-from benchmarks.families import draw_cases
+from benchmarks.families import HARD
 from sbdash import ceilings
 
 _MANY_AGENTS = 256
 
 
-def coin_flips(bench: Bench) -> None:
+def greedy(bench: Bench) -> None:
     print_table(
-        "Oscillators against coin flips",
-        "The same ladder and repair with random spins, and no polish. In each case, the flips "
-        "get twice the agents until they take at least as long as the oscillators.",
-        ["Family", "Oscillators: best", "Time", "Coin flips: best", "Time", "Their agents"],
-        (_coin_flip_row(bench, family) for family in bench.families),
+        "Oscillators against a greedy descent",
+        "The same ladder, ranking of moves, penalties and repair, with no polish. In place of the "
+        "oscillators, each step flips the one spin that gains most. In each case it gets more "
+        "agents until it takes at least as long. Best is against the full solve.",
+        ["Family", "Oscillators: best", "Median gap", "Time", "Greedy: best", "Median gap", "Time"],
+        (_greedy_row(bench, family) for family in bench.families),
     )
 
 
-def _coin_flip_row(bench: Bench, family: str) -> list[object]:
-    attempts, agents_used = defaultdict(list), []
-    for case in draw_cases(bench.dataset, family, bench.cases, bench.seed):
+def _greedy_row(bench: Bench, family: str) -> list[object]:
+    attempts = defaultdict(list)
+    for case in bench.cases_of(family):
         solve, problems = partial(ours, case, seed=bench.seed), problems_of(case)
         attempts["full"].append(attempt(solve, problems))  # gives the best utility
-        oscillators = attempt(partial(solve, **ALONE), problems)
-        agents = 1
+        oscillators, agents = attempt(partial(solve, **ALONE), problems), 1
         while True:
-            flips = attempt(partial(solve, coin_flips=True, agents=agents, **ALONE), problems)
-            if flips.seconds >= oscillators.seconds or 2 * agents > ceilings.AGENTS.most:
+            descent = attempt(partial(solve, greedy=True, agents=agents, **ALONE), problems)
+            if descent.seconds >= oscillators.seconds or agents == ceilings.AGENTS.most:
                 break
-            agents *= 2
+            agents = min(ceil(agents * oscillators.seconds / descent.seconds), ceilings.AGENTS.most)
         attempts["oscillators"].append(oscillators)
-        attempts["flips"].append(flips)
-        agents_used.append(agents)
+        attempts["greedy"].append(descent)
     _, *both = records(attempts).values()
-    cells = [cell for record in both for cell in (record.quality, duration(record.seconds))]
-    return [family, *cells, f"{median(agents_used):.0f}"]
+    cells = [(each.quality, f"{median(each.gaps):.0e}", duration(each.seconds)) for each in both]
+    return [family, *cells[0], *cells[1]]
 
 
 def second_core(bench: Bench) -> None:
@@ -53,8 +53,8 @@ def second_core(bench: Bench) -> None:
 
 
 def _core_rows(bench: Bench, family: str) -> Iterator[list[object]]:
-    cases = draw_cases(bench.dataset, family, bench.cases, bench.seed)
-    for agents in (None, _MANY_AGENTS):
+    cases = bench.cases_of(family)
+    for agents in (None,) if family in HARD else (None, _MANY_AGENTS):
         attempts = defaultdict(list)
         for case in cases:
             for parallel in (False, True):

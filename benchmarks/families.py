@@ -1,59 +1,13 @@
-"""Eight kinds of problem, drawn afresh from a market's prices."""
+"""The kinds of problem: eight that are quickly proven, and the hard ones."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import ArrayLike
 
+from benchmarks import hard_families
+from benchmarks.draws import MONTH, Case, Draw
 from sbdash.market.dataset import Dataset
-
-# The keyword arguments of `sbdash.Problem`, for each period.
-Case = list[dict[str, Any]]
-
-_PAPER_ROWS, _PAPER_ASSETS = 4_550, 434  # the size of the paper's market
-_WINDOWS = (252, 504, 756)
-_MONTH = 21
-
-
-class Draw:
-    """One case's random choices. With limits, a case fits Gurobi's free 200 variables."""
-
-    def __init__(self, dataset: Dataset, rng: np.random.Generator) -> None:
-        self.rng = rng
-        self.prices = dataset.prices.iloc[-_PAPER_ROWS:].dropna(axis=1).iloc[:, :_PAPER_ASSETS]
-        first, last = max(_WINDOWS) + 1, len(self.prices) - 4 * _MONTH
-        if first >= last or self.prices.shape[1] < 60:
-            raise SystemExit("The benchmark needs 60 tickers with four years of daily prices.")
-        self.row = int(rng.integers(first, last))
-        self.window = self.one_of(*_WINDOWS)
-        self._sectors = dataset.sectors
-
-    def one_of(self, *choices: Any) -> Any:
-        return choices[self.rng.integers(len(choices))]
-
-    def keep(self, assets: int) -> None:
-        self.prices = self.prices.iloc[:, self.rng.permutation(self.prices.shape[1])[:assets]]
-
-    def yearly(self, later: int = 0) -> dict[str, Any]:
-        end = self.row + later + 1
-        returns = self.prices.iloc[end - self.window - 1 : end].pct_change().iloc[1:]
-        return {"mu": 252 * returns.mean(), "cov": 252 * returns.cov()}
-
-    def as_in_the_paper(self) -> dict[str, Any]:
-        returns = self.prices.pct_change().iloc[1:]
-        return {"mu": returns.iloc[self.row], "cov": returns.cov(), "gamma": 1.0}
-
-    def holdings(self, names: int, units: int) -> pd.Series:
-        held = self.rng.permutation(self.prices.shape[1]) < names
-        return pd.Series(units * held, self.prices.columns)
-
-    def sector_caps(self, cap: float) -> dict[str, tuple[list[str], float, float]]:
-        """A price file names no sectors, so its tickers are dealt into eleven groups."""
-        groups: dict[str, list[str]] = {}
-        for number, ticker in enumerate(self.prices.columns):
-            groups.setdefault(self._sectors.get(ticker, f"Group {number % 11}"), []).append(ticker)
-        return {name: (members, 0.0, cap) for name, members in groups.items()}
 
 
 def subset(draw: Draw) -> Case:
@@ -83,7 +37,7 @@ def mandate(draw: Draw) -> Case:
     limits = {
         "invested": (1, 1),
         "names": draw.one_of((0, 8), (0, 12), (15, 25)),
-        "groups": draw.sector_caps(draw.one_of(0.2, 0.3)),
+        "groups": draw.sector_limits(0.0, draw.one_of(0.2, 0.3)),
     }
     return [dict(draw.yearly(), gamma=draw.one_of(3, 10, 30), bits=4, unit=0.01, **limits)]
 
@@ -110,7 +64,7 @@ def plan(draw: Draw) -> Case:
     draw.window = 252
     shared = {"gamma": draw.one_of(3, 10), "bits": 2, "unit": 0.05, "invested": (0, 1)}
     shared["quadratic_cost"] = draw.one_of(0.2, 1.0)
-    periods = [dict(draw.yearly(month * _MONTH), **shared) for month in range(4)]
+    periods = [dict(draw.yearly(month * MONTH), **shared) for month in range(4)]
     periods[0]["current"] = draw.holdings(10, 2)
     return periods
 
@@ -120,20 +74,32 @@ def ten_names(draw: Draw) -> Case:
     draw.keep(draw.one_of(85, 89, 98))
     weekly = draw.prices.iloc[draw.row % 5 : draw.row + 1 : 5].pct_change().iloc[1:].iloc[-290:]
     gamma = float(np.exp(draw.rng.uniform(np.log(2), np.log(300))))
+    return exactly_ten(weekly.mean(), weekly.cov(), gamma)
+
+
+def exactly_ten(mu: ArrayLike, cov: ArrayLike, gamma: float) -> Case:
     limits = {"max_units": 100, "invested": (1, 1), "names": (10, 10)}
-    return [dict(mu=weekly.mean(), cov=weekly.cov(), gamma=gamma, bits=7, unit=0.01, **limits)]
+    return [dict(mu=mu, cov=cov, gamma=gamma, bits=7, unit=0.01, **limits)]
 
 
-FAMILIES: dict[str, Callable[[Draw], Case]] = {
-    family.__name__.replace("_", "-"): family
-    for family in (subset, multibit, names, mandate, shares, costs, plan, ten_names)
-}
+def _by_name(*families: Callable[[Draw], Case]) -> dict[str, Callable[[Draw], Case]]:
+    return {family.__name__.replace("_", "-"): family for family in families}
+
+
+HARD = _by_name(
+    hard_families.rebalance,
+    hard_families.long_short,
+    hard_families.track,
+    hard_families.buy_in,
+    hard_families.hedged_plan,
+)
+FAMILIES = _by_name(subset, multibit, names, mandate, shares, costs, plan, ten_names) | HARD
 WITHOUT_LIMITS = ("subset", "multibit")
 
 
-def draw_cases(dataset: Dataset, family: str, count: int, seed: int) -> list[Case]:
+def draw_cases(dataset: Dataset, family: str, count: int, seed: int, small: bool) -> list[Case]:
     stream = list(FAMILIES).index(family)
     return [
-        FAMILIES[family](Draw(dataset, np.random.default_rng([seed, stream, number])))
+        FAMILIES[family](Draw(dataset, np.random.default_rng([seed, stream, number]), small))
         for number in range(count)
     ]

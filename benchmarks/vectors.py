@@ -8,7 +8,6 @@ from numba.core.dispatcher import Dispatcher
 
 from benchmarks.attempts import ours
 from benchmarks.bench import Bench, print_table
-from benchmarks.families import draw_cases
 
 _FUNCTION = re.compile(r"^_?_ZN6sbdash6solver(\w+):\n(.*?)^\.?Lfunc_end", re.MULTILINE | re.DOTALL)
 _ARITHMETIC = r"^\s*v?(?:add|sub|mul|div|min|max|fn?m(?:add|sub)\d*)"
@@ -20,7 +19,7 @@ _LEAST_INSTRUCTIONS = 20
 
 def run(bench: Bench) -> None:
     for family in ("subset", "ten-names"):  # loads the kernels
-        ours(draw_cases(bench.dataset, family, 1, bench.seed)[0])
+        ours(bench.cases_of(family)[0])
     functions = dict(pair for assembly in _assemblies() for pair in _FUNCTION.findall(assembly))
     rows = {}
     for symbol, body in functions.items():

@@ -1,5 +1,7 @@
 """Gurobi and SCIP, asked for a proof to our tolerance. Their times include building the model."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from time import perf_counter
 
@@ -8,11 +10,35 @@ import numpy as np
 import pyscipopt
 
 from benchmarks.attempts import Answer
-from benchmarks.peers.program import Program
+from sbdash import Problem
+from sbdash.solver.linearised import LinearModel, linearise
+from sbdash.solver.miqp.compile import compile_problems
+from sbdash.solver.miqp.risk import submatrix
 
+GUROBI_VARIABLES = 200  # the most that its free licence takes, with a quadratic objective
 _GAP = 1e-9
 # SCIP takes a quadratic objective only as a constraint, which it holds to 1e-6, absolutely.
 _SCIP_SCALE = 1e3
+
+
+@dataclass(frozen=True)
+class Program:
+    """Maximise cᵀv − ½wᵀQw + constant within the model's limits. v starts with the positions w."""
+
+    model: LinearModel
+    c: np.ndarray
+    q: np.ndarray
+    constant: float
+
+
+def program(problems: Sequence[Problem]) -> Program:
+    """Generated from the solver's own MIQP, so that the peers solve the very same problem."""
+    miqp = compile_problems(problems)
+    model, size = linearise(miqp), len(miqp.unit)
+    c, impact, at = model.c.copy(), model.impact, model.impact_at
+    c[:size] += 2 * impact.T @ at
+    q = submatrix(miqp.risk, np.arange(size)) + 2 * (impact.T @ impact).toarray()
+    return Program(model, c, q, model.constant - at @ at)
 
 
 @cache
@@ -21,73 +47,76 @@ def _gurobi_environment() -> gurobipy.Env:
 
 
 def gurobi(program: Program, limit: float) -> Answer:
-    start = perf_counter()
+    """It uses every core."""
+    start, given = perf_counter(), program.model
     with gurobipy.Model(env=_gurobi_environment()) as model:
         model.Params.TimeLimit = limit
-        v = model.addMVar(len(program.c), ub=program.top, vtype=np.where(program.whole, "I", "C"))
+        kinds = np.where(given.whole, "I", "C")
+        v = model.addMVar(len(program.c), lb=given.bottom, ub=given.top, vtype=kinds)
         w = v[: len(program.q)]
-        equal = program.low == program.high
+        equal = given.low == given.high
         for sense, side, chosen in (
-            ("=", program.low, equal),
-            (">", program.low, ~equal & np.isfinite(program.low)),
-            ("<", program.high, ~equal & np.isfinite(program.high)),
+            ("=", given.low, equal),
+            (">", given.low, ~equal & np.isfinite(given.low)),
+            ("<", given.high, ~equal & np.isfinite(given.high)),
         ):
-            model.addMConstr(program.rows[chosen], v, sense, side[chosen])
+            model.addMConstr(given.rows[chosen], v, sense, side[chosen])
         # Its tolerances are absolute, and one unit's risk can be as small as 1e-7.
         scale = 1 / np.median(program.q.diagonal())
         objective = -scale * program.q / 2, scale * program.c, scale * program.constant
         model.setMObjective(*objective, w, w, v, gurobipy.GRB.MAXIMIZE)
-        found = []
+        history = []
 
         def note_solution(model: gurobipy.Model, where: int) -> None:
             if where == gurobipy.GRB.Callback.MIPSOL:
-                value = model.cbGet(gurobipy.GRB.Callback.MIPSOL_OBJ)
-                found.append((value, perf_counter() - start))
+                value = model.cbGet(gurobipy.GRB.Callback.MIPSOL_OBJ) / scale
+                history.append((perf_counter() - start, value))
 
         model.optimize(note_solution)
         if not model.SolCount:
             return Answer(None)
-        best = max(value for value, _ in found)
-        first = next(seconds for value, seconds in found if best - value <= _GAP * abs(best))
-        return Answer(w.X, model.Status == gurobipy.GRB.OPTIMAL, first)
+        return Answer(w.X, model.Status == gurobipy.GRB.OPTIMAL, history)
 
 
 def scip(program: Program, limit: float) -> Answer:
-    start = perf_counter()
+    """It uses one core."""
+    start, given = perf_counter(), program.model
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParams({"limits/time": limit, "limits/gap": _GAP})
     v = [
-        model.addVar(vtype="I" if whole else "C", ub=_finite(top))
-        for whole, top in zip(program.whole, program.top, strict=True)
+        model.addVar(vtype="I" if whole else "C", lb=_finite(bottom), ub=_finite(top))
+        for whole, bottom, top in zip(given.whole, given.bottom, given.top, strict=True)
     ]
 
     def linear(row: np.ndarray) -> pyscipopt.Expr:
         return pyscipopt.quicksum(float(row[i]) * v[i] for i in row.nonzero()[0])
 
-    for row, low, high in zip(program.rows, program.low, program.high, strict=True):
-        if np.isfinite([low, high]).any():
-            model.addCons(pyscipopt.ExprCons(linear(row), lhs=_finite(low), rhs=_finite(high)))
+    for row, low, high in zip(given.rows.toarray(), given.low, given.high, strict=True):
+        model.addCons(pyscipopt.ExprCons(linear(row), lhs=_finite(low), rhs=_finite(high)))
     # As a sum of squares, the risk is plainly convex, which SCIP handles far better than Q itself.
-    values, vectors = np.linalg.eigh(_SCIP_SCALE * program.q / 2)
+    scale = _SCIP_SCALE / max(np.abs(program.c).max(), 1.0)
+    values, vectors = np.linalg.eigh(scale * program.q / 2)
     risks = []
-    for loadings in (vectors * np.sqrt(values.clip(0))).T:
+    for loadings in (vectors * np.sqrt(values.clip(0))).T[values > 1e-12 * values.max()]:
         exposure, square = model.addVar(lb=None), model.addVar()
-        model.addCons(linear(loadings) == exposure)
+        model.addCons(linear(loadings * (np.abs(loadings) > 1e-14)) == exposure)
         model.addCons(exposure * exposure <= square)
         risks.append(square)
     risk = pyscipopt.quicksum(risks)
-    model.setObjective(
-        linear(_SCIP_SCALE * program.c) - risk + _SCIP_SCALE * program.constant, "maximize"
-    )
+    model.setObjective(linear(scale * program.c) - risk + scale * program.constant, "maximize")
     built = perf_counter() - start
     model.optimize()
     if not model.getNSols():
         return Answer(None)
+    size, history = len(program.q), []
+    for solution in model.getSols():
+        point = np.array([solution[variable] for variable in v])
+        value = program.c @ point - point[:size] @ program.q @ point[:size] / 2 + program.constant
+        history.append((built + model.getSolTime(solution), value))
     best = model.getBestSol()
-    units = np.array([best[variable] for variable in v[: len(program.q)]])
-    proven = model.getStatus() in ("optimal", "gaplimit")
-    return Answer(units, proven, built + model.getSolTime(best))
+    units = np.array([best[variable] for variable in v[:size]])
+    return Answer(units, model.getStatus() in ("optimal", "gaplimit"), history)
 
 
 def _finite(value: float) -> float | None:

@@ -8,14 +8,18 @@ from dwave.samplers import SimulatedAnnealingSampler
 from scipy.optimize import Bounds, minimize
 
 from benchmarks.attempts import Answer
-from benchmarks.peers.program import per_unit
 from sbdash import Problem
 
-TORCH_LIMIT_SECONDS = 15
+_TORCH_LIMIT_SECONDS = 15
+
+
+def _per_unit(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    unit = problem.unit
+    return unit * problem.mu, problem.gamma * problem.cov * np.outer(unit, unit)
 
 
 def torch_bifurcation(problem: Problem, seed: int) -> Answer:
-    b, q = per_unit(problem)
+    b, q = _per_unit(problem)
     torch.manual_seed(seed)
     units, _ = simulated_bifurcation.maximize(
         torch.tensor(-q / 2, dtype=torch.float32),
@@ -25,14 +29,14 @@ def torch_bifurcation(problem: Problem, seed: int) -> Answer:
         agents=32 if problem.bits == 1 else 16,
         max_steps=2_000,
         early_stopping=False,  # its window is longer than the run
-        timeout=TORCH_LIMIT_SECONDS,
+        timeout=_TORCH_LIMIT_SECONDS,
         verbose=False,
     )
     return Answer(units.numpy().astype(float))
 
 
 def annealing(problem: Problem, seed: int) -> Answer:
-    b, q = per_unit(problem)
+    b, q = _per_unit(problem)
     model = dimod.BinaryQuadraticModel(np.diag(q) / 2 - b, np.triu(q, 1), 0.0, "BINARY")
     best = SimulatedAnnealingSampler().sample(model, num_reads=8, num_sweeps=300, seed=seed).first
     return Answer(np.array([best.sample[asset] for asset in range(len(b))], dtype=float))
@@ -40,7 +44,7 @@ def annealing(problem: Problem, seed: int) -> Answer:
 
 def relax_and_round(problem: Problem) -> Answer:
     """L-BFGS-B on shares of the top, then rounding, then the best single move while one gains."""
-    b, q = per_unit(problem)
+    b, q = _per_unit(problem)
     top = 2**problem.bits - 1
 
     def loss(share: np.ndarray) -> tuple[float, np.ndarray]:
