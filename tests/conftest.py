@@ -4,17 +4,6 @@ import os
 
 import pytest
 
-from tests.support.chromium import chromium_options
-
-
-def pytest_configure(config):
-    config.option.headless = True
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_setup_options():
-    return chromium_options()
-
 
 @pytest.fixture(scope="session", autouse=True)
 def _private_environment(tmp_path_factory):

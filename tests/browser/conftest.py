@@ -1,8 +1,20 @@
-"""Every browser test also checks that the page logged no error and asked no other host."""
+"""One Chromium and one server for all the browser tests, since starting them takes seconds.
+
+Each test begins on a blank page with nothing stored. It also checks that the page logged no error
+and asked no other host.
+"""
+
+import threading
+from pathlib import Path
 
 import pytest
+import waitress
+from dash.testing.application_runners import ThreadedRunner
+from dash.testing.composite import DashComposite
 
+from sbdash.ui.app import create_app
 from tests.support import chromium
+from tests.support.browser import Dashboard
 from tests.support.programs import require
 
 _FOREIGN_REQUESTS = """
@@ -11,33 +23,75 @@ return performance.getEntriesByType("resource").map(entry => new URL(entry.name)
 """
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _chromium_is_installed():
+@pytest.fixture(scope="session")
+def _browser(tmp_path_factory):
     require(
         chromium.BROWSER and chromium.DRIVER,
         "The browser tests",
         "Put Chromium and chromedriver on PATH (Debian: apt-get install chromium chromium-driver).",
     )
+    with DashComposite(
+        server=None,
+        browser="Chrome",
+        headless=True,
+        options=[chromium.chromium_options()],
+        download_path=str(tmp_path_factory.mktemp("downloads")),
+        percy_run=False,
+    ) as browser:
+        # The browser keeps only the first 250 requests unless it is told otherwise.
+        browser.driver.execute_cdp_cmd(
+            "Page.addScriptToEvaluateOnNewDocument",
+            {"source": "performance.setResourceTimingBufferSize(100000)"},
+        )
+        yield browser
 
 
-def _watched(browser):
-    # The browser keeps only the first 250 requests unless it is told otherwise.
-    browser.driver.execute_cdp_cmd(
-        "Page.addScriptToEvaluateOnNewDocument",
-        {"source": "performance.setResourceTimingBufferSize(100000)"},
-    )
-    yield browser
-    assert browser.driver.execute_script(_FOREIGN_REQUESTS) == []
-    assert [entry["message"] for entry in browser.get_logs()] == []
+@pytest.fixture(scope="session")
+def _dashboard_url(_private_environment):
+    server = waitress.create_server(create_app().server, host="127.0.0.1", port=0, threads=16)
+    threading.Thread(target=server.run, daemon=True).start()
+    return f"http://127.0.0.1:{server.effective_port}"
 
 
 @pytest.fixture
-def dash_duo(dash_duo):
-    """A browser with a server. To expect a console error, read it with `get_logs()`."""
-    yield from _watched(dash_duo)
+def dash_duo(_browser, _dashboard_url):
+    """To expect a console error, read it with `get_logs()`. `start_server` serves another app."""
+    driver = _browser.driver
+    with ThreadedRunner() as _browser.server:
+        _browser.dashboard_url = _dashboard_url
+        yield _browser
+        try:
+            assert driver.execute_script(_FOREIGN_REQUESTS) == []
+            assert [entry["message"] for entry in _browser.get_logs()] == []
+        finally:
+            _forget(_browser)
 
 
 @pytest.fixture
-def dash_br(dash_br):
-    """A browser alone, for a server in another process."""
-    yield from _watched(dash_br)
+def dash_br(dash_duo):
+    """For a server in another process."""
+    return dash_duo
+
+
+@pytest.fixture
+def page(dash_duo):
+    return Dashboard(dash_duo)
+
+
+def _forget(browser):
+    driver = browser.driver
+    driver.execute_script("if (location.host) sessionStorage.clear()")
+    driver.get("about:blank")
+    for command, arguments in {
+        "Storage.clearDataForOrigin": {
+            "origin": browser.dashboard_url,
+            "storageTypes": "local_storage,indexeddb",
+        },
+        "Network.clearBrowserCookies": {},
+        "Page.resetNavigationHistory": {},
+        "Emulation.clearDeviceMetricsOverride": {},
+    }.items():
+        driver.execute_cdp_cmd(command, arguments)
+    driver.get_log("browser")
+    for path in Path(browser.download_path).iterdir():
+        path.unlink()

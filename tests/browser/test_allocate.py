@@ -9,14 +9,9 @@ from sbdash.settings.schema import Settings
 from sbdash.solver.results import SolveProgress
 from sbdash.studies import context
 from sbdash.studies.allocate import allocate
-from tests.support.browser import PATIENCE, Dashboard
+from tests.support.browser import PATIENCE
 
 DATE = "2021-03-01"
-
-
-@pytest.fixture
-def page(dash_duo):
-    return Dashboard(dash_duo)
 
 
 class Gate:

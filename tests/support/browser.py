@@ -5,8 +5,6 @@ from pathlib import Path
 from dash.testing.wait import until
 from selenium.webdriver.common.keys import Keys
 
-from sbdash.ui.app import create_app
-
 PATIENCE = 120  # seconds; the very first solve compiles the kernels
 
 
@@ -14,13 +12,10 @@ class Dashboard:
     def __init__(self, browser):
         self.browser = browser
         self.driver = browser.driver
-        self.url = None
+        self.url = browser.dashboard_url
 
     def open(self, address="", *, wait=True):
         """Open a page such as "allocate?gamma=5", and wait for its result."""
-        if self.url is None:
-            self.browser.server(create_app())
-            self.url = self.browser.server.url
         self.driver.get(f"{self.url}/{address}")
         self.wait_until("window.sbdash?.dataset")
         return self.wait_fresh() if wait else self
