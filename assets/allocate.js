@@ -68,22 +68,18 @@
     return { data, layout };
   }
 
-  sbdash.showRound = (index) => {
+  function showRound(index) {
     round = index;
     sbdash.redraw("allocate-trajectories");
-  };
+  }
 
   Object.assign((sbdash.painters ??= {}), {
     "allocate-selection": (figure) => withFocus(figure, focused),
     "allocate-weights": (views) =>
       withFocus(views[sbdash.views["allocate-weights"]] ?? views.Asset, focused),
     "allocate-trajectories": (packed) => {
-      if (packed !== played) {
-        [played, round] = [packed, 0];
-        const rounds = packed.rounds.map((one) => ({ ...one, positions: null }));
-        const run = { rounds, inPercent: packed.inPercent };
-        sbdash.setProps("allocate-round", { run, value: 0 });
-      }
+      if (packed !== played) [played, round] = [packed, 0];
+      sbdash.showInPlayer({ run: packed, at: round, choose: showRound });
       return sbdash.roundFigure(packed, round, focused);
     },
   });

@@ -2,6 +2,7 @@
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
   const DAY_MS = 86_400_000;
+  const REST_MS = 30;
   const YEARS_BETWEEN_MARKS = [1, 2, 5, 10, 20, 50, 100];
   const iso = (day) => new Date(day * DAY_MS).toISOString().slice(0, 10);
 
@@ -36,6 +37,7 @@
   }
 
   // `dates` are ISO, rising; `value` is one of them, any date between, or null for the last.
+  // `onLikely` hears of a date that is likely to be chosen next.
   // With `follow`, the value moves during a drag. With `monthly`, a step is a month, not a row.
   sbdash.DateBar = function ({
     id,
@@ -46,6 +48,7 @@
     playMs = 400,
     waitFor,
     onPlaying,
+    onLikely,
     setProps,
   }) {
     const { ActionIcon, TextInput } = MantineCore;
@@ -57,8 +60,20 @@
     const marks = React.useMemo(() => (last > 0 ? yearMarks(dates, width) : []), [dates, width]);
     const at = last < 0 ? 0 : locate(dates, value);
 
-    const goTo = (index) => setProps({ value: dates[Math.min(Math.max(index, 0), last)] });
-    const step = (way) => goTo(monthly ? monthsFrom(dates, at, way) : at + way);
+    const within = (index) => Math.min(Math.max(index, 0), last);
+    const next = (from, way) => within(monthly ? monthsFrom(dates, from, way) : from + way);
+    const goTo = (index) => setProps({ value: dates[within(index)] });
+    const stepped = React.useRef(0);
+    const step = (way) => {
+      stepped.current = performance.now();
+      goTo(next(at, way));
+      onLikely?.(dates[next(next(at, way), way)]);
+    };
+    React.useEffect(() => {
+      if (dragged === null) return undefined;
+      const timer = setTimeout(() => onLikely?.(dates[dragged]), REST_MS);
+      return () => clearTimeout(timer);
+    }, [dragged]);
     React.useEffect(() => {
       if (!playing) return undefined;
       if (at >= last) return setPlaying(false);
@@ -67,7 +82,7 @@
         else if (waitFor?.()) timer = setTimeout(tick, 10);
         else step(1);
       };
-      let timer = setTimeout(tick, playMs);
+      let timer = setTimeout(tick, stepped.current + playMs - performance.now());
       return () => clearTimeout(timer);
     }, [playing, at, dates]);
     React.useEffect(() => onPlaying?.(playing), [playing]);
@@ -87,7 +102,10 @@
         h("span", { className: `icon ${icon}` }),
       );
     const play = () => {
-      if (!playing && at >= last) goTo(monthly ? Math.floor(last / 2) : 0);
+      if (!playing && at >= last) {
+        stepped.current = performance.now();
+        goTo(monthly ? Math.floor(last / 2) : 0);
+      }
       setPlaying(!playing);
     };
     const takeTyped = () => {
@@ -149,7 +167,7 @@
     const dataset = sbdash.useDataset();
     const dates = React.useMemo(() => dataset?.days.map(iso), [dataset]);
     const waitFor = () => sbdash.studies[sbdash.page]?.busy;
-    const pace = { playMs: 200, onPlaying: sbdash.skipUnseen };
+    const pace = { playMs: 200, onPlaying: sbdash.skipUnseen, onLikely: sbdash.solveAhead };
     return h(sbdash.DateBar, { ...props, dates, monthly: true, waitFor, ...pace });
   };
 })((window.sbdash ??= {}));

@@ -13,10 +13,22 @@
   function ask(name, request) {
     const study = studies[name];
     if (!study || !sbdash.settings) return;
-    study.request = { ...request, number: ++requests };
-    study.busy = true;
+    Object.assign(study, { request: { ...request, number: ++requests }, busy: true, quick: false });
     sbdash.setProps(`${name}-request`, { data: study.request });
     mark(name);
+  }
+
+  // Where the last solve was quick, another date needs no job, and may be solved already.
+  async function follow(name) {
+    const [study, { settings }] = [studies[name], sbdash];
+    const isNewDate = sbdash.same({ ...study.request.settings, date: settings.date }, settings);
+    if (!study.quick || !isNewDate) return sbdash.run(name);
+    const request = { settings, number: ++requests };
+    Object.assign(study, { request, busy: true });
+    const result = await sbdash.quickResult(name, settings);
+    if (request !== study.request) return;
+    if (result) sbdash.resultShown(name, { ...result, number: request.number });
+    else ask(name, { settings });
   }
 
   sbdash.studyMounted = ({ name, live }) => {
@@ -25,13 +37,15 @@
     return false; // enables Run
   };
 
-  sbdash.resultShown = (name, { later, ...shown }) => {
+  sbdash.resultShown = (name, { later, quick, ...shown }) => {
     const study = studies[name];
     study.arrived = shown;
+    study.quick = quick && shown.number === study.request.number;
     if (!study.live) sbdash.keepForReload(name, { settings: shown.settings, worker: shown.worker });
-    sbdash.showParts(study, later, () => {
+    sbdash.showParts(study, later, (whole) => {
       Object.assign(study, {
         shown,
+        whole,
         busy: study.busy && shown.number !== study.request.number,
       });
       mark(name);
@@ -46,7 +60,8 @@
     if (!study) return;
     const kept = !study.request && sbdash.beforeReload(name);
     if (kept) ask(name, { ...kept, recall: true });
-    else if (!study.request || (study.live && (force || differs(name, study.request)))) sbdash.run(name);
+    else if (!study.request || (study.live && force)) sbdash.run(name);
+    else if (study.live && differs(name, study.request)) follow(name);
     mark(name);
   };
 
@@ -77,7 +92,7 @@
     const { shown, busy, request } = studies[name];
     const stale = shown && (busy || differs(name, shown) || dataChanged(name, shown));
     const page = document.getElementById(`${name}-page`);
-    if (shown) page.dataset.state = stale ? "stale" : "fresh";
+    if (shown) page.dataset.state = stale || !studies[name].whole ? "stale" : "fresh";
     else if (studies[name].cleared) page.dataset.state = "cleared";
     else page.dataset.state = request && !busy ? "failed" : "empty";
     page.ariaBusy = String(Boolean(busy));

@@ -3,6 +3,7 @@
   const IDLE_MS = 400;
   const PHONE_WIDTH = 520;
   const charts = new Map(); // by id, as the server sent them
+  let playing = false;
   let catchUp = null;
 
   // By chart id: turns what the server sent into a figure. Others are drawn as they came.
@@ -25,43 +26,59 @@
   const phone = matchMedia(`(width < ${PHONE_WIDTH}px)`);
   phone.addEventListener("change", () => [...charts.keys()].forEach(sbdash.redraw));
 
-  // A card that is hidden now may be about to show, so it counts as in sight.
+  // A card that is hidden now may be about to show, so only its folded panel puts it out of sight.
   function inSight(id) {
-    const card = document.getElementById(`${id}-card`);
-    if (!card || card.hidden) return true;
+    const card = document.getElementById(`${id}-card`) ?? document.getElementById(id);
+    if (card?.closest(".tab-panel[data-folded]")) return false;
+    if (!card?.offsetHeight) return true;
     const { top, bottom } = card.getBoundingClientRect();
-    return bottom > 0 && top < innerHeight && !card.closest(".tab-panel[data-folded]");
+    return bottom > 0 && top < innerHeight;
   }
 
-  function fill(study, parts, wanted) {
-    for (const [id, props] of Object.entries(parts)) {
-      if (props === study.later[id] || !wanted(id, props)) continue;
-      const changed = !sbdash.same(props, study.later[id]);
-      study.later[id] = props;
-      if (changed && "chart" in props) {
-        charts.set(id, props.chart);
-        sbdash.redraw(id);
-      } else if (changed) sbdash.setProps(id, props);
-    }
+  function fill(study, [id, props]) {
+    study.filled[id] = props;
+    if (!("chart" in props)) return sbdash.setProps(id, props);
+    charts.set(id, props.chart);
+    sbdash.redraw(id);
   }
 
-  // `parts` holds properties by id. `done` is called once they show, unless a newer result came.
+  // `parts` holds properties by id. `done` is called once they show, unless a newer result came,
+  // and is told whether that includes those out of sight.
   sbdash.showParts = (study, parts, done) => {
     const { arrived } = study;
-    study.later ??= {};
-    // Tables are slow to fill, so they wait even when they are in sight.
-    fill(study, parts, (id, props) => !props.rowData && !props.wanted && inSight(id));
-    sbdash.whenIdle(() => {
-      if (study.arrived !== arrived) return;
-      fill(study, parts, (id) => !catchUp || inSight(id));
-      if (catchUp) catchUp = () => fill(study, parts, () => true);
-      done();
-    }, IDLE_MS);
+    study.filled ??= {};
+    const [first, seen, unseen] = [[], [], []];
+    for (const part of Object.entries(parts)) {
+      const [id, props] = part;
+      if (sbdash.same(props, study.filled[id])) continue;
+      if (!inSight(id)) unseen.push(part);
+      // Tables are slow to fill, so they wait even when they are in sight.
+      else (props.rowData || props.wanted ? seen : first).push(part);
+    }
+    first.forEach((part) => fill(study, part));
+
+    // One at a time, so that the next change never waits for all of them.
+    const fillWhenIdle = (rest, then) => {
+      if (!rest.length) return then();
+      sbdash.whenIdle(() => {
+        if (study.arrived !== arrived) return;
+        fill(study, rest[0]);
+        fillWhenIdle(rest.slice(1), then);
+      }, IDLE_MS);
+    };
+    const finish = () => fillWhenIdle(unseen, () => done(true));
+    catchUp = null;
+    fillWhenIdle(seen, () => {
+      if (!playing) return finish();
+      catchUp = finish;
+      done(false);
+    });
   };
 
   // While dates are played, what is out of sight waits for the last of them.
   sbdash.skipUnseen = (skipping) => {
+    playing = skipping;
     catchUp?.();
-    catchUp = skipping ? () => {} : null;
+    catchUp = null;
   };
 })((window.sbdash ??= {}));

@@ -5,7 +5,7 @@
 
   const signed = (text) => text.replace("-", "−");
   const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
-  const digits = (value, most) => value.toLocaleString("en", { maximumSignificantDigits: most });
+  const digits = (value, most) => String(Number(value.toPrecision(most)));
 
   function utilityText(value, inPercent) {
     if (typeof value !== "number") return "unknown";
@@ -56,12 +56,22 @@
     return { played, playing, toggle };
   }
 
-  // `run` holds the packed rounds, without their positions.
-  sbdash.RoundPlayer = function ({ id, run, value, setProps }) {
+  // The packed rounds, which of them is drawn, and how to draw another.
+  let [shown, tell] = [{}, null];
+  const subscribe = (listener) => {
+    tell = listener;
+    return () => (tell = null);
+  };
+  sbdash.showInPlayer = (state) => {
+    shown = state;
+    tell?.();
+  };
+
+  sbdash.RoundPlayer = function ({ id }) {
+    const { run, at, choose } = React.useSyncExternalStore(subscribe, () => shown);
     const { ActionIcon } = MantineCore;
     const box = React.useRef();
     const rounds = run?.rounds ?? [];
-    const at = Math.min(value, rounds.length - 1);
     const round = rounds[at];
     const { played, playing, toggle } = usePlayback(box, round);
     if (!round) return h("div", { id, ref: box, className: "stepper" });
@@ -72,7 +82,7 @@
         { id: `${id}-${name}`, variant: "default", size: 26, "aria-label": label, title: label, onClick },
         h("span", { className: `icon ${icon}` }),
       );
-    const step = (way) => () => setProps({ value: (at + way + rounds.length) % rounds.length });
+    const step = (way) => () => choose((at + way + rounds.length) % rounds.length);
     const [title, ...facts] = summary(run, at);
     let words = facts.join(" · ");
     if (played !== null) {

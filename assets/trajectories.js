@@ -5,6 +5,7 @@
   const LONGEST_STRIDE = 12; // samples between the points that answer the pointer
   const DIMMED = 0.25;
   const CROWDED = 60;
+  const UNITS = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 
   // The samples of a path that a line needs to stay within the tolerance of all of them.
   function corners(path) {
@@ -27,7 +28,7 @@
   function describe(round, spin) {
     const [move, taken] = [round.moves[spin], round.taken[spin]];
     if (round.bits) return `bit ${round.bits[spin]}: ${taken ? "set" : "clear"}`;
-    const size = Math.abs(move).toLocaleString("en", { maximumFractionDigits: 2 });
+    const size = UNITS.format(Math.abs(move));
     const units = `${size} unit${size === "1" ? "" : "s"}`;
     return `${move > 0 ? "add" : "drop"} ${units}: ${taken ? "yes" : "no"}`;
   }
@@ -95,9 +96,8 @@
     layout.annotations.push({ text: "Fork<br>begins", font: { size: 11 }, ...place, ...side });
   }
 
-  sbdash.roundFigure = (packed, index, ticker) => {
+  sbdash.roundFigure = (packed, at, ticker) => {
     const { layout } = structuredClone(packed.figure); // Plotly writes into what it is given
-    const at = Math.min(index, packed.rounds.length - 1);
     const round = packed.rounds[at];
     if (!round) return { data: [], layout };
 

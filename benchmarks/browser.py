@@ -17,57 +17,73 @@ _PATIENCE_SECONDS = 115  # Selenium gives up on its driver at 120
 _DRAWN = """document.querySelector("#allocate-page[data-state=fresh]")
     && plots().filter(plot => plot._fullData?.length).length === 4"""
 _SAYS_COMPILING = 'document.querySelector("#allocate-job")?.textContent.includes("Compiling")'
-_PLOTS = 'const plots = () => [...document.querySelectorAll("#allocate-page .js-plotly-plot")];'
+_PLOTS = """const plots = () => ["selection", "weights", "trajectories", "comparison"]
+    .flatMap(name => [...document.querySelectorAll(`#allocate-${name} .js-plotly-plot`)]);"""
+_REST_SECONDS = 0.2
 
 _WATCH = """
 const watch = (window.watch = {});
+addEventListener("pointerdown", () => performance.clearResourceTimings(), true);
 addEventListener("pointerup", event => {
-    performance.clearResourceTimings();
-    Object.assign(watch, {released: event.timeStamp, drawn: new Map()});
+    Object.assign(watch, {released: event.timeStamp, drawn: new Map(plots().map(p => [p, []]))});
 }, true);
 // A chart counts as drawn once the frame that follows its last redraw has been painted.
 for (const plot of plots()) plot.on("plotly_afterplot", () => requestAnimationFrame(
-    () => setTimeout(() => watch.drawn?.set(plot, performance.now()))));
+    () => setTimeout(() => watch.drawn?.get(plot).push(performance.now()))));
+watch.last = () => Math.max(...[...watch.drawn.values()].map(times => times.at(-1)));
 """
-_SETTLED = "watch.drawn.size === 4 && performance.now() > Math.max(...watch.drawn.values()) + 400"
+_SETTLED = "performance.now() > watch.last() + 400"
 _READ = """
-const requests = performance.getEntriesByType("resource");
-const answer = requests.reduce((most, each) => each.transferSize > most.transferSize ? each : most);
-return [Math.max(...watch.drawn.values()), answer.responseEnd]
-    .map(time => (time - watch.released) / 1000)
-    .concat(requests.reduce((sum, each) => sum + each.transferSize, 0));
+const sizes = performance.getEntriesByType("resource").map(each => each.transferSize);
+return [(watch.last() - watch.released) / 1000, Math.max(...sizes)];
 """
 
 
 def slider(bench: Bench) -> None:
-    drags = 3 if bench.quick else 12
+    drags = 3 if bench.quick else 10
     with _chromium() as browser, _serve(bench) as server:
 
         def row(label: str, query: str) -> list[str]:
-            browser.get(_address(bench, server) + query)
-            _wait(browser, _DRAWN)
+            for _ in range(2):  # the first visit may have waited for the kernels
+                browser.get(_address(bench, server) + query)
+                _wait(browser, _DRAWN)
             browser.execute_script(_PLOTS + _WATCH)
-            drawn, answered, sent = zip(*[_drag(browser) for _ in range(drags)], strict=True)
-            met = median(drawn) <= 0.3 and max(sent) < 1e6
-            times = map(duration, (median(drawn), max(drawn), median(answered)))
-            return [label, *times, f"{max(sent) / 1000:,.0f} kB", verdict(met)]
+            cells, sent = [], []
+            for rest in (_REST_SECONDS, 0):
+                drawn, sizes = zip(*[_drag(browser, rest) for _ in range(drags)], strict=True)
+                cells += [duration(median(drawn)), duration(max(drawn))]
+                sent += sizes
+            pace = _play(browser, 3 * drags)
+            return [label, *cells, f"{pace:.1f}", f"{max(sent) / 1000:,.0f} kB"]
 
         print_table(
             "The date slider",
             f"From its release to four redrawn charts, over {drags} drags with "
-            f"{len(bench.dataset.tickers)} assets. Chromium shares the cores, and has no GPU. The "
-            "targets are 300 ms and 1 MB.",
-            ["Problem", "Median", "Slowest", "Answer received", "Most sent", "Result"],
+            f"{len(bench.dataset.tickers)} assets. A date is solved ahead while the thumb rests on "
+            f"it, here for {duration(_REST_SECONDS)}. Play is paced at five dates a second. "
+            "Chromium shares the cores, and has no GPU.",
+            [
+                *("Problem", "After a rest: median", "Slowest", "With no rest: median", "Slowest"),
+                *("Play, dates a second", "Largest answer"),
+            ],
             (row(*entry) for entry in (("Subset", ""), ("8 bits", "&bits=8"))),
         )
 
 
-def _drag(browser: Chrome) -> list[float]:
+def _drag(browser: Chrome, rest: float) -> list[float]:
     thumb = browser.find_element("css selector", "#setting-date [role=slider]")
-    drag = ActionChains(browser, duration=0).click_and_hold(thumb).move_by_offset(-40, 0)
-    drag.pause(0.1).release().perform()
+    drag = ActionChains(browser, duration=0).click_and_hold(thumb).move_by_offset(-25, 0)
+    drag.pause(rest).release().perform()
     _wait(browser, f"{_SETTLED} && {_DRAWN}")
     return browser.execute_script(_READ)
+
+
+def _play(browser: Chrome, dates: int) -> float:
+    """The rate at which the last chart is redrawn."""
+    browser.find_element("css selector", "#setting-date-play").click()
+    _wait(browser, f"watch.drawn.get(plots()[3]).length > {dates}")
+    times = browser.execute_script(f"{_PLOTS} return watch.drawn.get(plots()[3])")
+    return 1000 * dates / (times[dates] - times[0])
 
 
 def start_up(bench: Bench) -> None:

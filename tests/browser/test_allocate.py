@@ -100,6 +100,22 @@ def test_the_slider_re_solves_and_an_older_answer_never_comes_last(page, gate):
     assert_shows(page, date=newer)
 
 
+def test_play_shows_each_month_without_a_job_and_the_tables_catch_up(page):
+    page.open("?date=2019-01-02")
+    page.type("setting-gamma", 4)  # the first solve of all may be too slow to count as quick
+    page.wait_fresh(gamma=4).evaluate("performance.clearResourceTimings()")
+    page.click("#setting-date-play")
+    page.wait_until("sbdash.settings.date > '2019-04'")
+    page.click("#setting-date-play")
+    date = page.wait_fresh().evaluate("sbdash.settings.date")
+    assert_shows(page, date=date, gamma=4)
+    asked = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
+    assert sum("_quick/allocate" in url for url in asked) >= 3
+
+    page.type("setting-date-box", "1980-01-01")  # a date that fails is explained by a job
+    assert "too little history" in page.text("#allocate-alert")
+
+
 def test_cancel_stops_the_solve_and_keeps_the_old_result(page, gate):
     page.open("?v=2")
     gate.armed = True

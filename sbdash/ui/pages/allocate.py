@@ -12,7 +12,7 @@ from sbdash.studies.results import Allocation
 from sbdash.ui.browser import Widget, in_browser
 from sbdash.ui.figures.allocation import comparison, per, selection, weights
 from sbdash.ui.figures.trajectories import trajectories
-from sbdash.ui.parts.cards import LazyChart, Text
+from sbdash.ui.parts.cards import LazyChart, LazyText
 from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
 from sbdash.ui.parts.summary import badge, callout, evidence, formatted, notes, stat, stats
@@ -90,7 +90,7 @@ def _left_out(result: Allocation) -> pd.DataFrame | None:
 
 _TICKER = Column("ticker", "Ticker", width=90)
 PARTS = [
-    Text("allocate-summary", summary),
+    LazyText("allocate-summary", summary),
     LazyChart(
         "allocate-selection",
         selection,
@@ -112,7 +112,7 @@ PARTS = [
         "Each line is one choice about one asset. The pump is the energy fed in: as it rises, "
         "every line must fork, up to hold or down to leave out.",
         height=272,
-        footer=[Widget("RoundPlayer", id="allocate-round", value=0, run=None)],
+        footer=[Widget("RoundPlayer", id="allocate-round")],
     ),
     LazyChart(
         "allocate-comparison",
@@ -121,8 +121,8 @@ PARTS = [
         "As estimated on the date, and as it really turned out if left alone.",
         height=304,
     ),
-    Text("allocate-notes", remarks),
-    Text("allocate-account", account),
+    LazyText("allocate-notes", remarks),
+    LazyText("allocate-account", account),
     Table(
         "allocate-trades",
         lambda result: result.trades and result.trades.orders.round(4),
@@ -175,7 +175,6 @@ PARTS = [
 
 def _callbacks(app: Dash) -> None:
     charts = ("allocate-selection", "allocate-weights", "allocate-trajectories")
-    in_browser(app, "showRound", Input("allocate-round", "value"), prevent_initial_call=True)
     clicks = [Input(chart, "clickData") for chart in charts]
     in_browser(app, "pickTicker", *clicks, prevent_initial_call=True)
 

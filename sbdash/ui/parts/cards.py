@@ -31,7 +31,7 @@ class Part:
         return [Output(self.id, "data")]
 
     def values(self, result: Any) -> list[Any]:
-        return [self.build(result)]
+        return [self.build(result) for _ in self.outputs()]
 
     def later(self, result: Any) -> dict[str, dict[str, Any]]:
         """Properties by id, which assets/parts.js sets where they changed, those in sight first."""
@@ -47,6 +47,17 @@ class Text(Part):
 
     def outputs(self) -> list[Output]:
         return [Output(self.id, "children")]
+
+
+@dataclass(frozen=True)
+class LazyText(Text):
+    """Text that assets/parts.js sets."""
+
+    def outputs(self) -> list[Output]:
+        return []
+
+    def later(self, result: Any) -> dict[str, dict[str, Any]]:
+        return {self.id: {"children": self.build(result)}}
 
 
 @dataclass(frozen=True)
@@ -84,9 +95,6 @@ class LazyChart(Chart):
         return chart_card(self.id, self.title, self.hint, *place, self.tools, self.optional)
 
     def outputs(self) -> list[Output]:
-        return []
-
-    def values(self, result: Any) -> list[Any]:
         return []
 
     def later(self, result: Any) -> dict[str, dict[str, Any]]:

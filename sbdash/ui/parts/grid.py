@@ -77,9 +77,6 @@ class Table(Part):
     def outputs(self) -> list[Output]:
         return []
 
-    def values(self, result: Any) -> list[Any]:
-        return []
-
     def later(self, result: Any) -> dict[str, dict[str, Any]]:
         columns, rows = self.content(result)
         height = grid_height(min(len(rows or ()), self.rows))

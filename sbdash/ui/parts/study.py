@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from time import perf_counter
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -14,12 +15,15 @@ from sbdash.settings.schema import Settings
 from sbdash.studies.results import Progress
 from sbdash.ui.browser import in_browser
 from sbdash.ui.jobs import queue_of
+from sbdash.ui.jobs.quick import PATIENCE_SECONDS, quick_job
 from sbdash.ui.parts import export, pin
 from sbdash.ui.parts.cards import Part, flattened
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.parts.page import Page
 from sbdash.ui.parts.recent import Recent
 from sbdash.ui.parts.summary import badge
+
+_QUICK_SECONDS = PATIENCE_SECONDS / 2  # the next date may be harder
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,24 +84,31 @@ class StudyPage:
         @job(
             app,
             name,
-            output=[*outputs, Output(f"{name}-headline", "children"), shown],
+            output=[*outputs, shown],
             inputs=[Input(f"{name}-request", "data")],
             long=self._is_long,
         )
         def run(progress: Progress, request: dict[str, Any]) -> list[Any]:
-            settings = Settings(**request["settings"])
+            started, settings = perf_counter(), Settings(**request["settings"])
             dataset = catalogue.load(settings.dataset)
             find = recent.recall if request.get("recall") else recent.run
             result = find(dataset, settings, progress)
             values = [value for part in self._parts for value in part.values(result)]
+            parts = {f"{name}-headline": {"children": self._headline(dataset, result)}}
+            parts |= {k: v for part in self._parts for k, v in part.later(result).items()}
+            is_quick = perf_counter() - started < _QUICK_SECONDS and not self._is_long(request)
             receipt = request | {
                 "settings": settings.as_json(),
                 "fingerprint": dataset.fingerprint,
                 "worker": queue_of(app).worker,
                 "origin": export.origin(dataset, name, result),
-                "later": {k: v for part in self._parts for k, v in part.later(result).items()},
+                "later": parts,
+                "quick": is_quick and not outputs,
             }
-            return [*values, self._headline(dataset, result), receipt]
+            return [*values, receipt]
+
+        if not outputs:  # then the receipt is the whole result
+            quick_job(app, name, lambda progress, request: run(progress, request)[-1])
 
         later = {"first": name, "prevent_initial_call": True}
         in_browser(app, "run", Input(f"{name}-run", "n_clicks"), **later)

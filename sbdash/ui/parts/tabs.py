@@ -28,8 +28,5 @@ class Tabs(Part):
     def outputs(self) -> list[Output]:
         return []
 
-    def values(self, result: Any) -> list[Any]:
-        return []
-
     def later(self, result: Any) -> dict[str, dict[str, Any]]:
         return {self.id: {"labels": self.build(result)}}
