@@ -1,12 +1,16 @@
 """The `sbdash` command."""
 
+import atexit
 import errno
+import gc
 import io
 import sys
 
-from sbdash.cli.commands import app
+from sbdash.cli.commands import app_for
 from sbdash.cli.flags import flag_for
 from sbdash.errors import InputError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -14,8 +18,13 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # on Windows, a pipe cannot otherwise carry γ
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if arguments is None:  # so the process is ours
+        # What imports make lives to the end. Searching it for garbage, as it grows and again at
+        # the exit, would be a quarter of a quick solve's time.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     try:
-        app(arguments, prog_name="sbdash")
+        app_for(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="sbdash")
     except InputError as error:
         flag = flag_for(error.field)
         where = f" ({flag})" if flag and flag not in str(error) and error.field != "prices" else ""

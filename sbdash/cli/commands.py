@@ -1,5 +1,6 @@
 """The commands. Each imports its work when it runs, so that `--help` answers at once."""
 
+import copy
 import sys
 from typing import Annotated, Any
 
@@ -115,6 +116,18 @@ def worker() -> None:
     from sbdash.ui import server
 
     server.work()
+
+
+def app_for(arguments: list[str]) -> typer.Typer:
+    """With only the command that is named first: Typer would build the flags of them all."""
+    named = [
+        command
+        for command in app.registered_commands
+        if command.callback and [command.callback.__name__] == arguments[:1]
+    ]
+    narrowed = copy.copy(app)
+    narrowed.registered_commands = named or app.registered_commands
+    return narrowed
 
 
 def _run(command: str, given: dict[str, Any]) -> None:

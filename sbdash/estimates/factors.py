@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-import scipy.linalg
 
 from sbdash.estimates.sample import Sample
+from sbdash.model.blas import FEWEST_ASSETS_FOR_SCIPY
 
 MOST_FACTORS = 20
 _SUBSPACE = 24  # a few spare directions speed up the last of the factors
@@ -70,9 +70,17 @@ def _leading_subspace(unit: np.ndarray, size: int) -> np.ndarray:
     basis = _start(unit.shape[1], size)
     for iteration in range(_ITERATIONS):
         if iteration:
-            basis = scipy.linalg.qr(basis, mode="economic", check_finite=False)[0]
+            basis = _orthonormal(basis, len(unit))
         basis = unit.T @ (unit @ basis)
-    return scipy.linalg.qr(basis.astype(np.float64), mode="economic", check_finite=False)[0]
+    return _orthonormal(basis.astype(np.float64), len(unit))
+
+
+def _orthonormal(basis: np.ndarray, assets: int) -> np.ndarray:
+    if assets < FEWEST_ASSETS_FOR_SCIPY:
+        return np.linalg.qr(basis)[0]
+    from scipy.linalg import qr
+
+    return qr(basis, mode="economic", check_finite=False)[0]
 
 
 @lru_cache(maxsize=4)

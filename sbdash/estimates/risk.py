@@ -99,8 +99,6 @@ def _twins(
     rest: np.ndarray, factors: Factors, fitted: int, rows: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The entries within each group of assets that are much the same, the diagonal included."""
-    from scipy.sparse import coo_array, csgraph  # slow to import, and only this needs it
-
     # Fisher's z that chance is unlikely to reach in any of the pairs.
     chance = np.tanh(np.sqrt(2 * np.log(100 * fitted**2) / max(rows - 3, 1)))
     spreads, links = np.sqrt(_specific(factors).clip(1e-12)), []
@@ -116,13 +114,23 @@ def _twins(
     first, second, strength = map(np.concatenate, zip(*links, strict=True))
 
     among = first < fitted
-    graph = coo_array((strength[among], (first[among], second[among])), rest.shape)
-    groups = csgraph.connected_components(graph, directed=False)[1]
+    groups = _components(len(rest), first[among], second[among])
     # An index joins the group of a fund that follows it, but never joins two groups into one.
     for index in np.unique(first[~among]):
         groups[index] = groups[second[np.where(first == index, strength, 0).argmax()]]
-    members = coo_array((np.ones(len(rest)), (np.arange(len(rest)), groups))).tocsr()
-    return (members @ members.T).nonzero()
+    rows_within, columns_within = np.nonzero(groups[:, None] == groups)
+    return rows_within, columns_within
+
+
+def _components(size: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Each node's lowest connected node. SciPy's graphs would take longer to import than this."""
+    labels = np.arange(size)
+    while (labels[first] != labels[second]).any():
+        ends = labels[first], labels[second]
+        np.minimum.at(labels, np.maximum(*ends), np.minimum(*ends))
+        while (labels[labels] != labels).any():
+            labels = labels[labels]
+    return labels
 
 
 def _bands(matrix: np.ndarray) -> list[tuple[int, np.ndarray]]:

@@ -10,9 +10,12 @@ from threadpoolctl import ThreadpoolController
 
 # Beyond this many assets, one matrix product is long enough to need every core.
 MOST_ASSETS_ON_ONE_THREAD = 1_500
+# With fewer, NumPy's routines do: SciPy's would save less time than they take to import.
+FEWEST_ASSETS_FOR_SCIPY = 64
 
 _lock = threading.Lock()
 _limit = ExitStack()
+_limited: set[ThreadpoolController] = set()
 _users = 0
 
 
@@ -24,8 +27,9 @@ def steady_blas(assets: int) -> Iterator[None]:
         yield
         return
     with _lock:
-        if not _users:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+        if (controller := _controller(assets >= FEWEST_ASSETS_FOR_SCIPY)) not in _limited:
+            _limit.enter_context(controller.limit(limits=1, user_api="blas"))
+            _limited.add(controller)
         _users += 1
     try:
         yield
@@ -34,9 +38,11 @@ def steady_blas(assets: int) -> Iterator[None]:
             _users -= 1
             if not _users:
                 _limit.close()
+                _limited.clear()
 
 
 @cache
-def _controller() -> ThreadpoolController:
-    import_module("scipy.linalg")  # it brings a BLAS of its own, which must be loaded to be found
+def _controller(with_scipy: bool) -> ThreadpoolController:
+    if with_scipy:
+        import_module("scipy.linalg")  # it brings its own BLAS, which must be loaded to be found
     return ThreadpoolController()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbdash.model.blas import steady_blas
+from sbdash.model.blas import FEWEST_ASSETS_FOR_SCIPY, steady_blas
 
 # Arithmetic leaves a singular Σ with eigenvalues a little below zero, as shares of a variance.
 # The first is too little to matter to the proof; the second is accepted whatever the digits.
@@ -72,9 +72,14 @@ def _rounding_error(matrix: np.ndarray) -> np.ndarray:
 
 def _factors(scratch: np.ndarray, diagonal: np.ndarray) -> bool:
     """Whether the matrix, with this diagonal, has a Cholesky factor. Overwrites it."""
+    np.fill_diagonal(scratch, diagonal)
+    if len(scratch) < FEWEST_ASSETS_FOR_SCIPY:
+        try:
+            return bool(np.isfinite(np.linalg.cholesky(scratch.T).diagonal()).all())
+        except np.linalg.LinAlgError:
+            return False
     from scipy.linalg import lapack
 
-    np.fill_diagonal(scratch, diagonal)
     cholesky = lapack.spotrf if scratch.dtype == np.float32 else lapack.dpotrf
     # BLAS's idle threads spin after a call, which would take a core from the solve that follows.
     with steady_blas(len(scratch)):

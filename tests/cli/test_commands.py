@@ -11,7 +11,8 @@ import pytest
 import typer
 
 from sbdash import estimate
-from sbdash.cli import app, main
+from sbdash.cli import main
+from sbdash.cli.commands import app
 from sbdash.market import catalogue, samples
 from sbdash.settings.schema import Settings
 from tests.support.fake_yahoo import fake_yahoo
