@@ -17,6 +17,15 @@
   sbdash.scaled = (value, factor) =>
     typeof value === "number" && factor !== 1 ? Number((value * factor).toPrecision(12)) : value;
 
+  const firstOutcome = new Promise((resolve) => {
+    const observer = new MutationObserver(() => {
+      if (!document.querySelector(".page:is([data-state=fresh], [data-state=failed])")) return;
+      observer.disconnect();
+      resolve();
+    });
+    observer.observe(document.body, { subtree: true, attributeFilter: ["data-state"] });
+  });
+
   // A setting with a variant has two fields, and one of them is in place at a time.
   const isPlaced = ({ name, variant = false }) =>
     (Boolean(sbdash.settings) && sbdash.isVaried(name)) === variant;
@@ -39,8 +48,8 @@
     const [awake, setAwake] = React.useState(false);
     React.useEffect(() => {
       if (known && box.current.checkVisibility()) setAwake(true);
-      else if (known) sbdash.whenIdle(() => setAwake(true), 2000);
-    }, [known, shown]);
+    }, [known, shown, field.unfolded]);
+    React.useEffect(() => void firstOutcome.then(() => sbdash.whenIdle(() => setAwake(true), 2000)), []);
     React.useEffect(() => {
       message.current?.closest("details")?.setAttribute("open", "");
       message.current?.scrollIntoView({ block: "nearest" });

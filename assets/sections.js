@@ -8,16 +8,19 @@
     const chosen = sbdash.useWatched(
       () => shown().filter((field) => sbdash.isChosen(field.name)).length,
     );
+    const [unfolded, setUnfolded] = React.useState(false);
     const body = h(
       "div",
       { className: "fields" },
-      fields.map((field, at) => h(sbdash.Field, { ...field, key: at, spacious: folded })),
+      fields.map((field, at) => h(sbdash.Field, { ...field, key: at, spacious: folded, unfolded })),
       children,
     );
     if (!folded) return h("div", { id: `${name}-group`, className: "group", hidden }, body);
     // A closed fold may be stuck to the foot of the sidebar, far from where it opens.
-    const onToggle = ({ target }) =>
-      target.open && !target.querySelector(".invalid") && reveal(target);
+    const onToggle = ({ target }) => {
+      setUnfolded(target.open);
+      if (target.open && !target.querySelector(".invalid")) reveal(target);
+    };
     return h(
       "details",
       { id: `${name}-fold`, className: "fold", hidden, onToggle },

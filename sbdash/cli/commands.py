@@ -52,7 +52,13 @@ def serve(
         dataset_from(given)
     from sbdash.ui import server
 
-    server.serve(host, port, not no_browser, behind_proxy, url_prefix)
+    server.serve(
+        host=host,
+        port=port,
+        open_browser=not no_browser,
+        behind_proxy=behind_proxy,
+        prefix=url_prefix,
+    )
 
 
 @app.command()

@@ -19,6 +19,7 @@ from sbdash.reporting.replay.record import replay_record
 from sbdash.reporting.replay.sheets import replay_sheets
 from sbdash.settings.run_file import run_record
 from sbdash.settings.schema import Settings
+from sbdash.settings.table_files import TABLE_FILES
 from sbdash.studies.allocate import allocate
 from sbdash.studies.frontier import frontier
 from sbdash.studies.plan import plan_trades
@@ -91,7 +92,7 @@ def _target(name: str, flag: str, suffixes: tuple[str, ...], given: Mapping[str,
         raise InputError(f"{name} is a folder. Name a file.", field=flag)
     if not os.access(path if os.path.lexists(path) else path.parent, os.W_OK):
         raise InputError(f"{name} cannot be written: it is read-only. Choose another.", field=flag)
-    inputs = [given["holdings"], given["views"], given["sectors"]]
+    inputs = [given.get(table) for table in (*TABLE_FILES, "sectors")]
     inputs += [*(given["prices"] or ()), *(given["moments"] or ())]
     if os.path.realpath(name) in map(os.path.realpath, filter(None, inputs)):
         raise InputError(f"{name} is one of the inputs. Choose another name.", field=flag)

@@ -140,6 +140,7 @@ class Declarations(BaseModel):
         Percent(0, 3, noun="a yearly volatility"), None, "Target volatility",
         "The yearly volatility not to exceed. Frontier marks the best portfolio within it.",
         applies=when(goal=["target-risk"]) | when(page=["frontier"]),
+        variant=(when(page=["frontier"]), {"blank": "Equal weight's"}),
     )
     sizing: str = GOAL(
         Choice({

@@ -19,7 +19,7 @@ _INDEX = """<!DOCTYPE html>
 <script>const native = [{ Number, parseFloat, parseInt }, String.prototype.trim];</script>
 {%scripts%}
 <script>Object.assign(window, native[0]); String.prototype.trim = native[1];</script>
-<script>if (!window.DashRenderer) document.querySelector("._dash-loading").textContent =
+<script>if (!window.DashRenderer) document.getElementById("react-entry-point").textContent =
   "The page's scripts did not load. If a proxy serves sbdash under a path, " +
   "give that path with --url-prefix or SBDASH_URL_PREFIX. Otherwise, reload the page.";</script>
 {%renderer%}</footer></body>

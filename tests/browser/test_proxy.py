@@ -28,7 +28,7 @@ def test_the_page_asks_for_its_prefix_and_then_works_under_it(dash_br, monkeypat
     page = Dashboard(dash_br)
     with proxied(None, monkeypatch) as url:
         page.driver.get(f"{url}/")
-        assert "--url-prefix" in page.text("._dash-loading")
+        assert "--url-prefix" in page.text("#react-entry-point")
         assert dash_br.get_logs()
 
     with proxied(PREFIX, monkeypatch) as page.url:

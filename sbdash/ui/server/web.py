@@ -47,6 +47,9 @@ def serve(
             f"On {host}, other machines could reach sbdash and its data. First {HOW_TO_OPEN}"
         )
     with _listen(host, port) as listener:
+        url = _origin(listener) + prefix
+        if open_browser:  # It starts while the app does, and its request waits at the socket.
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         server = waitress.create_server(
             wsgi_server(access, prefix),
             sockets=[listener],
@@ -58,10 +61,7 @@ def serve(
         # Waitress warns each time that a request waits for a thread.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         stop_on_signals()
-        url = _origin(listener) + prefix
         print(f"sbdash is at {url} (Ctrl-C stops it)", flush=True)
-        if open_browser:
-            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         server.run()
 
 
