@@ -26,6 +26,7 @@ SECTIONS = {
     "slider": "browser.slider",
     "replays": "replays.run",
     "start-up": "browser.start_up",
+    "commands": "commands.run",
     "growth": "growth.run",
     "risk-models": "risk_models.run",
     "factor-memory": "risk_models.memory",

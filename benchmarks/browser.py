@@ -1,14 +1,15 @@
 """What the analyst feels, measured in Chromium against a real `sbdash` process."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from statistics import median
 from time import perf_counter
 
 from selenium.webdriver import ActionChains, Chrome
 
-from benchmarks.bench import Bench, duration, print_table, verdict
+from benchmarks.bench import Bench, duration, print_table
 from sbdash.market import samples
 from tests.support.chromium import chromium_options
 from tests.support.processes import Process, dashboard
@@ -90,26 +91,36 @@ def start_up(bench: Bench) -> None:
     def rows() -> Iterator[list[str]]:
         with _chromium() as browser, tempfile.TemporaryDirectory() as cache:
             environment = {} if bench.quick else {"SBDASH_CACHE_DIR": cache}
-            first = _launch(bench, browser, environment)
+
+            def bundled() -> list[float]:
+                return _launch(browser, lambda: dashboard(**environment), lambda server: server.url)
+
+            def chosen() -> list[float]:
+                serve = partial(_serve, bench, **environment)
+                return _launch(browser, serve, partial(_address, bench))
+
+            first = bundled()
             if not bench.quick:
-                yield ["First ever", *map(duration, first), "40 s", verdict(first[-1] <= 40)]
-            launches = [_launch(bench, browser, environment) for _ in range(3)]
-            listening, _, drawn = map(median, zip(*launches, strict=True))
-            yield ["Compiled", duration(listening), "", duration(drawn), "4 s", verdict(drawn <= 4)]
+                yield ["First ever", samples.STOCKS.name, *map(duration, first)]
+            for name, launch in ((samples.STOCKS.name, bundled), (bench.dataset.name, chosen)):
+                listening, _, drawn = map(median, zip(*[launch() for _ in range(3)], strict=True))
+                yield ["Compiled", name, duration(listening), "", duration(drawn)]
 
     print_table(
         "Start-up",
-        f"From the `sbdash` command, with {len(bench.dataset.tickers)} assets, in an open browser "
-        "that has nothing cached. Compiled is the median of three.",
-        ["Start", "Listening", "Page says it is compiling", "Portfolio drawn", "Target", "Result"],
+        "From the `sbdash` command, in an open browser that has nothing cached. Compiled is the "
+        "median of three.",
+        ["Start", "Data", "Listening", "Page says it is compiling", "Portfolio drawn"],
         rows(),
     )
 
 
-def _launch(bench: Bench, browser: Chrome, environment: dict[str, str]) -> list[float]:
+def _launch(
+    browser: Chrome, serve: Callable[[], Process], address_of: Callable[[Process], str]
+) -> list[float]:
     start = perf_counter()
-    with _serve(bench, **environment) as server:
-        address = _address(bench, server)  # a new port, so the browser's cache does not help
+    with serve() as server:
+        address = address_of(server)  # a new port, so the browser's cache does not help
         times = [perf_counter()]
         browser.get(address)
         for condition in (f"{_SAYS_COMPILING} || {_DRAWN}", _DRAWN):
