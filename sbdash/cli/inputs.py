@@ -38,7 +38,10 @@ def read_inputs(given: Mapping[str, Any]) -> tuple[Dataset, Settings, list[str]]
         settings = run.settings
     else:
         run = read_run(files.Source.from_path(given["settings"]).data)
-        settings = run.settings.changed(**plain)
+        # A run file lists every setting, but another goal should bring the sizing that suits it.
+        has_other_goal = plain.get("goal", run.settings.goal) != run.settings.goal
+        kept = run.settings.choices() if has_other_goal else vars(run.settings)
+        settings = Settings(**(kept | plain))
         dataset_key = _run_dataset(run, given)
 
     paths = {name: values[name] for name in naming if _is_file(name, values[name])}

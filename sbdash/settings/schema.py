@@ -50,6 +50,12 @@ class Settings(Declarations):
         """A checked copy. A blank value puts its setting back to the default."""
         return type(self)(**{**vars(self), **changes})
 
+    def choices(self) -> dict[str, Any]:
+        """The settings that are neither at their defaults nor as the others imply."""
+        chosen = {name: value for name, value in vars(self).items() if value != _DEFAULTS[name]}
+        expected = _DEFAULTS | implied_defaults(chosen)
+        return {name: value for name, value in vars(self).items() if value != expected[name]}
+
     def as_json(self) -> dict[str, Any]:
         """Every setting as plain JSON, which `Settings(**...)` reads back."""
         return self.model_dump(mode="json")

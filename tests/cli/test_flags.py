@@ -1,0 +1,87 @@
+"""From flags to settings, without solving."""
+
+import shlex
+
+import pytest
+
+from sbdash.cli import main, studies
+from sbdash.cli.inputs import read_inputs
+from sbdash.settings.schema import Settings
+
+
+@pytest.fixture
+def read(monkeypatch, tmp_path, capsys):
+    """The settings that a command's flags give, or else what it printed as its error."""
+    monkeypatch.chdir(tmp_path)
+    found = []
+    monkeypatch.setattr(studies, "run_study", lambda _, given: found.append(read_inputs(given)[1]))
+
+    def run(line):
+        with pytest.raises(SystemExit) as stop:
+            main(shlex.split(line))
+        return capsys.readouterr().err if stop.value.code else found.pop()
+
+    return run
+
+
+@pytest.mark.parametrize("command", ["solve", "plan", "frontier", "replay"])
+def test_goals_shorts_and_trading_rules_reach_every_study(read, command):
+    assert read(
+        f"{command} --goal active --benchmark Equal --max-short 5% --max-gross 1.6 --borrow-bps 40 "
+        "--beta=-0.1:1.2 --fee 5 --min-order 200 --lot 10 --max-turnover 30% --max-trades 4 "
+        "--buy-only --model factor --returns equilibrium --views 'aapl>ko=3%' --view-confidence 0.8"
+    ) == Settings(
+        goal="active",
+        benchmark="equal",
+        max_short=0.05,
+        max_gross=1.6,
+        borrow_bps=40,
+        beta=(-0.1, 1.2),
+        fee=5,
+        min_order=200,
+        lot=10,
+        max_turnover=0.3,
+        max_trades=4,
+        buy_only=True,
+        model="factor",
+        returns="equilibrium",
+        views={"AAPL > KO": 0.03},
+        view_confidence=0.8,
+    )
+
+
+def test_a_benchmark_is_a_ticker_a_list_or_a_file(read, tmp_path):
+    (tmp_path / "fund.csv").write_text("Ticker,Weight (%)\nKO,60\nPG,40\n")
+    assert read("solve --benchmark ko").benchmark == "KO"
+    for table in ("ko=60%,PG=40%", "fund.csv"):
+        assert read(f"solve --benchmark {table}").benchmark == pytest.approx({"KO": 0.6, "PG": 0.4})
+    assert "missing.csv" in read("solve --benchmark missing.csv")
+
+
+def test_scores_come_from_a_file_and_are_limited_by_name(read, tmp_path):
+    (tmp_path / "scores.csv").write_text("Ticker,Yield,ESG\nKO,3.1%,64\nAAPL,0.6%,72\n")
+    chosen = read("solve --exposures scores.csv --exposure yield=2%: --exposure ESG=60:70")
+    assert chosen.exposures["Yield"] == pytest.approx({"KO": 0.031, "AAPL": 0.006})
+    assert chosen.exposure_limits == {"Yield": (0.02, None), "ESG": (60, 70)}
+    problem = read("solve --exposures scores.csv --exposure Duration=:5")
+    assert "(--exposure): There is no score called Duration. Choose from Yield, ESG" in problem
+
+
+def test_holdings_are_shares_weights_or_amounts(read):
+    for flags, unit, size in (
+        ("KO=40", "shares", 40),
+        ("KO=40%", "weights", 0.4),
+        ("KO=4000 --holdings-in amounts", "amounts", 4000),
+    ):
+        chosen = read(f"solve --holdings {flags}")
+        assert (chosen.holdings_in, chosen.holdings) == (unit, {"KO": size})
+
+
+def test_a_goal_over_a_run_file_means_what_it_means_alone(read, tmp_path):
+    (tmp_path / "run.json").write_text(Settings(max_names=8).model_dump_json())
+    for flags in ("--goal track", "--goal min-risk --bits 3"):
+        assert read(f"solve --settings run.json {flags}") == read(f"solve --max-names 8 {flags}")
+    (tmp_path / "own.json").write_text(Settings(sizing="best-k").model_dump_json())
+    assert read("solve --settings own.json --goal track").sizing == "best-k"
+    (tmp_path / "track.json").write_text(Settings(goal="track").model_dump_json())
+    assert read("solve --settings track.json --goal utility") == Settings()
