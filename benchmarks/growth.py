@@ -11,9 +11,10 @@ from typing import Any
 import sbdash
 from benchmarks.bench import Bench, duration, peak_megabytes, print_table
 from sbdash.market.simulated import simulated_market
+from sbdash.reporting.allocate import allocate_study
+from sbdash.reporting.sentences import verdict
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
-from sbdash.studies.solve_status import verdict
+from sbdash.studies.rebalance import Optimality
 
 _SIZES = (50, 150, 500, 1_500, 5_000)
 _BITS, _LARGEST_WEIGHT = 8, 0.1
@@ -55,8 +56,8 @@ def _measure(assets: int) -> dict[str, Any]:
         names = count and (count, count)
         solution = sbdash.solve(sbdash.Problem(mu, cov, gamma=3, names=names, **sizing))
         solved = perf_counter()
-        allocate(dataset, Settings(bits=_BITS, min_names=count, max_names=count))
-        result[kind] = solved - start, perf_counter() - solved, verdict(solution)
+        allocate_study(dataset, Settings(bits=_BITS, min_names=count, max_names=count))
+        result[kind] = solved - start, perf_counter() - solved, verdict(Optimality.of(solution))
     return result | {"megabytes": peak_megabytes()}
 
 

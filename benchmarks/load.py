@@ -9,8 +9,8 @@ import psutil
 
 from benchmarks.bench import Bench, duration, print_table
 from sbdash.market import catalogue, samples
+from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
 from tests.support.job_client import PageClient
 from tests.support.processes import dashboard
 
@@ -67,7 +67,7 @@ def _orders(count: int, seed: int) -> list[Order]:
         Settings(date=dates[row].date(), bits=4, gamma=rng.uniform(2, 20))
         for row in rng.choice(len(dates), count, replace=False)
     ]
-    return [(each, allocate(dataset, each).assets["units"].to_dict()) for each in settings]
+    return [(each, allocate_study(dataset, each).assets["units"].to_dict()) for each in settings]
 
 
 def _send(client: PageClient, orders: list[Order]) -> list[tuple[bool, float]]:

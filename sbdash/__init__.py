@@ -12,15 +12,26 @@ if TYPE_CHECKING:
     from sbdash.estimates import estimate
     from sbdash.market.files import read_prices
     from sbdash.model.problem import Problem
+    from sbdash.reporting.allocate import allocate
     from sbdash.solver.api import plan, solve
     from sbdash.studies.replay import replay
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Problem", "estimate", "plan", "read_prices", "replay", "solve"]
+__all__ = [
+    "InputError",
+    "Problem",
+    "allocate",
+    "estimate",
+    "plan",
+    "read_prices",
+    "replay",
+    "solve",
+]
 
 # Imported on first use, so that reading a price file does not wait for numba.
 _HOMES = {
     "Problem": "sbdash.model.problem",
+    "allocate": "sbdash.reporting.allocate",
     "estimate": "sbdash.estimates",
     "plan": "sbdash.solver.api",
     "read_prices": "sbdash.market.files",

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from benchmarks.peers.program import program
 
 from benchmarks.attempts import Answer, attempt, ours, problems_of, records
 from benchmarks.families import FAMILIES, draw_cases
-from benchmarks.peers.program import program
 from sbdash.market.simulated import simulated_market
 
 MARKET = simulated_market(60, days=1_000)

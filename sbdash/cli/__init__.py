@@ -7,7 +7,7 @@ import io
 import sys
 
 from sbdash.cli.commands import app_for
-from sbdash.cli.flags import flag_for
+from sbdash.cli.flags import as_flags, flag_for
 from sbdash.errors import InputError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -29,6 +29,8 @@ def main(arguments: list[str] | None = None) -> None:
         flag = flag_for(error.field)
         where = f" ({flag})" if flag and flag not in str(error) and error.field != "prices" else ""
         print(f"Error{where}: {error}", file=sys.stderr)
+        for remedy in error.remedies:
+            print(f"Try: {as_flags(remedy)}", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
         if error.errno != errno.ENOSPC:

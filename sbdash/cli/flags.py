@@ -112,6 +112,18 @@ def flag_for(field: str | None) -> str | None:
     return next((flag.spelling for flag in every if flag.name == field), None)
 
 
+def as_flags(remedy: dict[str, Any]) -> str:
+    """A change to the settings, as it is typed."""
+
+    def spelt(name: str, value: object) -> str:
+        flag = flag_for(name) or name
+        if value is None or (value is True and flag.startswith("--no-")):
+            return f"leave out {flag}"
+        return flag if value is True else f"{flag} {value}"
+
+    return " ".join(spelt(name, value) for name, value in remedy.items())
+
+
 def with_flags(*panels: Panel) -> Callable[[Command], Command]:
     """Give these flags to a command that takes `**flags`. One that is not given is None."""
 

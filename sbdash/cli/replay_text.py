@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from sbdash.cli.text import remarks, text_table
 from sbdash.model.checks import some
+from sbdash.reporting.display import remarks, text_table
 from sbdash.studies.replay import Replay
 
 _PERCENT = "{:.2%}"

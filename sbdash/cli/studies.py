@@ -13,19 +13,19 @@ from sbdash.cli.replay_text import replay_text
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import records, sheets
+from sbdash.reporting.allocate import allocate_study
 from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.excel import workbook_bytes
+from sbdash.reporting.frontier import frontier_study
+from sbdash.reporting.plan import plan_study
 from sbdash.reporting.replay.record import replay_record
 from sbdash.reporting.replay.sheets import replay_sheets
 from sbdash.settings.run_file import run_record
 from sbdash.settings.schema import Settings
 from sbdash.settings.table_files import TABLE_FILES
-from sbdash.studies.allocate import allocate
-from sbdash.studies.frontier import frontier
-from sbdash.studies.plan import plan_trades
+from sbdash.studies.progress import Progress
+from sbdash.studies.rebalance import has_account
 from sbdash.studies.replay import replay_study
-from sbdash.studies.results import Progress
-from sbdash.studies.trades import has_account
 
 
 class _Study(NamedTuple):
@@ -37,12 +37,12 @@ class _Study(NamedTuple):
 
 _STUDIES = {
     "solve": _Study(
-        allocate, text.allocation_text, records.allocation_record, sheets.allocation_sheets
+        allocate_study, text.allocation_text, records.allocation_record, sheets.allocation_sheets
     ),
     "replay": _Study(replay_study, replay_text, replay_record, replay_sheets),
-    "plan": _Study(plan_trades, text.plan_text, records.plan_record, sheets.plan_sheets),
+    "plan": _Study(plan_study, text.plan_text, records.plan_record, sheets.plan_sheets),
     "frontier": _Study(
-        frontier, text.frontier_text, records.frontier_record, sheets.frontier_sheets
+        frontier_study, text.frontier_text, records.frontier_record, sheets.frontier_sheets
     ),
 }
 

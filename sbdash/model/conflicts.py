@@ -44,14 +44,18 @@ def infeasible(problems: Sequence[Problem], conflicts: Sequence[Conflict]) -> In
         )
         return words + f" in period {conflict.period + 1}" * (len(periods) > 1)
 
-    texts = [text(conflict) for conflict in conflicts]
-    if len(texts) > _MOST_LISTED:
-        texts[_MOST_LISTED - 1 :] = [f"{len(texts) - _MOST_LISTED + 1} more limits of that kind"]
     where = f" in period {min(periods) + 1}" if len(periods) == 1 < len(problems) else ""
+    message = clash_message(list(map(text, conflicts)), where, len(problems[0].tickers))
+    arguments = tuple(dict.fromkeys(conflict.term.argument for conflict in conflicts))
+    return InfeasibleError(message, arguments, tuple(conflicts))
+
+
+def clash_message(texts: list[str], where: str, assets: int) -> str:
+    if len(texts) > _MOST_LISTED:
+        more = f"{len(texts) - _MOST_LISTED + 1} more limits of that kind"
+        texts = [*texts[: _MOST_LISTED - 1], more]
     if len(texts) == 1:
-        assets = len(problems[0].tickers)
         cause = f"{texts[0]} cannot be met with the assets chosen ({assets}). Loosen it."
     else:
         cause = f"these limits cannot all be met: {'; '.join(texts)}. Loosen one of them."
-    arguments = tuple(dict.fromkeys(conflict.term.argument for conflict in conflicts))
-    return InfeasibleError(f"No portfolio exists{where}: {cause}", arguments, tuple(conflicts))
+    return f"No portfolio exists{where}: {cause}"

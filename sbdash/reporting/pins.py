@@ -18,9 +18,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
+from sbdash.reporting.allocate import Allocation
 from sbdash.settings.run_file import Run, read_run, run_record
 from sbdash.studies.replay import Replay
-from sbdash.studies.results import Allocation
 
 KIND, FORMAT = "sbdash-pins", 1
 LONGEST_NAME = 80
@@ -84,8 +84,8 @@ def pin(result: Allocation | Replay, dataset: Dataset, name: str) -> Pin:
     else:
         study, date, weights = "allocate", result.date, result.assets["weight"]
         figures = {"estimated": _known(asdict(result.portfolio)), "annualised": result.annualised}
-        if result.afterwards is not None:
-            growth = result.afterwards.growth["portfolio"]
+        if result.realised is not None:
+            growth = result.realised.growth["portfolio"]
     return Pin.model_validate(
         {
             "id": secrets.token_hex(8),

@@ -1,7 +1,7 @@
 """Each study's result as JSON. With the run's own record added, it is also a run file."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from math import isfinite
 from typing import Any
@@ -9,28 +9,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sbdash.solver.results import Report
-from sbdash.studies.frontier import Frontier
-from sbdash.studies.plan import AT_ONCE, NO_TRADES, Plan
-from sbdash.studies.results import Allocation, TradeList
+from sbdash.reporting.allocate import Allocation
+from sbdash.reporting.frontier import Frontier
+from sbdash.reporting.plan import Plan
+from sbdash.reporting.sentences import Advice
+from sbdash.reporting.worded import Worded
+from sbdash.studies.plan import AT_ONCE, NO_TRADES
+from sbdash.studies.rebalance import TradeList
+from sbdash.studies.rebalance.solve import SEARCHED_GOALS
 
 Record = dict[str, Any]
 
 
 def allocation_record(result: Allocation) -> Record:
-    later = result.afterwards
+    later = result.realised
     return {
         "date": result.date,
         "units": result.assets["units"],
         "weights": result.assets["weight"],
         "cash": result.cash,
         **asdict(result.portfolio),
-        **_evidence(result.report),
+        "gross": result.gross,
+        **_evidence(result),
         "equal_weight": asdict(result.equal_weight),
+        "current": result.current and asdict(result.current) | {"weights": _current(result)},
+        "active_weights": result.assets.get("active_weight"),
+        "sectors": None if result.sectors is None else result.sectors.to_dict("index"),
+        "exposures": None if result.exposures is None else result.exposures.to_dict("index"),
         "afterwards": None if later is None else later.returns.to_dict("index"),
         "trades": None if result.trades is None else _trades(result.trades),
         "binding": result.binding,
-        "left_out": result.left_out,
+        **_remarks(result),
         "notes": [*filter(None, [result.why_empty]), *result.notes],
     }
 
@@ -39,14 +48,19 @@ def plan_record(result: Plan) -> Record:
     return {
         "date": result.date,
         "periods": [
-            {"period": period, "weights": nonzero(result.weights.loc[period]), **_trades(trades)}
+            {
+                "period": period,
+                "weights": nonzero(result.weights.loc[period]),
+                **result.figures.loc[period],
+                **_trades(trades),
+            }
             for period, trades in enumerate(result.trades, start=1)
         ],
-        **_evidence(result.report),
+        **_evidence(result),
+        "current": result.figures.loc[0].to_dict() | {"weights": nonzero(result.weights.loc[0])},
         "gain_over_all_at_once": result.gain_over(AT_ONCE),
         "gain_over_no_trades": result.gain_over(NO_TRADES),
-        "left_out": result.left_out,
-        "notes": result.notes,
+        **_remarks(result),
     }
 
 
@@ -62,9 +76,10 @@ def frontier_record(result: Frontier) -> Record:
         "bits": listed(result.bits),
         "best_sharpe_gamma": result.best_sharpe,
         "nearest_gamma": None if target is None else result.nearest(target),
+        "picks": {goal: _pick(result, goal) for goal in result.picks},
         "equal_weight": asdict(result.equal_weight),
-        "left_out": result.left_out,
-        "notes": result.notes,
+        "current": result.current and asdict(result.current),
+        **_remarks(result),
     }
 
 
@@ -72,17 +87,61 @@ def json_text(record: Record) -> str:
     return json.dumps(_plain(record), indent=2, allow_nan=False) + "\n"
 
 
-def _evidence(report: Report) -> Record:
-    names = ("utility", "bound", "proven", "sb_utility")
-    return {name: getattr(report.solution, name) for name in names}
+def warning_records(warnings: Iterable[Advice]) -> list[Record]:
+    """A remedy is the settings to change."""
+    return [
+        {"kind": kind, "message": message, "remedies": [remedy for _, remedy in offers]}
+        for kind, message, offers in warnings
+    ]
+
+
+def _remarks(result: Worded) -> Record:
+    return {
+        "benchmark": result.benchmark
+        and {"name": result.benchmark_name, **asdict(result.benchmark)},
+        "limits": result.limits,
+        "left_out": result.left_out,
+        "warnings": warning_records(result.warnings),
+        "notes": result.notes,
+    }
+
+
+def _evidence(result: Allocation | Plan) -> Record:
+    """`bound` is always on the utility, and `goal_bound` on what the goal maximises."""
+    solution, optimality = result.report.solution, result.optimality
+    is_searched = isinstance(result, Allocation) and result.settings.goal in SEARCHED_GOALS
+    return {
+        "utility": solution.utility if is_searched else optimality.value,
+        "bound": None if is_searched else solution.bound,
+        "proven": optimality.proven,
+        "sb_utility": solution.sb_utility,
+        "status": optimality.status.value,
+        "goal_value": optimality.value,
+        "goal_bound": optimality.bound,
+    }
+
+
+def _current(result: Allocation) -> pd.Series | None:
+    return None if result.changes is None else nonzero(result.changes["current"])
+
+
+def _pick(result: Frontier, goal: str) -> Record:
+    pick = result.picks[goal]
+    if pick.solved is None:
+        return {"settings": pick.changes, "error": result.unmet[goal]}
+    return {
+        "settings": pick.changes,
+        **result.picked.loc[goal],
+        "weights": nonzero(pick.solved.weights),
+    }
 
 
 def _trades(trades: TradeList) -> Record:
-    return {**vars(trades), "orders": listed(trades.orders)}
+    return {**vars(trades), "turnover": trades.turnover, "orders": listed(trades.orders)}
 
 
 def nonzero(weights: pd.Series) -> pd.Series:
-    return weights[weights > 0]
+    return weights[weights != 0]
 
 
 def listed(table: pd.DataFrame) -> list[Record]:

@@ -1,13 +1,13 @@
 """Each study's result as titled tables, the main one first. Weights and returns are fractions."""
 
-from dataclasses import asdict
-
 import pandas as pd
 
+from sbdash.reporting.allocate import Allocation
+from sbdash.reporting.display import cash_table
 from sbdash.reporting.excel import MONEY, PERCENT, formatted
-from sbdash.studies.frontier import Frontier
-from sbdash.studies.plan import Plan
-from sbdash.studies.results import Allocation, TradeList
+from sbdash.reporting.frontier import Frontier
+from sbdash.reporting.plan import Plan
+from sbdash.reporting.worded import Worded
 
 Sheets = dict[str, pd.DataFrame]
 
@@ -16,30 +16,29 @@ _FORMATS = {
     **dict.fromkeys(("invested", "gap", "cagr", "max_drawdown", "cost", "costs"), PERCENT),
     **dict.fromkeys(("turnover", "equal_weight_turnover"), PERCENT),
     **dict.fromkeys(("amount", "fee", "cash_before", "sold", "bought", "fees", "cash_left"), MONEY),
-    "sharpe": "0.00",
+    **dict.fromkeys(("historical_return", "tracking_error", "active_share", "gross"), PERCENT),
+    **dict.fromkeys(("current_weight", "benchmark_weight", "active_weight"), PERCENT),
+    **dict.fromkeys(("sharpe", "beta"), "0.00"),
 }
 
 
 def allocation_sheets(result: Allocation) -> Sheets:
     assets = result.assets.sort_values("weight", ascending=False, kind="stable")
-    figures = {"portfolio": asdict(result.portfolio), "equal_weight": asdict(result.equal_weight)}
-    sheets = {"Weights": assets, "Estimates": _rows(figures, "portfolio")}
+    sheets = {"Weights": assets, "Estimates": result.figures}
     if result.trades is not None:
         sheets |= {"Trades": result.trades.orders, "Cash": cash_table([result.trades])}
     sheets = with_formats(sheets)
-    if result.afterwards is not None:
-        sheets["Afterwards"] = formatted(result.afterwards.returns, others=PERCENT)
-    solution = result.report.solution
+    if result.realised is not None:
+        sheets["Afterwards"] = formatted(result.realised.returns, others=PERCENT)
     facts = [
         ("Date", result.date),
         ("Cash weight", result.cash),
         ("Verdict", result.verdict),
-        ("Bound on the utility", solution.bound),
+        ("Bound on the goal", result.optimality.bound),
         ("Search", result.credit),
-        ("Why it is empty", result.why_empty),
         *(("Binding limit", limit) for limit in result.binding),
     ]
-    return sheets | notes_sheets(facts, result.notes, result.left_out)
+    return sheets | _remarks(facts, result)
 
 
 def plan_sheets(result: Plan) -> Sheets:
@@ -47,43 +46,31 @@ def plan_sheets(result: Plan) -> Sheets:
     return {
         **with_formats({"Trades": result.orders, "Cash": cash_table(result.trades)}),
         "Weights": formatted(result.weights, others=PERCENT),
+        **with_formats({"Estimates": result.figures}),
         "Utility so far": result.utility,
-        **notes_sheets(facts, result.notes, result.left_out),
+        **_remarks(facts, result),
     }
 
 
 def frontier_sheets(result: Frontier) -> Sheets:
     tables = {
         "Portfolios": result.portfolios,
+        "Picks": result.picked,
         "Continuous": result.continuous,
         "Bits": result.bits,
         "Assets": result.assets,
     }
-    facts = [("Date", result.date), ("γ of the best Sharpe ratio", result.best_sharpe)]
+    facts = [("Date", result.date), *result.unmet.items()]
     return {
         **with_formats(tables),
         "Weights": formatted(result.weights, others=PERCENT),
-        **notes_sheets(facts, result.notes, result.left_out),
+        **_remarks(facts, result),
     }
 
 
-def cash_table(trade_lists: list[TradeList]) -> pd.DataFrame:
-    """Where the cash went in each period."""
-    rows = {}
-    for period, trades in enumerate(trade_lists, start=1):
-        amounts = trades.orders.groupby("action")["amount"].sum()
-        rows[period] = {
-            "cash_before": trades.cash_before,
-            "sold": amounts.get("Sell", 0.0),
-            "bought": amounts.get("Buy", 0.0),
-            "fees": trades.fees,
-            "cash_left": trades.cash_left,
-        }
-    return _rows(rows, "period")
-
-
-def _rows(rows: dict, index: str) -> pd.DataFrame:
-    return pd.DataFrame(rows.values(), pd.Index(rows, name=index))
+def _remarks(facts: list, result: Worded) -> Sheets:
+    warnings = [("Warning", warning.message) for warning in result.warnings]
+    return notes_sheets([*facts, *warnings], result.notes, result.left_out)
 
 
 def with_formats(sheets: Sheets) -> Sheets:

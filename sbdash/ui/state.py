@@ -14,7 +14,7 @@ from sbdash.settings.links import from_query, to_query
 from sbdash.settings.presets import OPENING, OPENINGS, opening
 from sbdash.settings.run_file import read_run
 from sbdash.settings.schema import Settings, facts_of
-from sbdash.studies.sizing import NO_SECTOR
+from sbdash.studies.rebalance import NO_SECTOR
 from sbdash.ui.browser import in_browser
 
 # A change for the browser to make, as for `sbdash.change`: some settings, and perhaps a "page".

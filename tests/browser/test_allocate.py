@@ -5,10 +5,10 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
 from sbdash.market import samples
+from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
 from sbdash.solver.results import SolveProgress
-from sbdash.studies import context
-from sbdash.studies.allocate import allocate
+from sbdash.studies.rebalance import solve
 from tests.support.browser import PATIENCE
 
 DATE = "2021-03-01"
@@ -37,14 +37,14 @@ class Gate:
 
 @pytest.fixture
 def gate(monkeypatch):
-    gate = Gate(context.solve_with_report)
-    monkeypatch.setattr(context, "solve_with_report", gate)
+    gate = Gate(solve.solve_with_report)
+    monkeypatch.setattr(solve, "solve_with_report", gate)
     yield gate
     gate.opened.set()
 
 
 def assert_shows(page, **settings):
-    expected = allocate(samples.stocks(), Settings(**settings))
+    expected = allocate_study(samples.stocks(), Settings(**settings))
     held = expected.held
     headline = page.text("#allocate-headline")
     assert f"{len(held)} of {len(expected.assets)} held on {expected.date:%Y-%m-%d}" in headline
@@ -71,7 +71,7 @@ def test_a_subset_then_several_bits_and_the_link_that_restores_them(page):
     expected = assert_shows(page.wait_fresh(**chosen), **chosen)
     assert expected.held["units"].nunique() > 2
     earned = page.figure("allocate-comparison")[0]["y"][-1]
-    assert earned == pytest.approx(expected.afterwards.growth["portfolio"].iloc[-1] - 1, abs=1e-6)
+    assert earned == pytest.approx(expected.realised.growth["portfolio"].iloc[-1] - 1, abs=1e-6)
 
     page.click("#allocate-round-forward")
     assert page.text("#allocate-round").startswith("Refinement 1 of")

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from sbdash.market import catalogue
+from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
 from tests.support.browser import Dashboard
 from tests.support.markets import steady_market
 
@@ -29,7 +29,7 @@ def page(dash_duo, dataset):
 
 def test_every_export_holds_the_result_and_keeps_text_as_text(page, dataset):
     settings = Settings(dataset=dataset.key, bits=3, max_weight=0.25)
-    expected = allocate(dataset, settings).held["weight"].to_dict()
+    expected = allocate_study(dataset, settings).held["weight"].to_dict()
     assert set(expected) == set(AWKWARD)
     ticks = page.driver.find_elements("css selector", "#allocate-weights .xtick")
     assert {tick.text for tick in ticks} == set(AWKWARD)

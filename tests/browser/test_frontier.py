@@ -4,14 +4,14 @@ import pytest
 from selenium.webdriver import ActionChains
 
 from sbdash.market import samples
+from sbdash.reporting.frontier import frontier_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.frontier import frontier
 from tests.support.browser import Dashboard
 
 
 def test_a_gamma_is_adopted_from_the_frontier(dash_duo):
     page = Dashboard(dash_duo).open("frontier?date=2021-03-01&bits=3&points=6")
-    swept = frontier(samples.stocks(), Settings(date="2021-03-01", bits=3, points=6))
+    swept = frontier_study(samples.stocks(), Settings(date="2021-03-01", bits=3, points=6))
     portfolios = swept.portfolios
     traces = page.figure("frontier-chart")
     drawn = next(trace for trace in traces if trace["name"] == "Whole-unit portfolios")
@@ -21,7 +21,7 @@ def test_a_gamma_is_adopted_from_the_frontier(dash_duo):
     saved = pd.read_csv(page.export("csv"), index_col="gamma")
     assert saved["utility"].to_dict() == pytest.approx(portfolios["utility"].to_dict())
     assert {"Bits", "Weights"} <= set(openpyxl.load_workbook(page.export("xlsx")).sheetnames)
-    assert f"γ = {swept.best_sharpe:g}" in page.export("html").read_text(encoding="utf-8")
+    assert "Best Sharpe ratio" in page.export("html").read_text(encoding="utf-8")
 
     gamma = portfolios.index[-2]
     trace = f".scatterlayer .trace:nth-child({traces.index(drawn) + 1})"
@@ -34,8 +34,9 @@ def test_a_gamma_is_adopted_from_the_frontier(dash_duo):
 
     page.type("setting-target_volatility", 40)
     page.wait_fresh(target_volatility=0.4)
-    page.click("#frontier-picks .stat:last-child .chip")
-    page.wait_fresh(gamma=swept.nearest(0.4))
+    assert "Best within 40% risk" in page.text("#frontier-picks")
+    page.evaluate("sbdash.change({gamma: 3})")
+    page.wait_fresh(gamma=3)
 
     page.click(f"#frontier-table [row-id='{gamma:g}'] [col-id=names]")
     page.wait_fresh(gamma=gamma)

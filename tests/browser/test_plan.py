@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 from sbdash.market import samples
+from sbdash.reporting.plan import plan_study
 from sbdash.settings.run_file import read_run
-from sbdash.studies.plan import AT_ONCE, plan_trades
+from sbdash.studies.plan import AT_ONCE
 from tests.support.browser import Dashboard
 
 
@@ -17,7 +18,7 @@ def test_a_plan_from_holdings_is_shown_and_exported(dash_duo):
 
     settings = read_run(page.export("json").read_bytes()).settings
     assert (settings.bits, settings.periods, settings.holdings) == (5, 3, {"KO": 100, "GE": 20})
-    plan = plan_trades(samples.stocks(), settings)
+    plan = plan_study(samples.stocks(), settings)
     assert plan.gain_over(AT_ONCE) > 0
     assert f"{plan.gain_over(AT_ONCE):+.5f}" in page.text("#plan-summary")
     bars = {trace["name"]: trace["y"] for trace in page.figure("plan-holdings")}

@@ -11,13 +11,13 @@ import pytest
 
 from sbdash import InputError
 from sbdash.market import catalogue, samples
+from sbdash.reporting.allocate import allocate_study
 from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.excel import workbook_bytes
 from sbdash.reporting.sheets import allocation_sheets
 from sbdash.settings.links import from_query
 from sbdash.settings.run_file import read_run, write_run
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
 from tests.support.markets import steady_market
 
 STORED = Path(__file__).with_name("stored")
@@ -37,7 +37,7 @@ def test_a_csv_file_with_accents_is_marked_for_excel():
 def test_a_workbook_has_real_numbers_and_keeps_text_as_text():
     market = steady_market(dict.fromkeys(AWKWARD, 10), sectors={"=1+1": "=2+2"})
     chosen = Settings(date="2021-03-01", holdings={"=1+1": 4}, cash=500, must_hold=["=1+1"])
-    result = allocate(market, chosen)
+    result = allocate_study(market, chosen)
     content = workbook_bytes(allocation_sheets(result), chosen, market)
     book = openpyxl.load_workbook(io.BytesIO(content))
 
@@ -87,5 +87,5 @@ def test_the_stored_run_file_and_link_of_format_1_still_give_their_weights():
     assert from_query((STORED / "link-format-1.txt").read_text().strip()) == run.settings
     dataset = catalogue.load(run.settings.dataset)
     assert run.difference(dataset) is None
-    units = allocate(dataset, run.settings).assets["units"]
+    units = allocate_study(dataset, run.settings).assets["units"]
     assert units.to_dict() == json.loads(content)["units"]

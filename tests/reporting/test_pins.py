@@ -9,9 +9,9 @@ import pytest
 from sbdash import InputError
 from sbdash.market import samples
 from sbdash.reporting import comparison
+from sbdash.reporting.allocate import allocate_study
 from sbdash.reporting.pins import pin, pins_record, read_pins
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
 from sbdash.studies.replay import replay_study
 from sbdash.ui.pages.compare import compare
 
@@ -20,7 +20,7 @@ STORED = Path(__file__).parent / "stored" / "pins-format-1.json"
 
 def allocation(dataset=None, **chosen):
     dataset = dataset or samples.stocks()
-    return pin(allocate(dataset, Settings(**chosen)), dataset, "An allocation")
+    return pin(allocate_study(dataset, Settings(**chosen)), dataset, "An allocation")
 
 
 @cache
@@ -43,7 +43,7 @@ def differences(*pins):
 
 
 def test_pins_hold_their_results_through_a_file():
-    result = allocate(samples.stocks(), Settings(date="2020-06-01", bits=3))
+    result = allocate_study(samples.stocks(), Settings(date="2020-06-01", bits=3))
     made = [pin(result, samples.stocks(), " Mine "), replay_pin()]
     ours, theirs = pins = read_pins(json.dumps(pins_record(made)))
     assert (ours.name, ours.origin.settings) == ("Mine", result.settings)

@@ -16,6 +16,9 @@ from sbdash.settings.run_file import read_run
 
 STORED = Path(__file__).with_name("stored")
 RUNS = sorted(STORED.glob("format-*/*.json"))
+# These gave weights of 100% with the fees on top. The fees now come out of the same budget, so they
+# start from the same mix, a little smaller, and after that a holding may stay as it is.
+OVERSPENT = ("plan-monthly", "replay-weighing-costs")
 each_run = pytest.mark.parametrize("path", RUNS, ids=lambda p: f"{p.parent.name}/{p.stem}")
 
 
@@ -66,6 +69,12 @@ def test_a_stored_run_gives_the_same_keys_and_portfolios(path, capsys, monkeypat
     stored, now = json.loads(path.read_text()), json.loads(printed.out)
     assert missing_keys(stored, now) == []
     assert now["data"] == stored["data"]
+    if path.stem in OVERSPENT:
+        key, weights = next(iter(portfolios(stored).items()))
+        invested = sum(portfolios(now)[key].values())
+        assert 0.95 < invested <= 1 == pytest.approx(sum(weights.values()))
+        assert portfolios(now)[key] == pytest.approx({t: w * invested for t, w in weights.items()})
+        return
     for key, weights in portfolios(stored).items():
         assert portfolios(now)[key] == pytest.approx(weights, abs=1e-9), key
 

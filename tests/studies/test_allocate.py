@@ -7,25 +7,23 @@ import pytest
 from sbdash import InputError, estimate
 from sbdash.errors import InfeasibleError
 from sbdash.market import samples
+from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
-from sbdash.solver.results import Report, Solution, Status
-from sbdash.studies.allocate import allocate
-from sbdash.studies.solve_status import credit, verdict
 from tests.support.markets import independent_assets
 
 DATE = "2021-03-01"
 
 
 def on_stocks(**values):
-    return allocate(samples.stocks(), Settings(**{"date": DATE, **values}))
+    return allocate_study(samples.stocks(), Settings(**{"date": DATE, **values}))
 
 
 def test_the_papers_seven_asset_classes():
-    result = allocate(samples.asset_classes(), Settings(sizing="paper"))
+    result = allocate_study(samples.asset_classes(), Settings(sizing="paper"))
     assert result.assets["units"].tolist() == [1, 0, 1, 1, 1, 1, 0]
     assert result.portfolio.utility == pytest.approx(0.130978, abs=5e-7)
     assert result.held["weight"].tolist() == pytest.approx([1 / 7] * 5)
-    assert (result.verdict, result.date, result.afterwards) == ("proven optimal", None, None)
+    assert (result.verdict, result.date, result.realised) == ("proven optimal", None, None)
 
 
 def test_with_paper_sizing_equal_weight_is_a_full_position_in_each():
@@ -61,11 +59,11 @@ def test_what_was_earned_afterwards_is_buy_and_hold():
     result = on_stocks(gamma=10)
     prices = samples.stocks().prices
     earned = prices.loc["2021-04-01"] / prices.loc[DATE] - 1
-    month = result.afterwards.returns.loc["Next month"]
+    month = result.realised.returns.loc["Next month"]
     assert month["portfolio"] == pytest.approx(earned @ result.assets["weight"])
     assert month["equal_weight"] == pytest.approx(earned.mean())
-    assert on_stocks(date="2022-12-20").afterwards.returns.index.tolist() == ["To 2022-12-28"]
-    assert on_stocks(date=None).afterwards is None
+    assert on_stocks(date="2022-12-20").realised.returns.index.tolist() == ["To 2022-12-28"]
+    assert on_stocks(date=None).realised is None
 
 
 def test_later_prices_move_neither_the_portfolio_nor_its_trades():
@@ -74,7 +72,7 @@ def test_later_prices_move_neither_the_portfolio_nor_its_trades():
     later = prices.index > DATE
     prices.loc[later] *= np.random.default_rng(0).uniform(0.2, 5, prices.loc[later].shape)
     chosen = Settings(date=DATE, sizing="shares", cash=5000, holdings={"KO": 10}, cost_bps=10)
-    before, after = (allocate(d, chosen) for d in (stocks, replace(stocks, prices=prices)))
+    before, after = (allocate_study(d, chosen) for d in (stocks, replace(stocks, prices=prices)))
     pd.testing.assert_frame_equal(before.assets, after.assets)
     pd.testing.assert_frame_equal(before.trades.orders, after.trades.orders)
 
@@ -88,21 +86,25 @@ def test_best_k_and_fully_invested():
 
 
 def test_the_usual_cap_widens_for_a_few_assets():
-    result = allocate(independent_assets(dict.fromkeys("ABCD", 0.5)), Settings())
+    result = allocate_study(independent_assets(dict.fromkeys("ABCD", 0.5)), Settings())
     assert result.held["weight"].tolist() == [0.5, 0.5]
 
 
 def test_an_assets_own_cap_sets_its_unit():
     market = independent_assets(dict.fromkeys("ABC", 0.5))
-    result = allocate(market, Settings(max_weight=0.2, asset_limits={"A": ":5%", "B": "0"}))
+    result = allocate_study(market, Settings(max_weight=0.2, asset_limits={"A": ":5%", "B": "0"}))
     assert result.assets["weight"].tolist() == [0.05, 0, 0.2]
 
 
 def test_each_name_is_absent_or_between_its_smallest_and_largest_position():
     returns = {f"S{i}": 0.12 * best for i, best in enumerate(np.linspace(0.002, 0.03, 20))}
     loose = Settings(sizing="capped", bits=4, max_weight="15%")
-    assert allocate(independent_assets(returns), loose).held["weight"].min() == pytest.approx(0.01)
-    held = allocate(independent_assets(returns), loose.changed(min_weight="2%")).held["weight"]
+    assert allocate_study(independent_assets(returns), loose).held["weight"].min() == pytest.approx(
+        0.01
+    )
+    held = allocate_study(independent_assets(returns), loose.changed(min_weight="2%")).held[
+        "weight"
+    ]
     assert held.min() == pytest.approx(0.02)
 
 
@@ -122,14 +124,16 @@ def test_limits_hold_and_those_that_bind_are_named():
     assert sectors.max() <= 0.35 + 1e-9
     assert sectors["Energy"] == pytest.approx(0.08)
     assert weights["GE"] == pytest.approx(0.04)
-    assert {"At most 6 names", "Energy at least 8%", "Must hold: GE"} <= set(result.binding)
+    assert {"At most 6 names", "At least 8% in Energy", "Must hold GE (at least 4%)"} <= set(
+        result.binding
+    )
     assert result.assets.at["GE", "reason"] == "Must be held"
 
 
 def test_a_slack_limit_does_not_bind():
     market = independent_assets({"A": 0.012, "B": 0.5, "C": -0.1}, sectors={"A": "X", "B": "Y"})
-    result = allocate(market, Settings(bits=2, max_weight=0.3, max_names=3, sector_cap=0.9))
-    assert result.binding == ("Largest position of 30%: B",)
+    result = allocate_study(market, Settings(bits=2, max_weight=0.3, max_names=3, sector_cap=0.9))
+    assert result.binding == ("A largest position of 30%: B",)
     assert result.assets["reason"].tolist() == [
         "At its best size",
         "At its largest position",
@@ -145,7 +149,9 @@ def test_limits_that_clash_are_named():
     sectors = {f"S{i}": f"Group {i}" for i in range(40)}
     market = independent_assets(dict.fromkeys(sectors, 0.05), sectors=sectors)
     with pytest.raises(InfeasibleError, match="Group") as caught:
-        allocate(market, Settings(bits=4, sector_limits=dict.fromkeys(sectors.values(), "3%:")))
+        allocate_study(
+            market, Settings(bits=4, sector_limits=dict.fromkeys(sectors.values(), "3%:"))
+        )
     assert "invested" in caught.value.clashing
 
 
@@ -180,7 +186,7 @@ def test_mistakes_point_at_their_setting(values, field, words):
     ],
 )
 def test_an_empty_portfolio_is_explained(mu, values, words):
-    result = allocate(independent_assets({"A": mu, "B": mu}), Settings(**values))
+    result = allocate_study(independent_assets({"A": mu, "B": mu}), Settings(**values))
     assert result.cash == 1
     assert words in result.why_empty
 
@@ -188,19 +194,7 @@ def test_an_empty_portfolio_is_explained(mu, values, words):
 def test_a_late_listing_is_left_out_by_name():
     prices = samples.stocks().prices.copy()
     prices.loc[:"2020-06-01", "AMD"] = np.nan
-    result = allocate(replace(samples.stocks(), prices=prices), Settings(date="2021-02-28"))
+    result = allocate_study(replace(samples.stocks(), prices=prices), Settings(date="2021-02-28"))
     assert list(result.left_out) == ["AMD"]
     assert "AMD" not in result.assets.index
     assert "that of 2021-02-26 is used" in result.notes[0]
-
-
-def test_the_verdict_never_understates_the_gap_and_the_credit_goes_where_it_is_due():
-    units = pd.Series([1, 0, 2])
-    solution = Solution(
-        units, units, utility=2.0, bound=2.000602, status=Status.OUT_OF_BUDGET, sb_utility=1.5
-    )
-    assert verdict(solution) == "within 0.031% of optimal"
-    report = Report(solution, pd.Series([1, 1, 1]), polished_utility=2.0, nodes=0, seconds={})
-    assert credit(report) == (
-        "SB alone reached a utility of 1.5; the polish raised it to 2, changing 2 positions."
-    )

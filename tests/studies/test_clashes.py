@@ -2,24 +2,24 @@ import pytest
 
 from sbdash.errors import InfeasibleError
 from sbdash.market import samples
+from sbdash.reporting.allocate import allocate_study
+from sbdash.reporting.plan import plan_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
-from sbdash.studies.plan import plan_trades
 
 
-@pytest.mark.parametrize("study", [allocate, plan_trades])
+@pytest.mark.parametrize("study", [allocate_study, plan_study])
 @pytest.mark.parametrize(
     ("limits", "phrases"),
     [
         (
             {"sizing": "shares", "cash": 25_000, "max_weight": 0.2},
-            ["a largest position of 20% (rounded down to whole shares);"],
+            ["a largest position of 20% (rounded down to whole shares)"],
         ),
-        ({"sizing": "capped", "max_weight": 0.2}, ["a largest position of 20%;"]),
-        ({"sizing": "paper", "bits": 3}, ["a largest position of 5%;"]),
+        ({"sizing": "capped", "max_weight": 0.2}, ["a largest position of 20%"]),
+        ({"sizing": "paper", "bits": 3}, ["a largest position of 5%"]),
         (
             {"sizing": "paper", "bits": 3, "max_weight": 0.03},
-            ["a largest position of 3% (rounded down to whole units);"],
+            ["a largest position of 3% (rounded down to whole units)"],
         ),
     ],
 )
@@ -34,4 +34,4 @@ def test_a_clash_quotes_the_limits_as_they_were_set(study, limits, phrases):
 def test_a_sector_and_a_must_hold_are_in_shares_of_the_capital_under_paper_sizing():
     settings = Settings(sizing="paper", must_hold=["XOM", "CVX"], sector_cap=0.08)
     with pytest.raises(InfeasibleError, match=r"\(at least 5%\).*at most 8% in Energy"):
-        allocate(samples.stocks(), settings)
+        allocate_study(samples.stocks(), settings)

@@ -1,9 +1,9 @@
 import pytest
 
 from sbdash.market import samples
+from sbdash.reporting.allocate import allocate_study
+from sbdash.reporting.frontier import frontier_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
-from sbdash.studies.frontier import frontier
 from tests.support.markets import independent_assets
 
 CHOSEN = Settings(date="2021-03-01", bits=3, sector_cap=0.3, points=8)
@@ -11,13 +11,13 @@ CHOSEN = Settings(date="2021-03-01", bits=3, sector_cap=0.3, points=8)
 
 @pytest.fixture(scope="module")
 def swept():
-    return frontier(samples.stocks(), CHOSEN)
+    return frontier_study(samples.stocks(), CHOSEN)
 
 
 def test_each_point_is_the_portfolio_that_allocate_gives(swept):
     assert CHOSEN.gamma in swept.portfolios.index
     for gamma in swept.portfolios.index[::3]:
-        alone = allocate(samples.stocks(), CHOSEN.changed(gamma=f"{gamma:g}"))
+        alone = allocate_study(samples.stocks(), CHOSEN.changed(gamma=f"{gamma:g}"))
         weights = swept.weights.loc[gamma]
         assert weights[weights > 0].to_dict() == alone.held["weight"].to_dict()
 
@@ -29,15 +29,43 @@ def test_risk_falls_with_gamma_and_whole_units_never_beat_fractions(swept):
     assert (swept.portfolios["utility"] <= swept.continuous["utility"] + 1e-9).all()
 
 
-def test_the_picks(swept):
+def test_each_pick_is_its_goals_own_answer(swept):
+    for goal, pick in swept.picks.items():
+        alone = allocate_study(samples.stocks(), CHOSEN.changed(**pick.changes))
+        assert (alone.settings.goal, alone.portfolio) == (goal, pick.solved.figures)
+    target = swept.picks["target-risk"].changes["target_volatility"]
+    assert 0 <= swept.equal_weight.volatility - target < 1e-3
+    within = swept.portfolios[swept.portfolios["volatility"] <= target]
+    assert swept.picked.at["target-risk", "volatility"] <= target
+    assert swept.picked.at["target-risk", "expected_return"] > within["expected_return"].max()
+
+
+def test_the_nearest_points_are_still_given(swept):
     portfolios = swept.portfolios
     assert portfolios.at[swept.best_sharpe, "sharpe"] == pytest.approx(portfolios["sharpe"].max())
     assert swept.nearest(portfolios["volatility"].iloc[-3] + 1e-6) == portfolios.index[-3]
 
 
+def test_a_pick_that_cannot_be_met_says_why_and_spares_the_rest():
+    chosen = Settings(sizing="invested", step=0.1, target_volatility=0.01, points=2)
+    result = frontier_study(independent_assets({"A": 0.1, "B": 0.05}), chosen)
+    assert result.picked.index.tolist() == ["min-risk", "max-sharpe"]
+    assert "the least is 14.14%" in result.unmet["target-risk"]
+
+
+def test_against_a_benchmark_the_risk_is_the_tracking_error():
+    tickers = ["AAPL", "KO", "LLY", "PG", "XOM"]
+    chosen = Settings(goal="active", sizing="invested", step=0.02, tickers=tickers, points=4)
+    result = frontier_study(samples.stocks(), chosen.changed(holdings={"KO": 10}))
+    errors = result.portfolios[result.risk]
+    assert (result.risk, errors.is_monotonic_decreasing) == ("tracking_error", True)
+    assert result.picked.at["track", "tracking_error"] <= errors.min()
+    assert result.alternatives.index.tolist() == ["current", "equal_weight", "benchmark"]
+
+
 def test_the_gap_at_each_alpha_is_that_of_rounding():
     chosen = Settings(max_weight=1, gamma_low=1, gamma_high=4, points=3)
-    result = frontier(independent_assets({"A": 0.0444}), chosen)
+    result = frontier_study(independent_assets({"A": 0.0444}), chosen)
     assert result.portfolios.index.tolist() == [1, 2, 3, 4]
     best = 0.0444 / (3 * 0.04)
     for bits, gap in result.bits["gap"].items():
@@ -55,6 +83,6 @@ def test_progress_rises_and_can_cancel():
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        frontier(samples.stocks(), CHOSEN, progress)
+        frontier_study(samples.stocks(), CHOSEN, progress)
     assert fractions == sorted(fractions)
     assert fractions[-1] < 0.7

@@ -10,8 +10,8 @@ import sbdash
 from sbdash.market import samples
 from sbdash.market.dataset import Dataset
 from sbdash.market.simulated import simulated_market
+from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
 from sbdash.studies.replay import replay_study, statistics
 
 SPAN = {"start": "2020-01-01", "end": "2020-12-31"}
@@ -90,7 +90,7 @@ def test_each_date_has_the_weights_of_a_lone_solve(chosen):
     weights = replay_study(samples.stocks(), settings).weights
     assert list(weights.index.strftime("%m-%d")) == ["01-02", "04-01", "07-01", "10-01"]
     for day, row in weights.iterrows():
-        lone = allocate(samples.stocks(), settings.changed(date=day.date()))
+        lone = allocate_study(samples.stocks(), settings.changed(date=day.date()))
         assert row[row > 0].to_dict() == lone.held["weight"].to_dict()
 
 
@@ -99,7 +99,7 @@ def test_sliding_estimates_give_even_sb_alone_the_same_answer():
     settings = Settings(start="2024-11-01", every="day", window=200, polish=False, prove=False)
     weights = replay_study(market, settings).weights
     for day, row in weights.iloc[::6].iterrows():
-        lone = allocate(market, settings.changed(date=day.date()))
+        lone = allocate_study(market, settings.changed(date=day.date()))
         assert row[row > 0].to_dict() == lone.held["weight"].to_dict()
 
 
@@ -173,12 +173,12 @@ def test_weighing_costs_trades_less(sizing):
     # The second rebalance is a lone solve from the shares bought at the first.
     first, second = careful.weights.index[:2]
     bought = careful.weights.loc[first]
-    capital = 20_000 * (1 - careful.rebalances.at[first, "cost"])
+    capital = (settings.cash or 100_000) * (1 - careful.rebalances.at[first, "cost"])
     account = {
         "holdings": (capital * bought / samples.stocks().prices.loc[first]).dropna().to_dict(),
         "cash": max(capital * (1 - bought.sum()), 0),
     }
-    lone = allocate(samples.stocks(), settings.changed(date=second.date(), **account))
+    lone = allocate_study(samples.stocks(), settings.changed(date=second.date(), **account))
     held = careful.weights.loc[second]
     assert held[held > 0].to_dict() == pytest.approx(lone.held["weight"].to_dict())
     assert not held.equals(blind.weights.loc[second])

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from sbdash.market import samples
+from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
 from tests.support.markets import steady_market
 
 
 def in_shares(market, **values):
-    return allocate(market, Settings(sizing="shares", model="sample", **values))
+    return allocate_study(market, Settings(sizing="shares", model="sample", **values))
 
 
 def cash_after(trades):
@@ -34,13 +34,12 @@ def test_a_fee_never_overdraws_the_cash():
     ]
     assert result.trades.cash_left == pytest.approx(7.6)
     assert cash_after(result.trades) == pytest.approx(7.6)
-    assert any("kept aside for the fees" in note for note in result.notes)
 
 
-def test_no_more_is_kept_aside_than_the_fees_need():
+def test_shares_and_their_fees_can_take_the_last_cent():
     result = in_shares(steady_market({"A": 1}), cash=10_100, cost_bps=100)
     assert result.trades.orders["shares"].tolist() == [10_000]
-    assert result.trades.kept_aside == pytest.approx(100)
+    assert (result.trades.cash_left, result.verdict) == (0, "proven optimal")
 
 
 def test_nothing_is_kept_aside_when_spare_cash_pays_the_fees():
@@ -51,9 +50,10 @@ def test_nothing_is_kept_aside_when_spare_cash_pays_the_fees():
 def test_fractional_shares_shrink_just_enough_to_pay_the_fees():
     market = steady_market({"A": 7, "B": 13})
     chosen = Settings(sizing="best-k", k=2, cash=1010, cost_bps=100)
-    trades = allocate(market, chosen).trades
+    trades = allocate_study(market, chosen).trades
     assert trades.orders["amount"].tolist() == pytest.approx([500, 500])
     assert 0 <= trades.cash_left < 1e-6
+    assert trades.kept_aside == pytest.approx(10)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -70,7 +70,7 @@ def test_random_accounts_end_with_cash_and_within_their_limits(seed):
         max_weight=0.3,
         gamma=1,
     )
-    result = allocate(stocks, chosen)
+    result = allocate_study(stocks, chosen)
     trades = result.trades
     assert trades.cash_left >= 0
     assert cash_after(trades) == pytest.approx(trades.cash_left, abs=1e-6)

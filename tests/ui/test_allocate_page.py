@@ -3,8 +3,8 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from sbdash.market import catalogue
+from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
 from sbdash.ui.figures.allocation import comparison, selection, weights
 from sbdash.ui.figures.trajectories import trajectories
 from sbdash.ui.pages import allocate as page
@@ -17,7 +17,7 @@ PARTS = [part for part in page.PARTS if isinstance(part, Part)]
 
 def solved(**values):
     settings = Settings(**values)
-    return allocate(catalogue.load(settings.dataset), settings)
+    return allocate_study(catalogue.load(settings.dataset), settings)
 
 
 @pytest.mark.parametrize(
@@ -51,12 +51,13 @@ def test_an_unproven_answer_offers_to_search_longer():
 
 def test_an_empty_portfolio_is_explained():
     result = solved(gamma=1e6)
-    assert page.summary(result)[0].children == [result.why_empty]
+    message, remedy = page.summary(result)[0].children
+    assert (message.strip(), remedy.children) == (result.why_empty, "Use 4 bits")
 
 
 def test_the_report_takes_only_pictures_from_the_browser():
     dataset = independent_assets({"<script>a": 0.1, "B": 0.2})
-    result = allocate(dataset, Settings())
+    result = allocate_study(dataset, Settings())
     charts = {
         "allocate-weights": 'data:image/svg+xml,"><script>',
         "allocate-selection": "https://example.org/a.svg",

@@ -1,9 +1,10 @@
 from sbdash.market import catalogue, samples
+from sbdash.reporting.allocate import allocate_study
+from sbdash.reporting.plan import plan_study
 from sbdash.settings.presets import OPENING
 from sbdash.settings.run_file import write_run
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
-from sbdash.studies.plan import AT_ONCE, plan_trades
+from sbdash.studies.plan import AT_ONCE
 from sbdash.ui import state
 from sbdash.ui.controls.tickers import match
 from tests.support.markets import steady_market
@@ -25,8 +26,8 @@ def test_only_a_bare_address_on_the_bundled_stocks_opens_the_example(monkeypatch
         return Settings(**state.read_settings({"query": query})["settings"])
 
     monkeypatch.setattr(catalogue, "_registered", {})
-    assert "Next year" in allocate(samples.stocks(), opened("")).afterwards.returns.index
-    assert plan_trades(samples.stocks(), opened("")).gain_over(AT_ONCE) > 0
+    assert "Next year" in allocate_study(samples.stocks(), opened("")).realised.returns.index
+    assert plan_study(samples.stocks(), opened("")).gain_over(AT_ONCE) > 0
     assert opened("?v=2") == opened("?gamma=3") == Settings()
 
     served = catalogue.register(steady_market({"A": 10.0})).key

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from sbdash.market import samples
+from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
 from sbdash.ui.figures.trajectories import trajectories
 
 
 def test_the_lines_are_the_solvers_own_with_sales_mirrored_so_that_up_means_more():
-    result = allocate(samples.stocks(), Settings(date="2021-12-28", bits=5, gamma=7))
+    result = allocate_study(samples.stocks(), Settings(date="2021-12-28", bits=5, gamma=7))
     rounds = result.report.rounds
     for packed, run in zip(trajectories(result)["rounds"], rounds, strict=True):
         levels = np.frombuffer(base64.b64decode(packed["positions"]), np.int8)

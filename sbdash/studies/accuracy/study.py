@@ -18,8 +18,7 @@ from sbdash.solver.options import Options
 from sbdash.studies.accuracy import published
 from sbdash.studies.accuracy.draws import DRAWS, random_problem, real_subsets
 from sbdash.studies.accuracy.scoring import Score, score
-from sbdash.studies.results import Progress, no_progress
-from sbdash.studies.solve_status import stage_reporter
+from sbdash.studies.progress import Progress, no_progress, stage_reporter
 
 ENGINES = {"adiabatic": "adiabatic", "default": Options.engine}
 

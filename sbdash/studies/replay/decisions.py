@@ -13,14 +13,11 @@ from sbdash.errors import InputError
 from sbdash.estimates import DEFAULT_WINDOW, Estimator
 from sbdash.market.dataset import Dataset
 from sbdash.model.blas import MOST_ASSETS_ON_ONE_THREAD, steady_blas
-from sbdash.settings.schema import Settings
+from sbdash.settings.schema import DEFAULT_CASH, Settings
 from sbdash.solver.options import Checkpoint
 from sbdash.solver.results import SolveProgress
-from sbdash.studies.context import Situation, situation_from
-from sbdash.studies.results import Progress
-from sbdash.studies.sensitivity import Margins
-from sbdash.studies.solve_status import stage_reporter
-from sbdash.studies.trades import Account
+from sbdash.studies.progress import Progress, stage_reporter
+from sbdash.studies.rebalance import Position, quoted_prices, rebalance_context, solve_rebalance
 
 _LONGEST_RUN = 64  # neighbouring dates that one thread takes, sharing their estimates' work
 _MOST_THREADS = 8  # beyond which they only queue for the GIL
@@ -66,22 +63,23 @@ class Decider:
             if estimates.left_out:
                 eligible = ~tickers.isin(list(estimates.left_out))
             known = Decision(eligible, left_out=estimates.left_out)
-            now = situation_from(self._dataset, settings, estimates)
+            position = None
             if held is not None:
-                now = _holding(now, settings, held.weights[eligible], held.growth)
+                holdings = pd.Series(held.weights[eligible], estimates.tickers)
+                position = _position(self._dataset, settings, date, holdings, held.growth)
+            context = rebalance_context(self._dataset, settings, estimates, position)
             # Dates that wait for one another can only share the cores within a solve.
-            answer, _ = now.solve(settings, checkpoint, parallel=held is not None)
+            solved = solve_rebalance(context, settings, checkpoint, parallel=held is not None)
         except InputError as error:
             return replace(known, error=error.with_traceback(None))
-        solution = answer.report.solution
-        units, weights = solution.units.to_numpy(), np.zeros(len(tickers))
-        weights[eligible] = answer.sized.weights(units)
+        weights = np.zeros(len(tickers))
+        weights[eligible] = solved.weights
         return replace(
             known,
             weights=weights,
-            why_empty="" if units.any() else Margins(answer.sized, units).why_empty(),
-            proven=solution.proven,
-            sb_alone=np.array_equal(answer.report.sb_units, units),
+            why_empty="" if weights.any() else "No asset is expected to earn more than cash.",
+            proven=solved.proven,
+            sb_alone=solved.sb_alone,
         )
 
 
@@ -142,20 +140,9 @@ class _Stopped(BaseException):
     """Ends a thread's work once nobody waits for it."""
 
 
-def _holding(now: Situation, settings: Settings, weights: np.ndarray, growth: float) -> Situation:
-    """The situation of an account with these holdings. Others are sold, and so count as cash."""
-    tickers, opening = now.outlook.excess.index, now.account
-    # Only Whole shares has prices and a capital; the other sizings see shares of the capital.
-    prices = np.ones(len(tickers)) if opening is None else opening.prices
-    capital = 1.0 if opening is None else opening.capital * growth
-    account = Account(
-        tickers=tickers,
-        candidates=len(tickers),
-        prices=prices,
-        shares=weights * capital / prices,
-        cash=max(1 - weights.sum(), 0.0) * capital,
-        linear_cost=settings.cost_bps / 1e4,
-        quadratic_cost=settings.quadratic_cost or 0.0,
-        kept=(),
-    )
-    return replace(now, account=account)
+def _position(
+    dataset: Dataset, settings: Settings, date: pd.Timestamp, held: pd.Series, growth: float
+) -> Position:
+    value = (settings.cash or DEFAULT_CASH) * growth
+    prices = quoted_prices(dataset, date)[held.index]
+    return Position(held * value / prices, prices, max(1 - held.sum(), 0.0) * value)

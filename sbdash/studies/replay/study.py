@@ -16,7 +16,8 @@ from sbdash.market.frequency import STALE_DAYS
 from sbdash.market.tickers import positions_of
 from sbdash.settings.schema import Settings
 from sbdash.solver.results import SolveProgress
-from sbdash.studies.forecast import check_names
+from sbdash.studies.progress import Progress, no_progress
+from sbdash.studies.rebalance import NO_SECTOR, check_names
 from sbdash.studies.replay import statistics
 from sbdash.studies.replay.decisions import (
     Decider,
@@ -29,8 +30,6 @@ from sbdash.studies.replay.ledger import Ledger, Market
 from sbdash.studies.replay.notes import caveats
 from sbdash.studies.replay.result import Replay
 from sbdash.studies.replay.schedule import rebalance_rows, span
-from sbdash.studies.results import Progress, no_progress
-from sbdash.studies.sizing import NO_SECTOR
 
 
 def replay(

@@ -12,7 +12,7 @@ from sbdash.market.files import parse_tickers
 from sbdash.settings.declarations import SETTINGS
 from sbdash.settings.field_types import Day, Table, Ticker, Tickers
 from sbdash.settings.schema import Settings
-from sbdash.studies.results import Progress
+from sbdash.studies.progress import Progress
 from sbdash.ui.browser import Widget
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.state import CHANGE, chosen_dataset

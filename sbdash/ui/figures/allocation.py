@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sbdash.studies.results import Allocation
+from sbdash.reporting.allocate import Allocation
 from sbdash.ui.figures.style import ACCENT, FAINT, GREY, Figure, escape, figure, fixed_axis, note
 from sbdash.ui.parts.summary import formatted
 
@@ -32,7 +32,7 @@ def per(result: Allocation) -> str:
 def selection(result: Allocation) -> Figure:
     """Every candidate by its expected return: against its sector, or else against its risk."""
     assets = result.assets
-    held = assets["units"].to_numpy() > 0
+    held = assets["units"].to_numpy() != 0
     narrow: dict[str, Any] = {"legend": {"font": {"size": 10}}}
     if 1 < assets["sector"].nunique() <= _MOST_SECTORS:
         across, yaxis, left = _sector_rows(assets, held, _LONGEST_LABEL)
@@ -222,7 +222,7 @@ def comparison(result: Allocation) -> Figure:
         "hovertemplate": "%{hovertext}: %{text}<extra></extra>",
     }
 
-    later, hidden = result.afterwards, {"visible": False, "fixedrange": True}
+    later, hidden = result.realised, {"visible": False, "fixedrange": True}
     low, high = min(0, *heights), max(0, *heights)
     room = (high - low or 1) * (0.45 if later else 0.15)
     below: dict[str, Any] = {"xaxis": hidden, "yaxis": hidden}
@@ -254,7 +254,7 @@ def comparison(result: Allocation) -> Figure:
 
 
 def _earned(result: Allocation) -> list[dict[str, Any]]:
-    growth = result.afterwards.growth if result.afterwards else None
+    growth = result.realised.growth if result.realised else None
     days = [None] if growth is None else growth.index.to_numpy("datetime64[D]").astype(str).tolist()
     return [
         {

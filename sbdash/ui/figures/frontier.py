@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sbdash.reporting.frontier import Frontier
 from sbdash.settings.field_types import percent
-from sbdash.studies.frontier import Frontier
 from sbdash.ui.figures.stack import stacked_weights
 from sbdash.ui.figures.style import (
     ACCENT,
     FAINT,
     GREY,
+    PALETTE,
     TEAL,
     Figure,
     axis,
@@ -25,69 +26,89 @@ _MOST_LABELS = 30
 _LABEL_SIZE = 0.04  # as a share of each axis
 _ASSETS_IN_VIEW = 0.97  # of many, so that a few wild ones do not squeeze the frontier
 _SMALLEST_GAP = 1e-6  # a log axis has no zero
-_FIGURES = "Return %{y:.3~%} · volatility %{x:.3~%}"
+_ALTERNATIVES = {
+    "current": {"color": PALETTE[3], "size": 15, "symbol": "star"},
+    "equal_weight": {"color": GREY, "size": 13, "symbol": "diamond"},
+    "benchmark": {"color": TEAL, "size": 12, "symbol": "square"},
+}
+_PICKS = {
+    "min-risk": "triangle-left",
+    "track": "triangle-left",
+    "max-sharpe": "square",
+    "target-risk": "diamond",
+}
 
 
 def frontier_figure(result: Frontier) -> Figure:
-    portfolios, assets, equal = result.portfolios, result.assets, result.equal_weight
-    few = len(assets) <= _MOST_LABELS
-    spans = _span(result, "volatility"), _span(result, "expected_return")
+    portfolios, risk = result.portfolios, result.risk
+    spans = _span(result, risk), _span(result, "expected_return")
+    figures = f"Return %{{y:.3~%}} · {risk.replace('_', ' ')} %{{x:.3~%}}"
+
+    def points(name: str, table: pd.DataFrame, **style: Any) -> dict[str, Any]:
+        x, y = (table[column].round(7).tolist() for column in (risk, "expected_return"))
+        hover = f"<b>{name}</b><br>{figures}<extra></extra>"
+        trace = {"type": "scatter", "mode": "markers", "name": name, "hovertemplate": hover}
+        return trace | {"x": x, "y": y, **style}
+
+    assets, traces = _assets(result), []
+    if len(assets):
+        few = len(assets) <= _MOST_LABELS
+        traces.append(
+            points(
+                "Single assets",
+                assets,
+                mode="markers+text" if few else "markers",
+                text=_labels(assets, *spans) if few else "",
+                hovertext=[escape(ticker) for ticker in assets.index],
+                textposition="top center",
+                textfont={"size": 10, "color": GREY},
+                marker={"color": FAINT, "size": 7 if few else 5},
+                hovertemplate=f"<b>%{{hovertext}}</b><br>{figures}<extra></extra>",
+            )
+        )
+    unseen = {"hoverinfo": "skip", "hovertemplate": None}
+    line = {"color": ACCENT, "width": 1.5}
+    traces.append(
+        points(
+            "Continuous frontier",
+            result.continuous,
+            mode="lines",
+            line=line,
+            opacity=0.45,
+            **unseen,
+        )
+    )
+    alternatives = result.alternatives
+    traces += [
+        points(escape(result.labels[name]), alternatives.loc[[name]], marker=_ALTERNATIVES[name])
+        for name in alternatives.index
+    ]
+    traces += [
+        points(result.pick_label(goal), result.picked.loc[[goal]], marker=_ring(_PICKS[goal]))
+        for goal in result.picked.index
+    ]
+    if (gamma := result.settings.gamma) in portfolios.index:
+        chosen = portfolios.loc[[gamma]]
+        traces.append(points(f"Chosen, γ = {gamma:g}", chosen, marker=_ring("circle"), **unseen))
     details = [
         f"<b>γ = {row.Index:g}</b> · {row.names} held · {row.invested:.0%} invested · {row.verdict}"
         for row in portfolios.itertuples()
     ]
-    traces = [
-        _points(
-            "Single assets",
-            assets,
-            mode="markers+text" if few else "markers",
-            text=_labels(assets, *spans) if few else "",
-            hovertext=[escape(ticker) for ticker in assets.index],
-            textposition="top center",
-            textfont={"size": 10, "color": GREY},
-            marker={"color": FAINT, "size": 7 if few else 5},
-            hovertemplate=f"<b>%{{hovertext}}</b><br>{_FIGURES}<extra></extra>",
-        ),
-        _points(
-            "Continuous frontier",
-            result.continuous,
-            mode="lines",
-            line={"color": TEAL, "width": 2},
-            hoverinfo="skip",
-        ),
-        _points(
-            "Equal weight",
-            pd.DataFrame([vars(equal)]),
-            marker={"color": GREY, "size": 13, "symbol": "diamond"},
-            hovertemplate=f"<b>Equal weight</b><br>{_FIGURES}<extra></extra>",
-        ),
-        _points(
+    traces.append(
+        points(
             "Whole-unit portfolios",
             portfolios,
             customdata=portfolios.index.tolist(),
             text=details,
             marker={"color": ACCENT, "size": 9},
-            hovertemplate=f"%{{text}}<br>{_FIGURES}<br><i>Click to adopt this γ</i><extra></extra>",
-        ),
-    ]
-    marks = {
-        f"Chosen, γ = {result.settings.gamma:g}": (result.settings.gamma, "circle-open"),
-        "Best Sharpe": (result.best_sharpe, "square-open"),
-    }
-    traces += [
-        _points(
-            name,
-            portfolios.loc[[gamma]],
-            marker={"color": ACCENT, "size": 19, "symbol": symbol, "line": {"width": 2}},
-            hoverinfo="skip",
+            hovertemplate=f"%{{text}}<br>{figures}<br><i>Click to adopt this γ</i><extra></extra>",
+            legendrank=1,
         )
-        for name, (gamma, symbol) in marks.items()
-        if gamma in portfolios.index
-    ]
-    per, digits = ("a year", ".0%") if result.annualised else ("per row", ".2~%")
+    )
+    per, digits = ("a year", ".1~%") if result.annualised else ("per row", ".2~%")
     return figure(
         traces,
-        xaxis=axis(f"Estimated volatility, {per}", digits, range=spans[0]),
+        xaxis=axis(f"Estimated {risk.replace('_', ' ')}, {per}", digits, range=spans[0]),
         yaxis=axis(f"Estimated return, {per}", digits, range=spans[1]),
         annotations=_out_of_view(assets, *spans),
     )
@@ -124,9 +145,13 @@ def bits_figure(result: Frontier) -> Figure:
     )
 
 
-def _points(name: str, table: pd.DataFrame, **style: Any) -> dict[str, Any]:
-    x, y = (table[column].round(7).tolist() for column in ("volatility", "expected_return"))
-    return {"type": "scatter", "mode": "markers", "name": name, "x": x, "y": y, **style}
+def _ring(symbol: str) -> dict[str, Any]:
+    return {"color": ACCENT, "size": 18, "symbol": f"{symbol}-open", "line": {"width": 2}}
+
+
+def _assets(result: Frontier) -> pd.DataFrame:
+    """None against a benchmark, from which any single asset is too far to share the scale."""
+    return result.assets if result.risk == "volatility" else result.assets[:0]
 
 
 def _labels(assets: pd.DataFrame, across: list[float], up: list[float]) -> list[str]:
@@ -148,9 +173,10 @@ def _out_of_view(assets: pd.DataFrame, across: list[float], up: list[float]) -> 
 
 
 def _span(result: Frontier, column: str) -> list[float]:
-    assets = result.assets[column]
+    assets = _assets(result).get(column, pd.Series(dtype=float))
     if len(assets) > _MOST_LABELS:
         assets = assets.quantile([1 - _ASSETS_IN_VIEW, _ASSETS_IN_VIEW])
-    shown = pd.concat([assets, result.portfolios[column], result.continuous[column]])
+    tables = (result.portfolios, result.continuous, result.picked, result.alternatives)
+    shown = pd.Series([*assets, *(value for table in tables for value in table[column])])
     margin = 0.05 * (shown.max() - shown.min()) or 0.01
     return [shown.min() - margin, shown.max() + 1.5 * margin]

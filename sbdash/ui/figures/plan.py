@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN, Plan
+from sbdash.reporting.plan import Plan
+from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN
 from sbdash.ui.figures.stack import stacked_weights
 from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, TEAL, Figure, axis, empty, escape, figure
 

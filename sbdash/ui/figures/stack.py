@@ -19,15 +19,19 @@ _COLOURS = (*PALETTE, *map(_paler, PALETTE))
 
 def stacked_weights(weights: pd.DataFrame, labels: list[str], title: str, **bar: Any) -> Figure:
     """One bar for each row. The largest holdings are named, and the rest are drawn together."""
-    order = weights.sum().sort_values(ascending=False, kind="stable").index
+    order = weights.abs().sum().sort_values(ascending=False, kind="stable").index
     layers = [
         (escape(ticker), weights[ticker], colour)
         for ticker, colour in zip(order, _COLOURS, strict=False)
     ]
     if len(rest := order[len(_COLOURS) :]):
         name = f"{len(rest):,} others" if len(rest) > 1 else escape(rest[0])
-        layers.append((name, weights[rest].sum(axis=1), GREY))
-    layers.append(("Cash", (1 - weights.sum(axis=1)).clip(lower=0), _CASH))
+        layers.append((name, weights[rest].clip(lower=0).sum(axis=1), GREY))
+        if (shorts := weights[rest].clip(upper=0).sum(axis=1)).any():
+            layers.append((f"{name}, short", shorts, _paler(GREY)))
+    # With shorts, cash is mostly their proceeds, and would dwarf the positions.
+    if is_long := bool((weights >= 0).all(axis=None)):
+        layers.append(("Cash", (1 - weights.sum(axis=1)).clip(lower=0), _CASH))
     traces = [
         {
             "type": "bar",
@@ -42,7 +46,7 @@ def stacked_weights(weights: pd.DataFrame, labels: list[str], title: str, **bar:
     ]
     return figure(
         traces,
-        barmode="stack",
+        barmode="relative",
         bargap=0.15,
         barcornerradius=0,
         xaxis=axis(
@@ -52,7 +56,9 @@ def stacked_weights(weights: pd.DataFrame, labels: list[str], title: str, **bar:
             tickangle=0,
             dtick=len(labels) // _MOST_TICKS + 1,
         ),
-        yaxis=axis("Share of the capital", ".0%", range=[0, 1], fixedrange=True),
+        yaxis=axis(
+            "Share of the capital", ".0%", range=[0, 1] if is_long else None, fixedrange=True
+        ),
         legend={
             "traceorder": "normal",
             "font": {"size": 11},

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from sbdash.reporting.allocate import Allocation
 from sbdash.solver.results import Round
-from sbdash.studies.results import Allocation
 from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, empty, escape, figure, fixed_axis, note
 
 _MOST_LINES = 1_000  # in the first round; more would only thicken the bundle

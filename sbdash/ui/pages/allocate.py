@@ -5,17 +5,16 @@ from typing import Any
 import pandas as pd
 from dash import Dash, Input, html
 
+from sbdash.reporting.allocate import Allocation, allocate_study
 from sbdash.reporting.sheets import allocation_sheets
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
-from sbdash.studies.results import Allocation
 from sbdash.ui.browser import Widget, in_browser
 from sbdash.ui.figures.allocation import comparison, per, selection, weights
 from sbdash.ui.figures.trajectories import trajectories
 from sbdash.ui.parts.cards import LazyChart, LazyText
 from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
-from sbdash.ui.parts.summary import badge, callout, evidence, formatted, notes, stat, stats
+from sbdash.ui.parts.summary import badge, evidence, formatted, notes, stat, stats, warning_callouts
 
 
 def headline(result: Allocation) -> list[Any]:
@@ -26,7 +25,7 @@ def headline(result: Allocation) -> list[Any]:
     held = html.Strong(f"{len(result.held):,} of {len(result.assets):,} held")
     return [
         html.Span([held, f"{when} · {1 - result.cash:.1%} invested{left_out} · solved in {took}"]),
-        *evidence(result.verdict, result.report.solution, result.settings.effort),
+        *evidence(result.verdict, result.optimality, result.settings.effort),
     ]
 
 
@@ -43,14 +42,14 @@ def summary(result: Allocation) -> list[Any]:
         pair("Est. Sharpe ratio", ours.sharpe, equal.sharpe, ".2f"),
         pair("Utility", ours.utility, equal.utility, ",.6f"),
     ]
-    if result.afterwards is not None:
-        earned = result.afterwards.returns
+    if result.realised is not None:
+        earned = result.realised.returns
         for horizon, row in earned.iloc[sorted({0, len(earned) - 1})].iterrows():
             label = f"Earned: {str(horizon).lower()}"
             tiles.append(pair(label, row["portfolio"], row["equal_weight"], "+.1%"))
     binding = [html.Span("Limits that bind:"), *map(badge, result.binding)]
     return [
-        callout(result.why_empty, tone="warn") if result.why_empty else None,
+        *warning_callouts(result.warnings),
         stats(*tiles),
         html.Div([result.credit, " ", *(binding if result.binding else [])], className="line"),
     ]
@@ -147,7 +146,7 @@ PARTS = [
         [
             _TICKER,
             Column("sector", "Sector", width=170),
-            Column("units", "Units", ",d", width=70),
+            Column("units", "Units", ",.8g", width=70),
             Column("weight", "Weight", ".2%", width=80),
             Column("expected_return", "Est. return", ".2%", width=95),
             Column("volatility", "Est. risk", ".2%", width=85),
@@ -186,7 +185,7 @@ def _is_long(settings: Settings) -> bool:
 PAGE = StudyPage(
     name="allocate",
     title="Allocate",
-    study=allocate,
+    study=allocate_study,
     parts=PARTS,
     sheets=allocation_sheets,
     headline=headline,

@@ -2,17 +2,27 @@
 
 from typing import Any
 
+import pandas as pd
 from dash import Dash, Input, html
 
+from sbdash.reporting.frontier import Frontier, frontier_study
+from sbdash.reporting.sentences import left_out_note
 from sbdash.reporting.sheets import frontier_sheets
-from sbdash.studies.frontier import Frontier, frontier
-from sbdash.studies.solve_status import left_out_note
+from sbdash.studies.rebalance.sizing import invested_range
 from sbdash.ui.browser import in_browser
 from sbdash.ui.figures.frontier import bits_figure, frontier_figure, weights_figure
 from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
-from sbdash.ui.parts.summary import badge, change_button, formatted, notes, stat, stats
+from sbdash.ui.parts.summary import (
+    badge,
+    change_button,
+    formatted,
+    notes,
+    stat,
+    stats,
+    warning_callouts,
+)
 
 
 def _headline(result: Frontier) -> list[Any]:
@@ -22,37 +32,37 @@ def _headline(result: Frontier) -> list[Any]:
     return [f"{count} values of γ, on {len(result.assets):,} assets", mark]
 
 
-def _picks(result: Frontier) -> Any:
-    chosen, target = result.settings.gamma, result.settings.target_volatility
+def _picks(result: Frontier) -> list[Any]:
     digits = ".1%" if result.annualised else ".2%"
+    risk = "risk" if result.risk == "volatility" else "tracking error"
 
-    def described(figures: Any) -> str:
-        return (
-            f"Return {formatted(figures.expected_return, digits)} · "
-            f"volatility {figures.volatility:{digits}} · "
-            f"Sharpe {formatted(figures.sharpe, '.2f')} · {figures.invested:.0%} invested"
+    def tile(label: str, row: pd.Series, changes: dict[str, Any]) -> Any:
+        earns = formatted(row["expected_return"], digits)
+        value = f"{earns} return, {row[result.risk]:{digits}} {risk}"
+        details = (
+            f"Est. Sharpe {formatted(row['sharpe'], '.2f')} · {row['names']} held · "
+            f"{formatted(round(row['invested'], 2) + 0, '.0%')} invested · {row['verdict']}"
         )
+        shown = stat(label, value, details)
+        adopt = change_button("Open on Allocate", page="allocate", **changes)
+        shown.children.append(html.Div(adopt, className="pick"))
+        return shown
 
-    def pick(label: str, gamma: float | None, absent: str, action: Any = None) -> Any:
-        if gamma not in result.portfolios.index:
-            return stat(label, "–", absent)
-        tile = stat(label, f"γ = {gamma:g}", described(result.portfolios.loc[gamma]))
-        adopt = badge("Adopted") if gamma == chosen else change_button("Adopt", gamma=gamma)
-        tile.children.append(html.Div(action or adopt, className="pick"))
-        return tile
-
-    volatility = result.equal_weight.volatility if target is None else target
-    whose = "equal weight's " if target is None else ""
-    return stats(
-        pick(
-            "Chosen, as estimated",
-            chosen,
-            "No portfolio was found",
-            change_button("Open on Allocate", page="allocate"),
-        ),
-        pick("Best Sharpe", result.best_sharpe, "No portfolio has any risk"),
-        pick(f"Nearest to {whose}{volatility:{digits}} volatility", result.nearest(volatility), ""),
-    )
+    swept = result.sized.settings
+    label = f"Chosen, γ = {swept.gamma:g}"
+    tiles = [stat(label, "–", "No portfolio was found")]
+    if swept.gamma in result.portfolios.index:
+        tiles = [tile(label, result.portfolios.loc[swept.gamma], result.chosen)]
+    for goal, pick in result.picks.items():
+        label = result.pick_label(goal)
+        # Or a point that holds cash would seem to beat it.
+        if pick.solved and invested_range(pick.solved.sized.settings)[0] > invested_range(swept)[0]:
+            label += ", fully invested"
+        if pick.solved:
+            tiles.append(tile(label, result.picked.loc[goal], pick.changes))
+        else:
+            tiles.append(stat(label, "–", result.unmet[goal]))
+    return [*warning_callouts(result.warnings), html.Div(stats(*tiles), className="picks")]
 
 
 def _callbacks(app: Dash) -> None:
@@ -65,7 +75,7 @@ def _callbacks(app: Dash) -> None:
 PAGE = StudyPage(
     name="frontier",
     title="Frontier",
-    study=frontier,
+    study=frontier_study,
     headline=_headline,
     sheets=frontier_sheets,
     callbacks=_callbacks,
@@ -107,6 +117,7 @@ PAGE = StudyPage(
                 Column("invested", "Invested", ".1%"),
                 Column("expected_return", "Return", ".2%"),
                 Column("volatility", "Volatility", ".2%"),
+                Column("tracking_error", "Tracking error", ".2%", optional=True),
                 Column("sharpe", "Sharpe", ".3f"),
                 Column("utility", "Utility", ".5f"),
                 Column("verdict", "Evidence", width=190),

@@ -2,25 +2,37 @@
 
 from typing import Any
 
-from sbdash.reporting.sheets import cash_table, plan_sheets
+import pandas as pd
+
+from sbdash.reporting.display import cash_table
+from sbdash.reporting.plan import Plan, plan_study
+from sbdash.reporting.sentences import left_out_note
+from sbdash.reporting.sheets import plan_sheets
 from sbdash.settings.field_types import money
-from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN, Plan, plan_trades
-from sbdash.studies.solve_status import left_out_note
+from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN
+from sbdash.studies.rebalance.benchmark import RELATIVE_GOALS
 from sbdash.ui.figures.plan import holdings_figure, trades_figure, utility_figure
 from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
-from sbdash.ui.parts.summary import callout, change_button, evidence, formatted, notes, stat, stats
+from sbdash.ui.parts.summary import evidence, formatted, notes, stat, stats, warning_callouts
 
-_SUGGESTED_BITS = 5
 _PERIOD = Column("period", "Period", "d", width=76)
 
 
 def _headline(result: Plan) -> list[Any]:
     periods, orders = result.settings.periods, len(result.orders)
     span = f"{periods} {result.settings.every}{'s' * (periods != 1)}"
-    marks = evidence(result.verdict, result.report.solution, result.settings.effort)
+    marks = evidence(result.verdict, result.optimality, result.settings.effort)
     return [f"{orders:,} order{'s' * (orders != 1)} over {span}", *marks]
+
+
+def _risk(result: Plan) -> Any:
+    label, column = "Est. risk", "volatility"
+    if result.settings.goal in RELATIVE_GOALS:
+        label, column = "Est. tracking error", "tracking_error"
+    now, *_, end = result.figures[column]
+    return stat(f"{label} at the end", f"{end:.2%}", f"Now {now:.2%}")
 
 
 def _summary(result: Plan) -> list[Any]:
@@ -40,19 +52,19 @@ def _summary(result: Plan) -> list[Any]:
         ),
         gain("Gain over trading all at once", AT_ONCE),
         gain("Gain over not trading", NO_TRADES),
+        _risk(result),
         stat(
             "Trading costs",
             money(fees, result.currency),
             f"{fees / last.capital:.2%} of {money(last.capital, result.currency)}",
         ),
     )
-    if not result.is_one_bit:
-        return [tiles]
-    advice = callout(
-        "With one bit a position is all or nothing, so the plan cannot build it in steps. ",
-        change_button(f"Use {_SUGGESTED_BITS} bits", bits=_SUGGESTED_BITS),
-    )
-    return [advice, tiles]
+    return [*warning_callouts(result.warnings), tiles]
+
+
+def _figures(result: Plan) -> pd.DataFrame:
+    turnover = [None, *(trades.turnover for trades in result.trades)]
+    return result.figures.assign(turnover=turnover).rename({0: "Now"}).rename(str)
 
 
 def _notes(result: Plan) -> Any:
@@ -66,7 +78,7 @@ def _notes(result: Plan) -> Any:
 PAGE = StudyPage(
     name="plan",
     title="Plan",
-    study=plan_trades,
+    study=plan_study,
     headline=_headline,
     sheets=plan_sheets,
     live=True,
@@ -97,6 +109,24 @@ PAGE = StudyPage(
             ],
             "Within a period, sales come first, because they pay for the purchases.",
             sheet="Trades",
+        ),
+        Table(
+            "plan-figures",
+            _figures,
+            "Estimates by period",
+            [
+                Column("period", "Period", width=76),
+                Column("invested", "Invested", ".1%"),
+                Column("gross", "Gross", ".1%", hint="Longs plus shorts"),
+                Column("turnover", "Turnover", ".1%", hint="Bought plus sold"),
+                Column("expected_return", "Est. return", ".2%"),
+                Column("volatility", "Est. risk", ".2%"),
+                Column("sharpe", "Est. Sharpe", ".2f"),
+                Column("tracking_error", "Tracking error", ".2%", optional=True),
+                Column("beta", "Beta", ".2f", optional=True),
+            ],
+            "What is held after each period's trades.",
+            sheet="Estimates",
         ),
         Table(
             "plan-cash",

@@ -6,7 +6,7 @@ from typing import Any
 
 from sbdash.market.dataset import Dataset
 from sbdash.settings.schema import Settings
-from sbdash.studies.results import Progress
+from sbdash.studies.progress import Progress
 
 _KEPT = 4
 

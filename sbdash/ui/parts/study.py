@@ -12,7 +12,7 @@ from dash import Dash, Input, Output, dcc, html
 from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset
 from sbdash.settings.schema import Settings
-from sbdash.studies.results import Progress
+from sbdash.studies.progress import Progress
 from sbdash.ui.browser import in_browser
 from sbdash.ui.jobs import queue_of
 from sbdash.ui.jobs.quick import PATIENCE_SECONDS, quick_job

@@ -9,7 +9,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from sbdash import ceilings
-from sbdash.solver.results import Solution
+from sbdash.reporting.sentences import Advice
+from sbdash.solver.results import Status
+from sbdash.studies.rebalance import Optimality
 from sbdash.ui.controls.fields import attributes
 
 Tone = Literal["plain", "good", "warn"]
@@ -52,10 +54,18 @@ def change_button(label: str, **changes: Any) -> Component:
     return html.Button(label, className="chip", **attributes(data_change=json.dumps(changes)))
 
 
-def evidence(verdict: str, solution: Solution, effort: float) -> list[Component]:
+def warning_callouts(warnings: Iterable[Advice]) -> list[Component]:
+    """Each with its remedies as buttons."""
+    return [
+        callout(f"{message} ", *(change_button(label, **to) for label, to in offers), tone="warn")
+        for _, message, offers in warnings
+    ]
+
+
+def evidence(verdict: str, optimality: Optimality, effort: float) -> list[Component]:
     """The verdict, and an offer to search longer where the proof ran out of budget."""
-    marks = [badge(verdict, "good" if solution.proven else "warn")]
-    if solution.bound is not None and not solution.proven and effort < ceilings.EFFORT.most:
+    marks = [badge(verdict, "good" if optimality.proven else "warn")]
+    if optimality.status is Status.OUT_OF_BUDGET and effort < ceilings.EFFORT.most:
         longer = min(effort * _LONGER, ceilings.EFFORT.most)
         marks.append(change_button("Search longer", effort=longer))
     return marks

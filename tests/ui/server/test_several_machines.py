@@ -5,8 +5,8 @@ from contextlib import ExitStack
 from redis import Redis
 
 from sbdash.market import catalogue
+from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.allocate import allocate
 from tests.support.job_client import JobClient, PageClient
 from tests.support.processes import dashboard, python, sbdash
 from tests.support.redis_server import RedisServer
@@ -19,7 +19,7 @@ def test_two_servers_and_two_workers_give_the_answers_of_one_process(monkeypatch
         Settings(dataset=saved.key, date="2008-09-15", sizing="shares", max_names=5),
         Settings(date="2015-06-01", bits=3, effort=2),  # for the long lane
     ]
-    expected = [allocate(catalogue.load(job.dataset), job).assets["units"] for job in jobs]
+    expected = [allocate_study(catalogue.load(job.dataset), job).assets["units"] for job in jobs]
 
     with ExitStack() as stack:
         redis_url = stack.enter_context(RedisServer()).url

@@ -10,7 +10,7 @@ from sbdash.errors import InputError
 from sbdash.market import catalogue, previews, quality, yahoo
 from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.exports.origin import Origin
-from sbdash.studies.results import Progress
+from sbdash.studies.progress import Progress
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.pages.data import stores, tables
 from sbdash.ui.parts.export import dropdown

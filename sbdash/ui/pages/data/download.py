@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from sbdash.market import samples, yahoo
 from sbdash.market.files import parse_tickers
 from sbdash.market.yahoo.downloads import DEFAULT_YEARS
-from sbdash.studies.results import Progress
+from sbdash.studies.progress import Progress
 from sbdash.ui.controls.fields import row
 from sbdash.ui.pages.data import stores
 from sbdash.ui.parts.job import job, job_alert, job_bar

@@ -13,7 +13,7 @@ from sbdash.market.dataset import Dataset
 from sbdash.market.files import ChoiceError, Reading, ReadOptions, read_files
 from sbdash.market.files.options import without_flags
 from sbdash.market.files.wording import listed
-from sbdash.studies.results import Progress
+from sbdash.studies.progress import Progress
 from sbdash.ui.pages.data import stores
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.parts.uploads import uploaded

@@ -1,0 +1,122 @@
+"""`sbdash.allocate`, and its result: the study's data with their words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from sbdash.estimates import checked_prices, warn
+from sbdash.market.dataset import Dataset
+from sbdash.reporting import display, sentences
+from sbdash.reporting.worded import Worded
+from sbdash.settings.schema import Settings
+from sbdash.studies.allocate import SolvedAllocation, solve_allocation
+from sbdash.studies.progress import Progress, no_progress
+from sbdash.studies.rebalance import figures_table
+
+_SHOWN = ("name", "units", "current_weight", "weight", "active_weight", "historical_return")
+_SHOWN_TOO = ("expected_return", "volatility", "risk_share")
+
+
+class Allocation(SolvedAllocation, Worded):
+    """The best portfolio on one date. Print it, or end a notebook's cell with it."""
+
+    @property
+    def verdict(self) -> str:
+        """Such as "proven optimal", "within 0.03% of optimal" or "not proven"."""
+        return sentences.verdict(self.optimality)
+
+    @property
+    def credit(self) -> str:
+        """What the polish and the proof added to SB's answer."""
+        return sentences.credit(self.report)
+
+    @property
+    def binding(self) -> tuple[str, ...]:
+        """The limits that the portfolio sits against."""
+        return tuple(map(sentences.limit_line, self.binding_limits))
+
+    @property
+    def why_empty(self) -> str | None:
+        return sentences.sentence(self.empty_cause) if self.empty_cause else None
+
+    @property
+    def figures(self) -> pd.DataFrame:
+        """The estimates of the portfolio, beside those of each alternative."""
+        rows = {
+            "portfolio": self.portfolio,
+            "current": self.current,
+            "equal_weight": self.equal_weight,
+            "benchmark": self.benchmark,
+        }
+        return figures_table(rows, "portfolio")
+
+    def blocks(self) -> list[display.Block]:
+        """The result for a person, in reading order."""
+        is_short = (self.weights < 0).any()
+        invested = (
+            f"{round(1 - self.cash, 3) + 0:.1%} invested"
+            + f", {self.gross:.1%} gross" * int(is_short)
+        )
+        count = f"{len(self.held):,} of {len(self.assets):,} held"
+        per = "a year" if self.annualised else "per row of prices"
+        blocks: list[display.Block] = [
+            display.headline(self.date, count, invested, self.verdict),
+            *self.warnings,
+            display.Table("", self.held.filter([*_SHOWN, *_SHOWN_TOO])),
+            display.Table(f"Estimates, {per}", self.figures.rename(self.labels)),
+        ]
+        if self.exposures is not None and (self.settings.exposures or self.settings.beta):
+            blocks.append(display.Table("Exposures", self.exposures, "{:.4g}"))
+        if self.realised is not None:
+            blocks.append(display.Table("What really happened", self.realised.returns, "{:.2%}"))
+        if self.trades is not None:
+            orders = self.trades.orders
+            blocks.append(display.Table("Trades", orders) if len(orders) else "No trade is needed.")
+            blocks.append(display.Table("", display.cash_table([self.trades]), index=False))
+        binding = [f"Binding: {limit}" for limit in self.binding]
+        return [*blocks, display.remarks([self.credit, *binding, *self.notes], self.left_out)]
+
+    def __repr__(self) -> str:
+        return display.as_text(self.blocks())
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self.blocks())
+
+
+def allocate(
+    prices: pd.DataFrame, *, sectors: Mapping[str, str] | None = None, **settings: Any
+) -> Allocation:
+    """The best whole-unit portfolio on one date, from the prices up to it.
+
+    The keywords are the dashboard's settings, as in a run file: `date`, `tickers`, `goal`,
+    `benchmark`, `sizing`, `gamma`, `bits`, `model`, `views`, `holdings`, `cash`, `cost_bps`, the
+    limits and so on. `sectors` maps tickers to sectors, for the limits that need them.
+
+        best = sbdash.allocate(prices, goal="min-risk", max_weight=0.2)
+        print(best.verdict, best.held["weight"], best.portfolio.volatility)
+
+    The result's tables are `weights`, `assets`, `held`, `figures`, `changes`, `sectors`,
+    `exposures`, `correlations` and `trades.orders`. Each of its `warnings` is also raised as a
+    `UserWarning`.
+    """
+    result = allocate_study(own_dataset(prices, sectors), Settings(**settings), trace=False)
+    warn(result.warnings)
+    return result
+
+
+def allocate_study(
+    dataset: Dataset, settings: Settings, progress: Progress = no_progress, *, trace: bool = True
+) -> Allocation:
+    """With `trace`, the report keeps SB's trajectories."""
+    with sentences.worded_errors():
+        found = solve_allocation(dataset, settings, progress, trace=trace)
+    codes = found.assets["reason"]
+    reasons = codes.map({code: sentences.reason(code) for code in codes.unique()})
+    return Allocation.of(found, assets=found.assets.assign(reason=reasons))
+
+
+def own_dataset(prices: pd.DataFrame, sectors: Mapping[str, str] | None) -> Dataset:
+    """A Python caller's table, checked."""
+    named = {} if sectors is None else {str(ticker): sector for ticker, sector in sectors.items()}
+    return Dataset(name="prices", prices=checked_prices(prices).rename(columns=str), sectors=named)

@@ -1,0 +1,119 @@
+"""A result as blocks of text and tables, laid out for a terminal or a notebook."""
+
+from collections.abc import Callable, Iterable
+from html import escape
+from typing import NamedTuple
+
+import pandas as pd
+
+from sbdash.reporting.sentences import Advice, left_out_note
+from sbdash.studies.notes import Remedy
+from sbdash.studies.rebalance import TradeList
+
+_PERCENT, _MONEY = "{:.2%}", "{:,.2f}"
+_STYLES = {
+    **dict.fromkeys(("weight", "current_weight", "active_weight", "invested", "gross"), _PERCENT),
+    **dict.fromkeys(("expected_return", "historical_return", "volatility", "risk_share"), _PERCENT),
+    **dict.fromkeys(("tracking_error", "active_share"), _PERCENT),
+    **dict.fromkeys(("price", "amount", "fee", "fees", "sold", "bought"), _MONEY),
+    **dict.fromkeys(("cash_before", "cash_left"), _MONEY),
+    **dict.fromkeys(("cagr", "max_drawdown", "turnover", "costs"), _PERCENT),
+    **dict.fromkeys(("sharpe", "beta"), "{:.2f}"),
+    "utility": "{:.6f}",
+    "gap": "{:.4%}",
+}
+
+
+class Table(NamedTuple):
+    title: str
+    rows: pd.DataFrame
+    style: str = ""  # for every number; else each column has its own
+    index: bool = True  # type: ignore[assignment]
+
+
+Block = str | Table | Advice
+
+
+def headline(date: pd.Timestamp | None, *facts: str) -> str:
+    return " · ".join(facts if date is None else (f"{date:%Y-%m-%d}", *facts))
+
+
+def remarks(lines: list[str], left_out: dict[str, str]) -> str:
+    return "\n".join(filter(None, [*lines, left_out_note(left_out)]))
+
+
+def cash_table(trade_lists: list[TradeList]) -> pd.DataFrame:
+    """Where the cash went in each period."""
+    rows = {}
+    for period, trades in enumerate(trade_lists, start=1):
+        amounts = trades.orders.groupby("action")["amount"].sum()
+        rows[period] = {
+            "cash_before": trades.cash_before,
+            "sold": amounts.get("Sell", 0.0),
+            "bought": amounts.get("Buy", 0.0),
+            "fees": trades.fees,
+            "cash_left": trades.cash_left,
+        }
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="period"))
+
+
+def as_keywords(remedy: Remedy) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in remedy.items())
+
+
+def as_text(blocks: Iterable[Block], spell: Callable[[Remedy], str] = as_keywords) -> str:
+    """`spell` writes a remedy as the reader would type it."""
+    parts = []
+    for block in blocks:
+        if isinstance(block, Advice):
+            parts.append(_warning(block, spell))
+        elif isinstance(block, str):
+            parts.append(block)
+        elif block.rows.size:
+            parts.append(text_table(block.rows, block.title, block.style, index=block.index))
+    return "\n\n".join(filter(None, parts))
+
+
+def as_html(blocks: Iterable[Block]) -> str:
+    parts = []
+    for block in blocks:
+        if isinstance(block, Advice):
+            parts.append(f"<p><b>{escape(_warning(block, as_keywords))}</b></p>")
+        elif isinstance(block, str):
+            parts.append(f"<p>{'<br>'.join(map(escape, block.splitlines()))}</p>")
+        elif block.rows.size:
+            parts += [f"<h4>{escape(block.title)}</h4>"] * bool(block.title)
+            parts.append(_cells(block.rows, block.style).to_html(index=block.index, border=0))
+    # Those classes keep a notebook from reading a ticker's $ as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def text_table(table: pd.DataFrame, title: str = "", style: str = "", *, index: bool = True) -> str:
+    columns = [_padded([name, *cells], ">") for name, cells in _cells(table, style).items()]
+    if index:
+        columns.insert(0, _padded([table.index.name or "", *map(str, table.index)], "<"))
+    lines = ["  ".join(row) for row in zip(*columns, strict=True)]
+    return "\n".join([title, *lines] if title else lines)
+
+
+def _warning(advice: Advice, spell: Callable[[Remedy], str]) -> str:
+    offers = [f"{label}: {spell(remedy)}" for label, remedy in advice.offers]
+    return " ".join([f"Warning: {advice.message}", *offers])
+
+
+def _cells(table: pd.DataFrame, style: str) -> pd.DataFrame:
+    def cells(name: object, values: pd.Series) -> list[str]:
+        number = (style or _STYLES.get(str(name), "{:,.8g}")).format
+        return [
+            "–" if pd.isna(cell) else str(cell) if isinstance(cell, str | bool) else number(cell)
+            for cell in values.tolist()
+        ]
+
+    columns = [cells(name, values) for name, values in table.items()]
+    names = [str(name).replace("_", " ") for name in table.columns]
+    return pd.DataFrame(columns, names, table.index).T
+
+
+def _padded(cells: list[str], side: str) -> list[str]:
+    width = max(map(len, cells))
+    return [f"{cell:{side}{width}}" for cell in cells]

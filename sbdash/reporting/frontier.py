@@ -1,0 +1,73 @@
+"""A frontier: the study's data with their words."""
+
+from dataclasses import asdict
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sbdash.errors import InputError
+from sbdash.market.dataset import Dataset
+from sbdash.reporting import sentences
+from sbdash.reporting.worded import Worded
+from sbdash.settings.field_types import percent
+from sbdash.settings.schema import Settings
+from sbdash.studies.frontier import SolvedFrontier, solve_frontier
+from sbdash.studies.progress import Progress, no_progress
+from sbdash.studies.rebalance import figures_table
+
+_PICKS = {
+    "min-risk": "Least risk",
+    "max-sharpe": "Best Sharpe ratio",
+    "track": "Least tracking error",
+}
+
+
+class Frontier(SolvedFrontier, Worded):
+    """`portfolios` also has a `verdict`."""
+
+    def pick_label(self, goal: str) -> str:
+        if goal in _PICKS:
+            return _PICKS[goal]
+        whose = "equal weight's " * (self.settings.target_volatility is None)
+        return f"Best within {whose}{percent(self.picks[goal].changes['target_volatility'])} risk"
+
+    @cached_property
+    def picked(self) -> pd.DataFrame:
+        """By goal that could be met, with the columns of `portfolios`."""
+        rows = {
+            goal: asdict(solved.figures)
+            | {
+                "names": np.count_nonzero(solved.weights),
+                "invested": solved.weights.sum(),
+                "proven": solved.proven,
+                "verdict": sentences.verdict(solved.optimality),
+            }
+            for goal, pick in self.picks.items()
+            if (solved := pick.solved)
+        }
+        table = pd.DataFrame(rows.values(), pd.Index(rows, name="goal"), self.portfolios.columns)
+        return table.drop(columns="utility")  # each goal has its own
+
+    @property
+    def alternatives(self) -> pd.DataFrame:
+        rows = {name: getattr(self, name) for name in ("current", "equal_weight", "benchmark")}
+        return figures_table(rows, "portfolio").drop(columns="utility")
+
+    @property
+    def unmet(self) -> dict[str, str]:
+        """Why, by goal that could not."""
+        return {
+            goal: sentences.error_sentence(pick.outcome)
+            for goal, pick in self.picks.items()
+            if isinstance(pick.outcome, InputError)
+        }
+
+
+def frontier_study(
+    dataset: Dataset, settings: Settings, progress: Progress = no_progress
+) -> Frontier:
+    with sentences.worded_errors():
+        found = solve_frontier(dataset, settings, progress)
+    verdicts = [sentences.verdict(optimality) for optimality in found.optimality.values()]
+    return Frontier.of(found, portfolios=found.portfolios.assign(verdict=verdicts))

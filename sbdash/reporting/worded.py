@@ -1,0 +1,40 @@
+"""The words that the results of Allocate, Plan and Frontier all have."""
+
+from dataclasses import fields
+from typing import Any, Self
+
+from sbdash.reporting import sentences
+from sbdash.reporting.sentences import Advice
+from sbdash.studies.rebalance import StudyResult
+
+
+class Worded(StudyResult):
+    @classmethod
+    def of(cls, found: StudyResult, **worded: Any) -> Self:
+        """A study's data, with these of its fields replaced."""
+        return cls(**{field.name: getattr(found, field.name) for field in fields(found)} | worded)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What the portfolio and each alternative is called."""
+        name = self.benchmark_name
+        return {
+            "portfolio": "Portfolio",
+            "current": "Your holdings",
+            "equal_weight": "Equal weight",
+            "benchmark": "Benchmark" if name in (None, "Benchmark") else f"Benchmark: {name}",
+        }
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(map(sentences.sentence, self.caveats))
+
+    @property
+    def warnings(self) -> tuple[Advice, ...]:
+        """What changes how far to trust the result, each with its remedies."""
+        return tuple(map(sentences.advice, self.cautions))
+
+    @property
+    def limits(self) -> tuple[str, ...]:
+        """Every limit in force."""
+        return tuple(map(sentences.limit_line, self.limits_in_force))

@@ -1,0 +1,39 @@
+"""What the plan study returns."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from sbdash.solver.results import Report
+from sbdash.studies.rebalance import Optimality, StudyResult, TradeList
+
+PLAN, AT_ONCE, NO_TRADES = "The plan", "All at once", "No trades"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SolvedPlan(StudyResult):
+    """Periods count from 1; period 0 is now. Prices are taken to stay those of the date."""
+
+    weights: pd.DataFrame  # shares of today's capital, by period and every ticker ever held
+    trades: list[TradeList]  # by period
+    # By period: the columns of `Figures` that are known, but for the utility; invested and gross.
+    figures: pd.DataFrame
+    # The utility so far, by period and PLAN, AT_ONCE (the best that trades only in the first
+    # period) and NO_TRADES.
+    utility: pd.DataFrame
+    report: Report[pd.DataFrame]  # of the search over all periods, which a rival may have beaten
+
+    @property
+    def optimality(self) -> Optimality:
+        return Optimality.of(self.report.solution)._replace(
+            value=float(self.utility[PLAN].iloc[-1])
+        )
+
+    def gain_over(self, rival: str) -> float:
+        return float(self.utility[PLAN].iloc[-1] - self.utility[rival].iloc[-1])
+
+    @property
+    def orders(self) -> pd.DataFrame:
+        """Every period's orders, by period."""
+        lists = {period: trades.orders for period, trades in enumerate(self.trades, start=1)}
+        return pd.concat(lists, names=["period"]).reset_index("ticker")

@@ -1,0 +1,35 @@
+"""How a study tells its caller how far it has come."""
+
+from collections.abc import Callable
+
+from sbdash.solver.options import Checkpoint
+from sbdash.solver.results import SolveProgress
+
+# Told the share of the work done and what is happening. It may raise, to cancel the study.
+Progress = Callable[[float, str], None]
+
+_STAGES = {
+    "compile": (0.05, "Compiling the solver. This happens once, and takes up to a minute."),
+    "sb": (0.3, "Running the oscillators"),
+    "polish": (0.6, "Polishing"),
+    "proof": (0.8, "Proving"),
+}
+
+
+def no_progress(fraction: float, message: str) -> None:
+    """For callers with nobody to tell."""
+
+
+def stage_reporter(progress: Progress, start: float = 0, end: float = 1) -> Checkpoint:
+    """A solver's checkpoint that reports each stage, as progress between `start` and `end`."""
+    reached = 0.0  # a goal may take several solves, and the bar must not run back
+
+    def checkpoint(state: SolveProgress) -> None:
+        nonlocal reached
+        fraction, message = _STAGES[state.stage]
+        reached = max(reached, fraction)
+        figures = {"best utility so far": state.utility, "bound": state.bound}
+        known = [f"{name} {value:.6g}" for name, value in figures.items() if value is not None]
+        progress(start + reached * (end - start), " · ".join([message, *known]))
+
+    return checkpoint

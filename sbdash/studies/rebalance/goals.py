@@ -1,0 +1,265 @@
+"""The goals that take a search over γ: the best Sharpe ratio, and a target for the volatility.
+
+A solve at γ finds the portfolio highest above the line reward = γ/2 × variance, where the reward is
+the expected excess return after costs. Its bound is a line that no portfolio lies above.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from math import ceil, inf, sqrt
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+import pandas as pd
+
+from sbdash.errors import InfeasibleError, NotFoundError
+from sbdash.model.constraints import Constraint
+from sbdash.model.objective import Cost
+from sbdash.model.problem import Problem
+from sbdash.model.terms import Coefficients, Feature, Term
+from sbdash.settings.field_types import percent
+from sbdash.solver.results import Report, Solution, Status
+from sbdash.studies.rebalance.sizing import SizedProblem
+
+_FIRST_GAMMA = 3.0
+_LOWEST_GAMMA, _HIGHEST_GAMMA = 1e-9, 1e7
+_MOST_SOLVES = 40  # along the hull, at the usual effort
+_MOST_FLOORS = 12  # solves for a portfolio off the hull
+_EXACT = 1e-7  # relatively: a few times the tolerance of each solve's own proof
+_ROUGH = 1e-3  # where the solves are not proven, a finer search could prove nothing
+_LEAST_GAIN = 1e-8  # in reward, above the tolerance on a limit
+
+
+class Optimality(NamedTuple):
+    """How good an answer is, by its goal's own measure: a utility, a Sharpe ratio or a return."""
+
+    status: Status
+    value: float
+    bound: float | None
+
+    @classmethod
+    def of(cls, solution: Solution) -> Self:
+        return cls(solution.status, solution.utility, solution.bound)
+
+    @property
+    def proven(self) -> bool:
+        return self.status is Status.PROVEN
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solved problem, as a point of variance and reward in the problem's units."""
+
+    sized: SizedProblem
+    report: Report[pd.Series]
+
+    @property
+    def gamma(self) -> float:
+        return self.sized.problem.gamma
+
+    @property
+    def units(self) -> np.ndarray:
+        return self.report.solution.units.to_numpy()
+
+    @cached_property
+    def variance(self) -> float:
+        return max(self.sized.problem.risk.variance(self.units * self.sized.problem.unit), 0.0)
+
+    @cached_property
+    def reward(self) -> float:
+        return reward(self.sized.problem, self.units)
+
+    @property
+    def sharpe(self) -> float:
+        return _ratio(self.reward, self.variance)
+
+
+class Solver(Protocol):
+    def __call__(self, gamma: float, /, *extra: Term) -> Point: ...
+
+
+class Found(NamedTuple):
+    point: Point
+    optimality: Optimality
+    solves: int = 1
+
+
+def reward(problem: Problem, units: np.ndarray) -> float:
+    step = problem.step(units)
+    costs = [term for term in problem.terms if isinstance(term, Cost)]
+    return float(step.weights @ problem.mu) + sum(cost.utility(step) for cost in costs)
+
+
+def max_sharpe(solve: Solver, scale: float, effort: float) -> Found:
+    """The best ratio lies on the hull, but need not be its only peak.
+
+    Between two solves, any portfolio lies below both lines, and the ratio is highest where they
+    cross. So the gap with the highest such ratio is searched next, until none can beat the best.
+    """
+    points = [solve(_FIRST_GAMMA / scale)]
+    # Once a line passes below the origin, less risk can only have a lower ratio.
+    while (last := points[-1]).report.solution.utility > 0 and last.gamma < _HIGHEST_GAMMA:
+        if last.variance == 0:
+            break
+        points.append(solve(4 * last.reward / last.variance))
+    problem = points[0].sized.problem
+    widest = np.maximum(problem.max_units, problem.max_short) + np.abs(problem.current)
+    most_reward = float(np.abs(problem.mu) @ (widest * problem.unit))
+
+    def ceilings(height: Callable[[Solution], float]) -> list[float]:
+        """Before the first point, and between each two."""
+        lines = [(0.0, most_reward), *((p.gamma, height(p.report.solution)) for p in points)]
+        return [_ratio_where_they_cross(*pair) for pair in pairwise(lines)]
+
+    while len(points) < _MOST_SOLVES * max(effort, 1):
+        best = max(point.sharpe for point in points)
+        tolerance = _tolerance(points)
+        gaps = [
+            (ceiling, at, gamma)
+            for at, ceiling in enumerate(ceilings(lambda solution: solution.utility))
+            if ceiling > best + tolerance * abs(best)
+            and (gamma := _between(points[at - 1], points[at]) if at else _lower(points[0]))
+        ]
+        if not gaps:
+            break
+        _, at, gamma = max(gaps)
+        points.insert(at, solve(gamma))
+
+    found = max(points, key=lambda point: (round(point.sharpe, 12), point.reward))
+    bound = None
+    if found.reward > 0 and _height(points[-1].report.solution) <= _LEAST_GAIN:
+        bound = max(found.sharpe, *ceilings(_height))
+    return Found(found, _optimality(points, found.sharpe, bound), len(points))
+
+
+def target_risk(solve: Solver, scale: float, effort: float, volatility: float) -> Found:
+    """The most reward within the target: first along the hull, and then below it."""
+    target = (volatility * scale) ** 2
+    points = [solve(_FIRST_GAMMA / scale)]
+    while points[-1].variance > target:
+        if points[-1].gamma >= _HIGHEST_GAMMA:
+            raise _out_of_reach(volatility, points[-1])
+        points.append(solve(points[-1].gamma * 10 ** len(points)))
+    for gamma in (points[0].gamma / 10, _LOWEST_GAMMA):
+        if points[0].variance <= target:
+            points.insert(0, solve(gamma))
+
+    def best() -> Point:
+        return max((p for p in points if p.variance <= target), key=lambda point: point.reward)
+
+    def hull_ceiling() -> float:
+        return min(point.report.solution.utility + point.gamma / 2 * target for point in points)
+
+    def is_close(ceiling: float, point: Point) -> bool:
+        return ceiling <= point.reward + _tolerance(points) * abs(point.reward)
+
+    while len(points) < _MOST_SOLVES * max(effort, 1) and not is_close(hull_ceiling(), best()):
+        at = next(at for at, point in enumerate(points) if point.variance <= target)
+        if not at or not (level := _between(points[at - 1], points[at])):
+            break
+        points.insert(at, solve(level))
+    bound = min(_height(point.report.solution) + point.gamma / 2 * target for point in points)
+    found, solves = best(), len(points)
+
+    # Below the hull: the least risk with a floor on the reward. By turns, the floor halves the gap
+    # to the bound, and asks whether anything at all is better.
+    hull, ceiling = found, hull_ceiling()
+    for turn in range(ceil(_MOST_FLOORS * effort)):
+        least = found.reward + _LEAST_GAIN * scale
+        if ceiling <= least or is_close(ceiling, found):
+            break
+        floor = least if turn % 2 else max((found.reward + ceiling) / 2, least)
+        point, is_ruled_out = _least_risk_above(solve, hull, floor, target)
+        solves += 1
+        if point is not None and point.variance <= target:
+            found = Point(hull.sized, point.report)
+            continue
+        ceiling = floor
+        if is_ruled_out:
+            bound = min(bound, found.reward if floor == least else floor)
+        elif turn:
+            break  # too hard to prove, so more floors would cost much and tell little
+    optimality = _optimality(points, found.reward / scale, bound / scale)
+    return Found(found, optimality, solves)
+
+
+@dataclass(frozen=True, eq=False)
+class _RewardFloor(Constraint):
+    """Negated, as a cap on the costs less the expected return."""
+
+    argument, measure, phrase = "mu", "score", "{amount} of costs less expected return"
+    mu: np.ndarray
+    costs: tuple[Cost, ...]
+
+    def coefficients(self) -> Coefficients:
+        return {Feature.NET: -self.mu} | {cost.feature: cost.rate for cost in self.costs}
+
+
+def _least_risk_above(
+    solve: Solver, near: Point, floor: float, target: float
+) -> tuple[Point | None, bool]:
+    """Also whether it is proven that no portfolio above the floor meets the target."""
+    problem, gamma = near.sized.problem, 1000 * near.gamma
+    costs = tuple(term for term in problem.terms if isinstance(term, Cost))
+    try:
+        point = solve(gamma, _RewardFloor(problem.mu, costs, high=-floor))
+    except (InfeasibleError, NotFoundError) as error:
+        return None, isinstance(error, InfeasibleError)
+    return point, _height(point.report.solution) < floor - gamma / 2 * target
+
+
+def _tolerance(points: list[Point]) -> float:
+    return _EXACT if all(point.report.solution.proven for point in points) else _ROUGH
+
+
+def _height(solution: Solution) -> float:
+    """Of the line that no portfolio lies above."""
+    return (
+        solution.utility if solution.proven else inf if solution.bound is None else solution.bound
+    )
+
+
+def _between(riskier: Point, safer: Point) -> float | None:
+    """The γ at which the two are level, where a solve can find a new point of the hull."""
+    if riskier.variance <= safer.variance:
+        return None
+    gamma = 2 * (riskier.reward - safer.reward) / (riskier.variance - safer.variance)
+    return gamma if riskier.gamma * (1 + 1e-9) < gamma < safer.gamma * (1 - 1e-9) else None
+
+
+def _lower(point: Point) -> float | None:
+    return point.gamma / 8 if point.gamma > _LOWEST_GAMMA else None
+
+
+def _ratio_where_they_cross(flatter: tuple[float, float], steeper: tuple[float, float]) -> float:
+    (low_gamma, low_height), (high_gamma, high_height) = flatter, steeper
+    if inf in (low_height, high_height):
+        return inf
+    variance = max(2 * (low_height - high_height) / (high_gamma - low_gamma), 0.0)
+    return _ratio(low_height + low_gamma / 2 * variance, variance)
+
+
+def _ratio(reward: float, variance: float) -> float:
+    return reward / sqrt(variance) if variance > 0 else inf if reward > 0 else -inf
+
+
+def _optimality(points: list[Point], value: float, bound: float | None) -> Optimality:
+    statuses = {point.report.solution.status for point in points}
+    if bound is not None and bound <= value + _EXACT * abs(value) + _LEAST_GAIN:
+        return Optimality(Status.PROVEN, value, value)
+    worst = statuses & {Status.PROOF_SKIPPED, Status.NUMERICAL_TROUBLE}
+    status = worst.pop() if worst else Status.OUT_OF_BUDGET
+    return Optimality(status, value, None if bound == inf else bound)
+
+
+def _out_of_reach(volatility: float, safest: Point) -> InfeasibleError:
+    least = sqrt(safest.variance) / safest.sized.grid.scale
+    error = InfeasibleError(
+        f"No portfolio within the limits was found with a volatility of {percent(volatility)} or "
+        f"less: the least is {percent(least)}. Raise the target, or let more stay in cash."
+    )
+    error.field = "target_volatility"
+    error.remedies = ({"target_volatility": ceil(least * 1000) / 1000},)
+    return error

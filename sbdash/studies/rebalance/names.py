@@ -1,0 +1,50 @@
+"""Refuse a ticker or sector that the dataset lacks: a misspelt limit must not be ignored."""
+
+from sbdash.errors import InputError
+from sbdash.market.dataset import Dataset
+from sbdash.market.tickers import view_sides
+from sbdash.model.checks import some
+from sbdash.settings.schema import Settings, title
+
+NO_SECTOR = "Other"
+
+
+def viewed_tickers(view: str, dataset: Dataset) -> list[str]:
+    """One, or for "AAPL beats KO" two."""
+    return [view] if view in dataset.tickers else [side for side in view_sides(view) if side]
+
+
+def check_names(dataset: Dataset, settings: Settings) -> None:
+    known = dataset.tickers
+    viewed = [ticker for view in settings.views for ticker in viewed_tickers(view, dataset)]
+    lists = {
+        "must_hold": settings.must_hold,
+        "asset_limits": settings.asset_limits,
+        "views": viewed,
+    }
+    for name, tickers in lists.items():
+        if unknown := [ticker for ticker in tickers if ticker not in known]:
+            raise InputError(
+                f"{title(name)}: the dataset has no {some(unknown)}. Check the spelling, or "
+                "remove it.",
+                field=name,
+            )
+    if not dataset.sectors and (settings.sector_cap is not None or settings.sector_limits):
+        raise InputError(
+            "This dataset has no sectors to limit. Add them on the Data page or with --sectors, "
+            "or clear the sector limits.",
+            field="sector_limits" if settings.sector_limits else "sector_cap",
+        )
+    sectors = {*dataset.sectors.values(), NO_SECTOR}
+    if unknown := [sector for sector in settings.sector_limits if sector not in sectors]:
+        raise InputError(
+            f"The dataset has no sector {some(unknown)}. Choose from {some(sorted(sectors), 15)}.",
+            field="sector_limits",
+        )
+    for score in settings.exposure_limits:
+        if not known.isin(list(settings.exposures[score])).any():
+            raise InputError(
+                f"None of the dataset's tickers has a score for {score}. Check their spelling in "
+                "the table of scores.",
+                field="exposures",
+            )

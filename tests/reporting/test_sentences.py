@@ -1,0 +1,38 @@
+import ast
+import inspect
+from pathlib import Path
+
+import pandas as pd
+
+import sbdash.studies
+from sbdash.reporting.sentences import credit, verdict
+from sbdash.reporting.sentences.notes import WORDINGS
+from sbdash.solver.results import Report, Solution, Status
+from sbdash.studies.rebalance import Optimality
+
+
+def test_the_verdict_never_understates_the_gap_and_the_credit_goes_where_it_is_due():
+    units = pd.Series([1, 0, 2])
+    solution = Solution(
+        units, units, utility=2.0, bound=2.000602, status=Status.OUT_OF_BUDGET, sb_utility=1.5
+    )
+    assert verdict(Optimality.of(solution)) == "within 0.031% of optimal"
+    report = Report(solution, pd.Series([1, 1, 1]), polished_utility=2.0, nodes=0, seconds={})
+    assert credit(report) == (
+        "SB alone reached a utility of 1.5; the polish raised it to 2, changing 2 positions."
+    )
+
+
+def test_every_note_has_a_sentence_that_takes_its_facts_and_no_sentence_is_spare():
+    made = {}
+    for path in Path(sbdash.studies.__file__).parent.rglob("*.py"):
+        if path.parent.name == "replay":  # it has sentences of its own
+            continue
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Note":
+                made[node.args[0].value] = {keyword.arg for keyword in node.keywords}
+    taken = {
+        kind: set() if isinstance(wording, str) else set(inspect.signature(wording).parameters)
+        for kind, wording in WORDINGS.items()
+    }
+    assert made == taken
