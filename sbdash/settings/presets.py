@@ -34,7 +34,8 @@ EXAMPLES = (
     Preset(
         "The paper's best subset",
         "Its estimator and date, at one bit for each of 20 stocks.",
-        {"model": "paper", "date": "2021-03-01"},
+        # Its γ of 1 suits 441 stocks. Each of 20 adds less risk, and nearly all would be held.
+        {"model": "paper", "date": "2021-03-01", "gamma": 20},
     ),
     Preset(
         "The paper's seven asset classes",

@@ -22,10 +22,10 @@ OVERSPENT = ("plan-monthly", "replay-weighing-costs")
 each_run = pytest.mark.parametrize("path", RUNS, ids=lambda p: f"{p.parent.name}/{p.stem}")
 
 
-def test_every_earlier_format_has_a_run_of_every_command():
+def test_every_format_has_a_run_of_every_command():
     assert {(path.parent.name, path.stem.partition("-")[0]) for path in RUNS} == {
         (f"format-{number}", command)
-        for number in range(1, FORMAT)
+        for number in range(1, FORMAT + 1)
         for command in ("solve", "replay", "plan", "frontier")
     }
 
