@@ -53,11 +53,15 @@ def read_table(request: dict[str, Any], settings: dict[str, Any]) -> tuple[dict[
         choices = getattr(error, "choices", None) or CHOICES.get(error.field or "", ())
         problem = {"problem": without_flags(str(error)), "option": error.field, "choices": choices}
         return answer | problem, None
+    changes = imported.changes
     if imported.holdings is not None:
+        # Beside weights, cash is the account's whole value. Neither amount can stand for the other.
+        if (imported.holdings.unit == "weights") != (settings.get("holdings_in") == "weights"):
+            changes = {"cash": None} | changes
         preview = holdings_preview(imported.holdings, known)
     else:
         preview = _preview(name, imported.changes[name], imported.notes)
-    return answer | {"changes": imported.changes}, preview
+    return answer | {"changes": changes}, preview
 
 
 def _source(request: dict[str, Any]) -> Source:
