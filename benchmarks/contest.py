@@ -10,6 +10,7 @@ from benchmarks.bench import Bench, duration, figure, print_table
 from benchmarks.draws import Case
 from benchmarks.families import HARD, WITHOUT_LIMITS
 from benchmarks.peers import exact, searches
+from benchmarks.peers.program import program_of
 
 STAGES = ("SB alone", "no proof", "with proof")
 _EXACT = ("Gurobi", "SCIP")
@@ -66,7 +67,7 @@ def _solvers(bench: Bench, family: str, case: Case) -> dict[str, Callable[[], An
         if problem.bits == 1:
             solvers["annealing"] = partial(heuristics.annealing, problem, seed)
         return solvers
-    program = exact.program(problems)
+    program = program_of(problems)
     if len(program.c) <= exact.GUROBI_VARIABLES:
         solvers["Gurobi"] = partial(exact.gurobi, program, limit)
     solvers["SCIP"] = partial(exact.scip, program, limit)

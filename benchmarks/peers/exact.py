@@ -1,7 +1,5 @@
 """Gurobi and SCIP, asked for a proof to our tolerance. Their times include building the model."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from time import perf_counter
 
@@ -10,35 +8,12 @@ import numpy as np
 import pyscipopt
 
 from benchmarks.attempts import Answer
-from sbdash import Problem
-from sbdash.solver.linearised import LinearModel, linearise
-from sbdash.solver.miqp.compile import compile_problems
-from sbdash.solver.miqp.risk import submatrix
+from benchmarks.peers.program import Program
 
 GUROBI_VARIABLES = 200  # the most that its free licence takes, with a quadratic objective
 _GAP = 1e-9
 # SCIP takes a quadratic objective only as a constraint, which it holds to 1e-6, absolutely.
 _SCIP_SCALE = 1e3
-
-
-@dataclass(frozen=True)
-class Program:
-    """Maximise cᵀv − ½wᵀQw + constant within the model's limits. v starts with the positions w."""
-
-    model: LinearModel
-    c: np.ndarray
-    q: np.ndarray
-    constant: float
-
-
-def program(problems: Sequence[Problem]) -> Program:
-    """Generated from the solver's own MIQP, so that the peers solve the very same problem."""
-    miqp = compile_problems(problems)
-    model, size = linearise(miqp), len(miqp.unit)
-    c, impact, at = model.c.copy(), model.impact, model.impact_at
-    c[:size] += 2 * impact.T @ at
-    q = submatrix(miqp.risk, np.arange(size)) + 2 * (impact.T @ impact).toarray()
-    return Program(model, c, q, model.constant - at @ at)
 
 
 @cache

@@ -39,6 +39,8 @@ def swap_search(problem: Problem, seed: int) -> Answer:
         gain = slope.clip(0) ** 2 / (2 * curvature) - (x * x.clip(0) / (2 * own))[:, None]
         gain[free_at[held] > move] = gain[:, free_at > move] = gain[:, held] = -np.inf
         leaving, joining = np.unravel_index(gain.argmax(), gain.shape)
+        if gain[leaving, joining] == -np.inf:
+            continue
         free_at[held[leaving]] = move + rng.integers(5, 21)
         free_at[joining] = move + rng.integers(1, size // 3 + 2)
         held[leaving] = joining

@@ -93,7 +93,8 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # numba's own would first import all that it needs to compile, which takes 0.4 s.
+            return self._load_overload(signature, context)
         except Exception:
             with suppress(OSError):
                 self.flush()

@@ -118,7 +118,7 @@ def _bifurcate(
     def root_gap(answer: Answer) -> float:
         search = _search_from(miqp, answer)
         next(search.relax(), None)
-        return max(search.bound - search.utility, 0.0) / (abs(search.utility) + 1e-300)
+        return search.gap
 
     require_positions_fit(problems, miqp, report)
     if options.engine == "adiabatic" and _is_the_papers_problem(problems, miqp):

@@ -54,7 +54,7 @@ class Round:
     pump: np.ndarray  # at each sample; it rises
     positions: np.ndarray  # sample by spin; a spin is up where its position is positive
     utility: float  # of the portfolio after this round
-    utilities: np.ndarray | None = None  # of the signs at each sample, whatever the limits
+    utilities: np.ndarray | None = None  # of the signs at each sample; in the fork, once repaired
     fork: int | None = None  # in a run from a calm start: the sample at which the paths part
 
 

@@ -114,5 +114,7 @@ def test_the_first_round_forks_from_a_calm_start(assets, limits):
     assert size[: len(size) // 8].max() < 0.15
     assert np.median(size[-1]) > 0.9
     assert set(np.sign(first.positions[-1])) == {-1, 1}
-    assert 0.2 < first.pump[first.fork] < 1.5
+    assert first.utilities[0] == 0 < first.utilities[-1] == first.utility
+    assert first.utilities.max() <= sbdash.solve(problem).bound + 1e-12
+    assert 0.1 < first.pump[first.fork] < 1.5
     assert traced.solution.units.equals(sbdash.solve(problem, **ALONE).units)

@@ -24,7 +24,7 @@ DEPTH, NODES, FOUND = range(3)  # the entries of `Tree.counts`
 BEST, FLOOR, ABANDONED = range(3)  # of `Tree.utilities`
 _DEEPEST, _MOST_CELLS = 2_000, 2e7
 _WHOLE = 1e-4
-_NODE_WORK = 1.5e9  # so that no node delays a checkpoint for long
+_NODE_WORK = 6e8  # so that no node delays a checkpoint for long
 _DOWN, _UP = range(2)
 
 

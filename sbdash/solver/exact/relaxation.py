@@ -48,7 +48,7 @@ BREAKDOWNS, SETTLED = range(2)  # the entries of `Relaxer.flags`
 # A segment of up to this many units is joined up between whole numbers, which is its exact hull.
 # A wider one keeps its smooth curve, as crossing it unit by unit would be slow.
 _NARROW, _NARROW_TRADE = 8, 256
-_LOAD_WORK = 1e9
+_LOAD_WORK = 3e8
 
 
 class Node(NamedTuple):

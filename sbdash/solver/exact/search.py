@@ -32,7 +32,7 @@ from sbdash.solver.miqp.risk import safe_diagonal
 from sbdash.solver.miqp.structure import MIQP
 
 # Work is counted in multiplications, not time, so that a busy machine gives the same answer.
-_FIRST_SLICE, _LONGEST_SLICE = 1e5, 4e8
+_FIRST_SLICE, _LONGEST_SLICE = 1e5, 3e8
 _ROOT, _NODE = Accuracy(0.01, 400, 12), Accuracy(0.1, 40, 4)
 _LARGEST_DENSE = 1_500  # open positions that are worth a matrix of their own
 # Sweeps that look for the bound's diagonal: for the quick search, and for the thorough one.
@@ -65,6 +65,11 @@ class Search:
     @property
     def is_closed(self) -> bool:
         return self.bound <= self.target
+
+    @property
+    def gap(self) -> float:
+        """Relative to the utility."""
+        return max(self.bound - self.utility, 0.0) / (abs(self.utility) + 1e-300)
 
     @property
     def is_open(self) -> np.ndarray:

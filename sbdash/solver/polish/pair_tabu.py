@@ -24,7 +24,8 @@ from sbdash.solver.miqp.structure import MIQP
 from sbdash.solver.vectors import copy, single, uniform
 
 _MOST_POSITIONS = 63
-_SHORTEST_TENURE, _LONGEST_TENURE = 2, 12
+# Short tenures search best but can cycle, so their range is drawn anew every so many steps.
+_SHORTEST_TENURE, _TENURE_RANGE, _SPELL = 2, (4, 11), 256
 _ROOM = 1e-5  # for float32's rounding; the rows are checked again in float64
 _BARRED = -1e30
 
@@ -91,7 +92,10 @@ def _search(
     for k in range(2, count):
         _describe(miqp, portfolio, moves, changes, k)
     first = moves.position[2] - moves.position[2] % miqp.assets
+    spread = 0.0
     while step - last_gain < patience and step < 10 * patience and not stop[0]:
+        if step % _SPELL == 0:
+            spread = _TENURE_RANGE[0] + (_TENURE_RANGE[1] - _TENURE_RANGE[0]) * uniform(stream)
         step += 1
         moves.gain[1] = _BARRED
         for k in range(2, count):
@@ -103,8 +107,7 @@ def _search(
         for k in _best_pair(miqp, portfolio, moves):
             if k > 0:
                 move(miqp, portfolio, moves.position[k], changes[k])
-                tenure = _SHORTEST_TENURE + (_LONGEST_TENURE - _SHORTEST_TENURE) * uniform(stream)
-                moves.free_at[k ^ 1] = step + int(tenure)
+                moves.free_at[k ^ 1] = step + _SHORTEST_TENURE + int(spread * uniform(stream))
                 for again in (k, k ^ 1):
                     _describe(miqp, portfolio, moves, changes, again)
         if portfolio.utility[0] > best + miqp.resolution and violation(miqp, portfolio) == 0:

@@ -21,6 +21,8 @@ _FAILURES = 8  # neighbourhoods in a row that may gain nothing
 _ROUNDING_WORK = 3e8
 _SWAP_WORK, _MOST_SWAPS = 1.2e8, 4_000  # names × candidates × moves; and moves
 _TABU_PATIENCE, _TABU_SWEEPS, _TABU_STEPS = 2_500, 3, 150_000
+# Where the bound is this far above the answer only hedges gain, and they take long to find.
+_HEDGED_GAP, _HEDGED_PATIENCE, _HEDGED_SWEEPS = 0.5, 4, 2  # the last two multiply those above
 _FEW_UNITS = 16  # a typical range, up to which moves of one unit get anywhere
 _RIVALS = 2  # independent runs of a local search
 _PROVABLE_GAP, _PROVABLE_POSITIONS = 0.15, 120
@@ -34,6 +36,7 @@ class Polisher:
         self._search, self._miqp, self._checkpoint = search, search.miqp, checkpoint
         self._seed, self._threads = options.seed, CORES if options.parallel else 1
         self._relaxed = search.node.mix[POINT, : len(search.units)].copy()
+        self._root_gap = search.gap
         self._duals = search.node.duals.copy()
 
     def play_round(self, number: int, search_whole_box: Callable[[float], None]) -> None:
@@ -46,12 +49,12 @@ class Polisher:
             if search.is_closed:
                 return
             self._best = Search(self._miqp, self.units, self._duals)
-        self._swap_names(number)
-        self._move_pairs(number)
+        swapped = self._swap_names(number)
+        self._move_pairs(number, hedged=not swapped and self._root_gap > _HEDGED_GAP)
         self._search_neighbourhoods(number)
         self.units = self._best.units
         if number == 0:
-            is_narrow = search.bound - search.utility <= _PROVABLE_GAP * abs(search.utility)
+            is_narrow = search.gap <= _PROVABLE_GAP
             self.is_provable = is_narrow and search.is_open.sum() <= _PROVABLE_POSITIONS
 
     def _offer(self, units: np.ndarray) -> bool:
@@ -72,10 +75,11 @@ class Polisher:
                 break
         return nearby.units is not self._best.units and self._offer(nearby.units), spent
 
-    def _swap_names(self, number: int) -> None:
+    def _swap_names(self, number: int) -> bool:
+        """Returns whether this search suits the problem."""
         start = self._best.units
         if (choice := name_choice(self._miqp, start)) is None:
-            return
+            return False
         moves = int(min(_SWAP_WORK / np.count_nonzero(start) / len(choice.positions), _MOST_SWAPS))
 
         def new_worker(stop: np.ndarray) -> Callable[[int], np.ndarray]:
@@ -88,15 +92,17 @@ class Polisher:
         ):
             if weights.any():
                 self._solve_around(weights, weights.nonzero()[0], _ROUNDING_WORK)
+        return True
 
-    def _move_pairs(self, number: int) -> None:
+    def _move_pairs(self, number: int, *, hedged: bool) -> None:
         """Periods that are not neighbours share no trade, so they are searched side by side."""
         miqp, periods = self._miqp, len(self._miqp.count_row)
         lowest, highest = hull(miqp.domains)
         if np.median(highest - lowest) > _FEW_UNITS:
             return
         patience = min(_TABU_PATIENCE, _TABU_STEPS // (_TABU_SWEEPS * periods))
-        for sweep in range(_TABU_SWEEPS):
+        patience *= _HEDGED_PATIENCE if hedged else 1
+        for sweep in range(_TABU_SWEEPS * (_HEDGED_SWEEPS if hedged else 1)):
             gained = False
             for parity in range(min(periods, 2)):
                 chosen = list(range(parity, periods, 2)) if periods > 1 else [0] * _RIVALS
@@ -106,7 +112,7 @@ class Polisher:
                     merged = self._best.units.copy()
                     merged[span] = units[span]
                     gained |= (merged != self._best.units).any() and self._offer(merged)
-            if not gained:
+            if not gained and not (hedged and sweep < _TABU_SWEEPS):
                 return
 
     def _tabu(self, periods: list[int], patience: int, labels: tuple) -> list[np.ndarray]:

@@ -25,9 +25,10 @@ _ENGINES = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC
 _SMALL = 32  # positions. Agents cost so little here that there may as well be more.
 _BRIEF = 200_000  # positions × steps. Without limits, two agents then end within milliseconds.
 _DISAGREEMENT = 2e-3  # among the first agents, relatively, that calls for more
-_AGENT_WORK = 2e8  # in multiplications, for each period
-# What those further agents may spend where the root gap is wide; a narrow one is the proof's.
-_MORE_WORK, _MORE_AGENTS, _WIDE_GAP = 1.6e9, 32, 0.2
+_AGENT_WORK = 5e5  # multiplications, for each position and 40 more
+# Those further agents work this many times as long where the root gap is wide. A narrow one is the
+# proof's to close.
+_MORE_AGENTS, _THOROUGH_WORK, _WIDE_GAP, _SHORT_RUN = 4, 4, 0.2, 50
 _SWEPT_FROM = 256  # positions, above which a plan's periods compete for too few spins
 
 
@@ -53,13 +54,14 @@ def run_ladders(
     agents follow where the first disagree.
     """
     origin, size = new_portfolio(miqp, start), len(start)
-    usual, thorough, usual_agents = _schedules(miqp, options, origin)
+    usual, usual_agents = _schedule(miqp, options, origin)
+    later = usual._replace(heated=True)
     answers: list[Answer] = []
     start_fits = not broken_rows(miqp, origin).any()
 
     def run(agent: Agent, number: int) -> tuple[Answer, int]:
         agent.stream[:] = new_stream(options.seed, number)
-        schedule = usual if number < usual_agents else thorough
+        schedule = usual if number < usual_agents else later
         violation, steps = run_agent(miqp, agent, schedule, origin, True)
         held = agent.held
         if violation > 0 and start_fits:  # the fork led where no repair could follow
@@ -81,11 +83,10 @@ def run_ladders(
     if options.agents is None and _disagree(answers, origin):
         best = min(answers, key=_rank)
         share = 1.0 if best.violation > 0 else min(root_gap(best) / _WIDE_GAP, 1.0) ** 2
-        each = max(answer.work for answer in answers) * (1 + thorough.sweeps * thorough.restarts)
-        pairs = round(min(share * _MORE_WORK * len(miqp.count_row) / (each + 1), _MORE_AGENTS) / 2)
-        run_tasks(
-            new_worker, range(usual_agents, usual_agents + 2 * pairs), report, threads=threads
-        )
+        later = _thorough(miqp, usual, share)
+        if later.most_work > max(answer.work for answer in answers):
+            more = range(usual_agents, usual_agents + _MORE_AGENTS)
+            run_tasks(new_worker, more, report, threads=threads)
     best = min(answers, key=_rank)
 
     rounds = []
@@ -93,7 +94,8 @@ def run_ladders(
 
         def new_recorder(stop: np.ndarray) -> Callable[[int], list[Round]]:
             agent = new_agent(miqp, stop, recording=True)
-            return lambda number: rounds_of(miqp, agent.trace, usual, start, run(agent, number)[1])
+            played = usual if best.agent < usual_agents else later
+            return lambda number: rounds_of(miqp, agent, played, start, run(agent, number)[1])
 
         again = range(best.agent, best.agent + 1)
         (rounds,) = run_tasks(new_recorder, again, report, threads=0 if brief else 1)
@@ -118,8 +120,8 @@ def _disagree(answers: list[Answer], origin: Portfolio) -> bool:
     return not best.units.any() and bool((origin.gradient > 0).any())
 
 
-def _schedules(miqp: MIQP, options: Options, origin: Portfolio) -> tuple[Schedule, Schedule, int]:
-    """The settings of the first agents and of any that follow them, and how many come first."""
+def _schedule(miqp: MIQP, options: Options, origin: Portfolio) -> tuple[Schedule, int]:
+    """The settings of the first agents, and how many there are."""
     rows, size, periods = miqp.rows, len(miqp.unit), len(miqp.count_row)
     if not len(rows.low):
         agents, steps, patience, runs = 2, 100, 3, 4
@@ -146,16 +148,23 @@ def _schedules(miqp: MIQP, options: Options, origin: Portfolio) -> tuple[Schedul
         swaps=12 if has_floors else 6,
         sweeps=int(periods > 1 and size > _SWEPT_FROM),
         restarts=1,
-        most_work=_AGENT_WORK
-        * periods
-        * max(miqp.assets / 500, 1)
-        * max((options.steps or 0) / 100, 1),
+        most_work=_AGENT_WORK * (size + 40 * periods) * max((options.steps or 0) / 100, 1),
         heated=False,
     )
-    thorough = usual._replace(heated=True, swaps=2 * usual.swaps)
-    if periods > 1:
-        thorough = thorough._replace(sweeps=2, restarts=max(min(10_000 // size, 6), 1))
-    return usual, thorough, 2 if usual.sweeps else agents
+    return usual, 2 if usual.sweeps else agents
+
+
+def _thorough(miqp: MIQP, usual: Schedule, share: float) -> Schedule:
+    """Many short runs from one valley to the next do better than a few long ones, or restarts."""
+    is_plan = len(miqp.count_row) > 1
+    return usual._replace(
+        steps=min(usual.steps, _SHORT_RUN) if usual.engine != ADIABATIC else usual.steps,
+        swaps=4 * miqp.assets,
+        sweeps=2 * is_plan,
+        restarts=1 + round(share * min(20_000 / len(miqp.unit), 24)),
+        most_work=share * _THOROUGH_WORK * usual.most_work * (2 if is_plan else 1),
+        heated=True,
+    )
 
 
 def _fork_level(miqp: MIQP, origin: Portfolio) -> float:

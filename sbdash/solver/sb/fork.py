@@ -20,7 +20,7 @@ LAST_PUMP = 2.0
 _FRICTION, _KICK = 0.15, 0.02
 _STRONGEST, _TYPICAL_FORCE = 0.25, 1.0  # c; and c × the gain of a typical move, where that is less
 _DURATION, _FEWEST_STEPS, _MOST_STEPS = 40.0, 100, 300
-_DUALS_KEPT_AT = 0.8  # of the run
+_DUALS_KEPT_AT = 0.8  # of the run. After that they rest, so that the spins can settle.
 
 
 @routine
@@ -57,8 +57,9 @@ def fork(
         risen = single(0.25) * pump * pump
         add_scaled(state.local_field, risen - amplitude, state.signed, length)
         amplitude = risen
-        push_rows(spins, state, single(DUAL_RATE * dt), amplitude)
-        if step <= steps * _DUALS_KEPT_AT:
+        is_learning = step <= steps * _DUALS_KEPT_AT
+        push_rows(spins, state, single(DUAL_RATE * dt * is_learning), amplitude)
+        if is_learning:
             for live in range(spins.counts[ROWS]):
                 duals[spins.row[live]] = state.multiplier[live] * spins.penalty[live] / amplitude
         _step(state, width, single(dt), pump, single(strength))

@@ -190,6 +190,7 @@ def _run_work(spins: Spins, steps: int) -> float:
 @inlined
 def is_better(miqp: MIQP, new: Portfolio, old: Portfolio) -> bool:
     new_violation, old_violation = violation(miqp, new), violation(miqp, old)
-    if new_violation > 0 or old_violation > 0:
-        return new_violation < old_violation * (1 - 1e-12)
+    # Equal violations are common: one period of a plan is solved while later ones wait their turn.
+    if abs(new_violation - old_violation) > 1e-12 * old_violation:
+        return new_violation < old_violation
     return new.utility[0] > old.utility[0] + miqp.resolution + 1e-12 * abs(old.utility[0])

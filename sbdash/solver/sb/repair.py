@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbdash.solver.jit import inlined, routine
+from sbdash.solver.jit import inlined, kernel, routine
 from sbdash.solver.miqp.domains import HIGH, LOW, allows, next_value
 from sbdash.solver.miqp.portfolio import (
     Portfolio,
@@ -38,7 +38,7 @@ def new_scratch(miqp: MIQP) -> Scratch:
     return Scratch(np.zeros(len(miqp.rows.low)), paired, slope)
 
 
-@routine
+@kernel
 def repair(
     miqp: MIQP, portfolio: Portfolio, duals: np.ndarray, scope: Scope, scratch: Scratch
 ) -> float:

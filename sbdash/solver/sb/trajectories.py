@@ -2,22 +2,24 @@
 
 import numpy as np
 
-from sbdash.solver.jit import kernel
-from sbdash.solver.miqp.portfolio import Portfolio, move, new_portfolio
+from sbdash.solver.miqp.portfolio import broken_rows, new_portfolio
 from sbdash.solver.miqp.structure import MIQP
 from sbdash.solver.results import Round
 from sbdash.solver.sb.fork import LAST_PUMP
-from sbdash.solver.sb.ladder import Schedule
+from sbdash.solver.sb.ladder import Agent, Schedule
+from sbdash.solver.sb.moves import Scope
 from sbdash.solver.sb.oscillators import ADIABATIC
-from sbdash.solver.sb.recording import KEPT, SAMPLES, Trace
+from sbdash.solver.sb.recording import KEPT, SAMPLES
+from sbdash.solver.sb.repair import repair
 
-_PARTED = 0.15  # of the final size of a position
+_PARTED = 0.06  # of the final size of a position
+_READ_EVERY = 6  # samples
 
 
 def rounds_of(
-    miqp: MIQP, trace: Trace, schedule: Schedule, start: np.ndarray, fork_steps: int
+    miqp: MIQP, agent: Agent, schedule: Schedule, start: np.ndarray, fork_steps: int
 ) -> list[Round]:
-    rounds = []
+    rounds, trace = [], agent.trace
     for slot in range(trace.counts[KEPT]):
         count, length = trace.spins[slot], trace.length[slot]
         is_fork = slot == 0 and fork_steps > 0
@@ -27,7 +29,10 @@ def rounds_of(
         positions, moves = trace.position[slot, :count], trace.change[slot, :count].copy()
         samples = trace.samples[slot, :length, :count].copy()
         if is_fork:
-            utilities = _utilities(miqp, start, positions, moves, samples)
+            taken = np.zeros((length, len(start)))
+            taken[:, positions] = moves * (samples > 0)
+            utilities = _read_outs(miqp, agent, start, taken, fork_sample(samples))
+            utilities[-1] = trace.utility[slot, 1]
         else:
             utilities = trace.utility[slot, 0] + trace.gains[slot, :length]
         periods, assets = np.divmod(positions, miqp.assets)
@@ -54,26 +59,18 @@ def fork_sample(samples: np.ndarray) -> int:
     return int((size >= _PARTED * size[-1]).argmax())
 
 
-def _utilities(
-    miqp: MIQP, start: np.ndarray, positions: np.ndarray, moves: np.ndarray, samples: np.ndarray
+def _read_outs(
+    miqp: MIQP, agent: Agent, start: np.ndarray, taken: np.ndarray, first: int
 ) -> np.ndarray:
-    portfolio, utilities = new_portfolio(miqp, start), np.empty(len(samples))
-    _follow_signs(miqp, portfolio, positions, moves, samples, utilities)
+    """The utility had the fork stopped at each sample: that of its signs, repaired.
+
+    `taken` holds the signs' moves, by sample and position. Before `first` there is nothing to read.
+    """
+    utilities = np.full(len(taken), new_portfolio(miqp, start).utility[0])
+    scope = Scope(0, len(start), np.inf, agent.barred, agent.stop)
+    for sample in range(first, len(taken), _READ_EVERY):
+        portfolio = new_portfolio(miqp, start + taken[sample])
+        repair(miqp, portfolio, agent.duals, scope, agent.scratch)
+        if not broken_rows(miqp, portfolio).any():
+            utilities[sample:] = portfolio.utility[0]
     return utilities
-
-
-@kernel
-def _follow_signs(
-    miqp: MIQP,
-    portfolio: Portfolio,
-    positions: np.ndarray,
-    moves: np.ndarray,
-    samples: np.ndarray,
-    utilities: np.ndarray,
-) -> None:
-    for t in range(len(samples)):
-        for k in range(len(positions)):
-            is_up = samples[t, k] > 0
-            if is_up != (t > 0 and samples[t - 1, k] > 0):
-                move(miqp, portfolio, positions[k], moves[k] if is_up else -moves[k])
-        utilities[t] = portfolio.utility[0]

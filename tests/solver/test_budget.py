@@ -1,0 +1,80 @@
+"""Effort, progress and cancelling."""
+
+import threading
+
+import numpy as np
+import pytest
+
+import sbdash
+from sbdash.solver import threads
+from sbdash.solver.api import plan_with_report, solve_with_report
+from sbdash.solver.options import Options
+from tests.support.problems import market
+
+
+def tracking(assets=120, names=25):
+    """The bound is far off here, so the budget goes to the search."""
+    mu, cov = market(assets, days=90)
+    limits = {"invested": (1, 1), "names": (0, names), "benchmark": 1 / assets}
+    return sbdash.Problem(0 * mu, cov, 2, 10, 1e-3, **limits)
+
+
+def test_more_effort_searches_on_and_is_never_worse():
+    results = [sbdash.solve(tracking(200, 45), agents=1, effort=effort) for effort in (0.1, 1, 3)]
+    utilities, bounds = [r.utility for r in results], [r.bound for r in results]
+    assert utilities == sorted(utilities)
+    assert bounds == pytest.approx(sorted(bounds, reverse=True), rel=1e-9, abs=1e-15)
+    assert utilities[0] < utilities[-1]
+
+
+def test_a_hard_problem_gives_one_answer_on_any_number_of_cores():
+    problem = tracking(60, 12)
+    one, all_ = (
+        solve_with_report(problem, Options(parallel=parallel, effort=0.1)).solution
+        for parallel in (False, True)
+    )
+    assert one.units.equals(all_.units)
+    assert (one.sb_utility, one.bound) == (all_.sb_utility, all_.bound)
+
+
+def test_a_long_solve_reports_its_best_so_far_and_its_bound():
+    heard = []
+    result = solve_with_report(tracking(), Options(agents=1, effort=0.2), heard.append).solution
+    late = [progress for progress in heard if progress.bound is not None]
+    assert {progress.stage for progress in late} == {"polish", "proof"}
+    assert [progress.utility for progress in late] == sorted(p.utility for p in late)
+    for progress in late:
+        assert progress.utility - 1e-12 <= result.utility <= progress.bound + 1e-12
+
+
+def test_a_long_plan_that_starts_outside_its_limits_solves_every_period():
+    problem = sbdash.Problem(*market(110), 100, 7, 0.002, invested=(0.99, 1), linear_cost=1e-4)
+    alone = sbdash.solve(problem).utility
+    assert sbdash.plan([problem] * 20, polish=False, prove=False).utility > 20 * 1.002 * alone
+
+
+@pytest.mark.parametrize("stage", ["sb", "polish", "proof"])
+def test_cancelling_stops_the_kernels_of_any_stage(stage, monkeypatch):
+    """Left to run, each of these would take minutes."""
+    monkeypatch.setattr(threads, "_TICK", 1e-3)
+    heard = []
+
+    def cancel(progress):
+        heard.append(progress.stage)
+        if heard.count(stage) == 3:
+            raise KeyboardInterrupt
+
+    if stage == "sb":
+        prices = np.random.default_rng(0).uniform(1e-6, 1e-5, 300)
+        problem = sbdash.Problem(
+            *market(300), 100, 16, prices, invested=(0.99, 1), linear_cost=1e-3
+        )
+        problems, options = [problem] * 60, Options(agents=64)
+    else:
+        problems, options = [tracking()], Options(agents=1, effort=1000)
+    with pytest.raises(KeyboardInterrupt):
+        plan_with_report(problems, options, cancel)
+    for thread in threading.enumerate():
+        if thread.name == "sbdash-solver":
+            thread.join(30)
+            assert not thread.is_alive()
