@@ -26,7 +26,8 @@ def describe(term: Rule | Constraint, problem: Problem, weight: Callable[[float]
         word, end = ("at least", term.low) if term.high == inf else ("at most", term.high)
         word = "exactly" if term.low == term.high else word
         amount = weight(end) if term.measure == "weight" else f"{end:g}"
-        return f"{word} {term.phrase.format(amount=amount, s='s' * (end != 1), label=term.label)}"
+        plural = "" if end == 1 else "s"
+        return f"{word} {term.phrase.format(amount=amount, s=plural, label=term.label)}"
     sizes = term.stated() * problem.unit
     named = ~np.isnan(sizes)
     ends = dict.fromkeys(weight(end(sizes[named])) for end in (np.min, np.max) if named.any())
@@ -45,12 +46,12 @@ def infeasible(problems: Sequence[Problem], conflicts: Sequence[Conflict]) -> In
         return words + f" in period {conflict.period + 1}" * (len(periods) > 1)
 
     where = f" in period {min(periods) + 1}" if len(periods) == 1 < len(problems) else ""
-    message = clash_message(list(map(text, conflicts)), where, len(problems[0].tickers))
+    message = clash_message(list(map(text, conflicts)), len(problems[0].tickers), where)
     arguments = tuple(dict.fromkeys(conflict.term.argument for conflict in conflicts))
     return InfeasibleError(message, arguments, tuple(conflicts))
 
 
-def clash_message(texts: list[str], where: str, assets: int) -> str:
+def clash_message(texts: list[str], assets: int, where: str = "") -> str:
     if len(texts) > _MOST_LISTED:
         more = f"{len(texts) - _MOST_LISTED + 1} more limits of that kind"
         texts = [*texts[: _MOST_LISTED - 1], more]

@@ -13,6 +13,7 @@ from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import SolvedAllocation, solve_allocation
 from sbdash.studies.progress import Progress, no_progress
 from sbdash.studies.rebalance import figures_table
+from sbdash.studies.yardstick import Yardstick
 
 _SHOWN = ("name", "units", "current_weight", "weight", "active_weight", "historical_return")
 _SHOWN_TOO = ("expected_return", "volatility", "risk_share")
@@ -29,7 +30,7 @@ class Allocation(SolvedAllocation, Worded):
     @property
     def credit(self) -> str:
         """What the polish and the proof added to SB's answer."""
-        return sentences.credit(self.report)
+        return sentences.credit(self.report, Yardstick.of(self.settings))
 
     @property
     def binding(self) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from sbdash.reporting.worded import Worded
 from sbdash.settings.schema import Settings
 from sbdash.studies.plan import SolvedPlan, solve_plan
 from sbdash.studies.progress import Progress, no_progress
+from sbdash.studies.yardstick import Yardstick
 
 
 class Plan(SolvedPlan, Worded):
@@ -15,7 +16,7 @@ class Plan(SolvedPlan, Worded):
 
     @property
     def credit(self) -> str:
-        return sentences.credit(self.report)
+        return sentences.credit(self.report, Yardstick.of_plan(self.settings))
 
 
 def plan_study(dataset: Dataset, settings: Settings, progress: Progress = no_progress) -> Plan:

@@ -9,6 +9,7 @@ from sbdash.reporting.sentences import credit, verdict
 from sbdash.reporting.sentences.notes import WORDINGS
 from sbdash.solver.results import Report, Solution, Status
 from sbdash.studies.rebalance import Optimality
+from sbdash.studies.yardstick import Yardstick
 
 
 def test_the_verdict_never_understates_the_gap_and_the_credit_goes_where_it_is_due():
@@ -18,9 +19,10 @@ def test_the_verdict_never_understates_the_gap_and_the_credit_goes_where_it_is_d
     )
     assert verdict(Optimality.of(solution)) == "within 0.031% of optimal"
     report = Report(solution, pd.Series([1, 1, 1]), polished_utility=2.0, nodes=0, seconds={})
-    assert credit(report) == (
+    assert credit(report, Yardstick()) == (
         "SB alone reached a utility of 1.5; the polish raised it to 2, changing 2 positions."
     )
+    assert "of 150.000%; the polish added 5,000.00 bp" in credit(report, Yardstick(is_rate=True))
 
 
 def test_every_note_has_a_sentence_that_takes_its_facts_and_no_sentence_is_spare():

@@ -1,9 +1,11 @@
 import pytest
 
+from sbdash.errors import InfeasibleError
 from sbdash.market import samples
 from sbdash.reporting.allocate import allocate_study
 from sbdash.reporting.frontier import frontier_study
 from sbdash.settings.schema import Settings
+from sbdash.ui.figures.frontier import frontier_figure
 from tests.support.markets import independent_assets
 
 CHOSEN = Settings(date="2021-03-01", bits=3, sector_cap=0.3, points=8)
@@ -86,3 +88,13 @@ def test_progress_rises_and_can_cancel():
         frontier_study(samples.stocks(), CHOSEN, progress)
     assert fractions == sorted(fractions)
     assert fractions[-1] < 0.7
+
+
+def test_the_frontier_survives_a_relaxation_that_fails(monkeypatch):
+    def fail(problem):
+        raise InfeasibleError("No portfolio meets the limits, even in fractions.")
+
+    monkeypatch.setattr("sbdash.solver.continuous.continuous_optimum", fail)
+    result = frontier_study(independent_assets({"A": 0.1, "B": 0.2}), Settings(points=2))
+    assert (len(result.portfolios), len(result.continuous), len(result.bits)) == (3, 0, 0)
+    assert frontier_figure(result)["data"][-1]["customdata"] == result.portfolios.index.tolist()

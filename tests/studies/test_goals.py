@@ -13,6 +13,7 @@ from sbdash.model.covariance import Covariance
 from sbdash.reporting import sentences
 from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
+from sbdash.studies.yardstick import Yardstick
 
 TICKERS = pd.Index(list("ABCDE"))
 BENCHMARK = np.array([0.33, 0.27, 0.22, 0.14, 0.04])
@@ -56,6 +57,8 @@ def test_least_risk_and_best_sharpe(limit, seed):
     case = Case(limit, seed)
     calmest = case.solve(goal="min-risk")
     assert calmest.portfolio.volatility == pytest.approx(case.risks().min())
+    shown = Yardstick.of(calmest.settings).shown(calmest.portfolio.utility)
+    assert shown == f"{case.risks().min():.3%}"
     best = case.solve(goal="max-sharpe", risk_free=0.02)
     assert best.portfolio.sharpe == pytest.approx(((case.returns - 0.02) / case.risks()).max())
     assert calmest.verdict == best.verdict == "proven optimal"

@@ -147,3 +147,17 @@ def test_holdings_that_are_sold_off_still_count_in_the_current_figures():
     assert result.current.volatility == pytest.approx(whole.current.volatility)
     assert result.changes.at["AMD", "proposed"] == 0
     assert result.sectors["current"].sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("sizing", ["paper", "best-k"])
+def test_a_large_holding_that_stays_leaves_no_money_for_more(sizing):
+    market = independent_assets({"A": 0.3, "B": 0.3})
+    chosen = Settings(sizing=sizing, k=2, holdings={"A": 100}, gamma=0.1)
+    trades = allocate_study(market, chosen).trades
+    assert trades.cash_left >= 0
+    assert trades.orders["shares_after"].sum() <= 100 + 1e-9
+
+
+def test_a_cap_on_turnover_is_named_in_a_clash():
+    with pytest.raises(InfeasibleError, match="at most 1% of turnover"):
+        on_stocks(**ACCOUNT | {"max_weight": 0.15}, max_turnover=0.01)

@@ -13,9 +13,7 @@ from sbdash.studies.notes import ClashError
 def error_sentence(error: InputError) -> str:
     if not isinstance(error, ClashError):
         return str(error)
-    periods = {conflict.period for conflict in error.conflicts}
-    where = f" by period {max(periods) + 1}" if max(periods) else ""
-    message = clash_message([limit_phrase(limit) for limit in error.limits], where, error.assets)
+    message = clash_message([limit_phrase(limit) for limit in error.limits], error.assets)
     unset = dict.fromkeys(title(limit.setting) for limit in error.limits if limit.automatic)
     return message + f" You never set {' or '.join(f'“{name}”' for name in unset)}." * bool(unset)
 

@@ -9,10 +9,15 @@ _SIDES = {"min": "at least", "max": "at most", "exact": "exactly"}
 
 def limit_line(limit: Limit) -> str:
     """To stand alone, in a list or a badge."""
+    words = limit_with_tickers(limit)
+    return words if limit.setting == "exposure_limits" else words[0].upper() + words[1:]
+
+
+def limit_with_tickers(limit: Limit) -> str:
     words = limit_phrase(limit, rounding=False)
     if limit.tickers and "{tickers}" not in limit.template:
         words += f": {some(limit.tickers)}"
-    return words[0].upper() + words[1:]
+    return words
 
 
 def limit_phrase(limit: Limit, *, rounding: bool = True) -> str:
@@ -23,7 +28,7 @@ def limit_phrase(limit: Limit, *, rounding: bool = True) -> str:
     if limit.measure == "score" and limit.subject is not None:
         words = f"{limit.subject} of {side} {amount}"
     else:
-        blanks = {"label": limit.subject, "s": "s" * (limit.value != 1)}
+        blanks = {"label": limit.subject, "s": "" if limit.value == 1 else "s"}
         stated = limit.template.format(amount=amount, tickers=some(limit.tickers), **blanks)
         words = f"{side} {stated}" if side else stated
     remarks = []

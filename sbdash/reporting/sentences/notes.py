@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from sbdash.estimates import Caution
 from sbdash.model.checks import some
-from sbdash.reporting.sentences.limits import bits, limit_line, limit_phrase
+from sbdash.reporting.sentences.limits import bits, limit_phrase, limit_with_tickers
 from sbdash.settings.field_types import money, percent
 from sbdash.studies.notes import Limit, Note
 
@@ -16,7 +16,7 @@ _AHEAD = {
 
 
 def _barred(rival: str, limits: Sequence[Limit]) -> str:
-    lines = [line[0].lower() + line[1:] for line in map(limit_line, limits[:3])]
+    lines = [limit_with_tickers(limit) for limit in limits[:3]]
     more = [f"and {len(limits) - 3} more"] * (len(limits) > 3)
     breaks = "they break" if rival == "current" else "it breaks"
     which = "a limit" if len(limits) == 1 else "limits"
@@ -93,6 +93,7 @@ _ESTIMATES: _Wordings = {
         "scaled up to 100%."
     ),
     "benchmark-unusable": lambda name, reason: f"The benchmark ({name}) is not shown: {reason}.",
+    "tracked-ticker": lambda ticker: f"{ticker} is the benchmark, so it is not held.",
     "no-sector": lambda tickers, sector: (
         f"{some(tickers)}: no sector is known, so the cap on “{sector}” applies."
     ),
@@ -161,6 +162,10 @@ _STUDIES: _Wordings = {
     ),
     "holdings-break-limits": (
         "Today's holdings break the limits, which “No trades” does not have to meet."
+    ),
+    "odd-lot-reopened": lambda tickers: (
+        f"The plan closes {some(tickers)} and later opens it again with the odd shares that you "
+        "hold now. Round that order, or plan again once the position is closed."
     ),
     "one-bit-plan": (
         "With one bit a position is all or nothing, so the plan cannot build it in steps."

@@ -4,6 +4,7 @@ from math import ceil, floor, log10
 
 from sbdash.solver.results import Report
 from sbdash.studies.rebalance import Optimality
+from sbdash.studies.yardstick import Yardstick
 
 _SAME = 1e-9  # utilities this close, relatively, are one answer
 
@@ -19,11 +20,19 @@ def verdict(optimality: Optimality) -> str:
     return f"within {_rounded_up(100 * gap / abs(optimality.value))}% of optimal"
 
 
-def credit(report: Report) -> str:
+def credit(report: Report, yardstick: Yardstick) -> str:
     """What the polish and the proof added to SB's own answer."""
     solution = report.solution
+
+    def step(before: float, after: float) -> str:
+        if not yardstick.is_rate:
+            return f"raised it to {yardstick.shown(after)}"
+        points = 1e4 * (yardstick.value(after) - yardstick.value(before))
+        size = "under 0.01" if abs(points) < 0.01 else f"{abs(points):,.2f}"
+        return f"{'added' if yardstick.name == 'utility' else 'took off'} {size} bp"
+
     steps = [
-        f"the {stage} raised it to {after:.7g}"
+        f"the {stage} {step(before, after)}"
         for stage, before, after in (
             ("polish", solution.sb_utility, report.polished_utility),
             ("proof", report.polished_utility, solution.utility),
@@ -34,8 +43,8 @@ def credit(report: Report) -> str:
         return "SB alone found this answer."
     changed = int((report.sb_units != solution.units).to_numpy().sum())
     return (
-        f"SB alone reached a utility of {solution.sb_utility:.7g}; {', and '.join(steps)}, "
-        f"changing {changed} position{'s' * (changed != 1)}."
+        f"SB alone reached a {yardstick.name} of {yardstick.shown(solution.sb_utility)}; "
+        f"{', and '.join(steps)}, changing {changed} position{'s' * (changed != 1)}."
     )
 
 

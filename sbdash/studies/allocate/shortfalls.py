@@ -8,7 +8,7 @@ from sbdash.model.constraints import Constraint, SelfFinancing
 from sbdash.model.rules import MaxUnits, MinTrade, Rule, WholeUnits
 from sbdash.studies.notes import Limit, Note
 from sbdash.studies.rebalance import Figures, Rebalance
-from sbdash.studies.rebalance.grid import most_invested
+from sbdash.studies.rebalance.grid import most_invested, tracked_ticker
 from sbdash.studies.rebalance.limits import limit_of
 from sbdash.studies.rebalance.remedies import finer_units, more_effort, wider_cap
 from sbdash.studies.rebalance.sizing import SizedProblem
@@ -33,6 +33,8 @@ def _rivals_ahead(solved: Rebalance) -> Iterator[Note]:
     if account is not None and account.held.any() and account.sold_off.empty:
         rivals["current"] = sized.problem.current
     for rival, units in rivals.items():
+        if sized.weights(units)[tracked_ticker(sized.context, settings)].any():
+            continue  # holding the benchmark itself is no way of tracking it
         if _score(sized.figures(units), sized) <= ours + _SAME * abs(ours) + 1e-12:
             continue
         broken = _broken_by(units, sized, is_held=rival == "current")
@@ -57,7 +59,9 @@ def _idle_cash(solved: Rebalance) -> Iterator[Note]:
     if grid.lots is None or settings.max_weight is not None or idle < _IDLE:
         return
     tickers = sized.context.tickers
-    barred = (grid.unit > grid.largest) & ~tickers.isin(list(settings.asset_limits))
+    barred = (
+        (grid.unit > grid.largest) & (grid.largest > 0) & ~tickers.isin(list(settings.asset_limits))
+    )
     wanted = barred & (grid.unit < 1) & (solved.sensitivity.add_unit > 0)
     if wanted.any():
         cap = float(grid.largest[barred].max())

@@ -18,6 +18,7 @@ from sbdash.studies.rebalance import (
     current_figures,
     solve_rebalance,
 )
+from sbdash.studies.yardstick import Yardstick
 
 
 def solve_allocation(
@@ -25,7 +26,8 @@ def solve_allocation(
 ) -> SolvedAllocation:
     progress(0.0, "Estimating returns and risk")
     context = context_at_date(dataset, settings)
-    solved = solve_rebalance(context, settings, stage_reporter(progress), trace=trace)
+    checkpoint = stage_reporter(progress, yardstick=Yardstick.of(settings))
+    solved = solve_rebalance(context, settings, checkpoint, trace=trace)
     sized, empty = solved.sized, solved.why_empty
     causes = shortfalls(solved)
     warned = [note for note in causes if note.remedies or empty]

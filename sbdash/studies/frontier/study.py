@@ -110,10 +110,15 @@ def _gammas(sized: SizedProblem, equal_weight: Figures) -> list[float]:
     return sorted({settings.gamma, *(float(f"{gamma:.{digits}g}") for gamma in sweep)})
 
 
-def _continuous(sized: SizedProblem) -> Figures:
+def _continuous(sized: SizedProblem) -> Figures | None:
+    """None where the relaxation does not converge, which must not cost the analyst the frontier."""
     from sbdash.solver.continuous import continuous_optimum  # numba, which start-up does without
 
-    return sized.figures(continuous_optimum(sized.problem).to_numpy() / sized.problem.unit)
+    try:
+        weights = continuous_optimum(sized.problem)
+    except InfeasibleError:
+        return None
+    return sized.figures(weights.to_numpy() / sized.problem.unit)
 
 
 def _picks(
@@ -143,8 +148,9 @@ def _bits(context: RebalanceContext, settings: Settings, progress: Progress) -> 
     for bits, solved in _solve_each(
         context, cases, progress, _BITS, InfeasibleError, NotFoundError
     ):
-        if isinstance(solved, Rebalance):  # or else these units are too coarse for the limits
-            utility, best = solved.optimality.value, _continuous(solved.sized).utility or 0.0
+        # Some units are too coarse for the limits.
+        if isinstance(solved, Rebalance) and (fractional := _continuous(solved.sized)):
+            utility, best = solved.optimality.value, fractional.utility or 0.0
             gap = max(best - utility, 0.0) / abs(best) if best else 0.0
             rows[bits] = (utility, best, gap, solved.proven)
     columns = ["utility", "continuous_utility", "gap", "proven"]

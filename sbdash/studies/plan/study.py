@@ -15,6 +15,7 @@ from sbdash.studies.notes import Note
 from sbdash.studies.plan.result import AT_ONCE, NO_TRADES, PLAN, SolvedPlan
 from sbdash.studies.progress import Progress, no_progress, stage_reporter
 from sbdash.studies.rebalance import (
+    TradeList,
     caveats,
     context_at_date,
     current_figures,
@@ -24,6 +25,7 @@ from sbdash.studies.rebalance import (
 from sbdash.studies.rebalance.infeasibility import clashes_as_set
 from sbdash.studies.rebalance.sizing import SizedProblem, size
 from sbdash.studies.rebalance.solve import SEARCHED_GOALS
+from sbdash.studies.yardstick import Yardstick
 
 _PERIODS_PER_YEAR = {"day": 252, "week": 52, "month": 12, "quarter": 4}
 _BITS_FOR_STEPS = 5
@@ -56,8 +58,9 @@ def solve_plan(
     periods = [held_for(fade) for fade in fading[:, None]]
     sized, problems = periods[0], [period.problem for period in periods]
     options, current = settings.solver_options(), sized.problem.current
+    checkpoint = stage_reporter(progress, 0.1, 0.8, Yardstick.of_plan(settings))
     with clashes_as_set(sized):
-        report = plan_with_report(problems, options, stage_reporter(progress, 0.1, 0.8))
+        report = plan_with_report(problems, options, checkpoint)
     path = report.solution.units.to_numpy()
     try:
         rival = solve_with_report(held_for(fading).problem, options, stage_reporter(progress, 0.8))
@@ -78,7 +81,7 @@ def solve_plan(
         path, utility[PLAN] = paths[best], utility[best]
         notes.append(Note("plan-gave-way", rival=best))
     weights = _weights(sized, path)
-    figures = _figures(sized, path, weights)
+    figures, trades = _figures(sized, path, weights), sized.trade_lists(path)
     return SolvedPlan(
         settings=asked,
         sized=sized,
@@ -88,9 +91,9 @@ def solve_plan(
             *caveats.of_inputs(context, settings),
             *caveats.of_orders(sized),
         ),
-        cautions=(*context.estimates.warnings, *_cautions(settings, figures)),
+        cautions=(*context.estimates.warnings, *_cautions(settings, figures, trades)),
         weights=weights,
-        trades=sized.trade_lists(path),
+        trades=trades,
         figures=figures,
         utility=utility,
         report=report,
@@ -119,7 +122,11 @@ def _figures(sized: SizedProblem, path: np.ndarray, weights: pd.DataFrame) -> pd
     return known.assign(invested=weights.sum(axis=1), gross=weights.abs().sum(axis=1))
 
 
-def _cautions(settings: Settings, figures: pd.DataFrame) -> Iterator[Note]:
+def _cautions(settings: Settings, figures: pd.DataFrame, trades: list[TradeList]) -> Iterator[Note]:
+    # In the model a position keeps its holding's fraction, even if it is closed and opened again.
+    opened = pd.concat([each.orders for each in trades]).query("shares_before == 0")
+    if settings.sizing == "shares" and (odd := opened["shares"] % settings.lot != 0).any():
+        yield Note("odd-lot-reopened", tickers=opened.index[odd].unique().tolist())
     if settings.bits == 1 and settings.sizing in ("capped", "paper"):
         yield Note("one-bit-plan", [{"bits": _BITS_FOR_STEPS}])
     target = settings.target_volatility if settings.goal == "target-risk" else None

@@ -10,6 +10,7 @@ from sbdash.solver.results import Status
 from sbdash.studies.notes import Note
 from sbdash.studies.rebalance.account import Account
 from sbdash.studies.rebalance.context import RebalanceContext, latest_prices
+from sbdash.studies.rebalance.grid import tracked_ticker
 from sbdash.studies.rebalance.names import NO_SECTOR, viewed_tickers
 from sbdash.studies.rebalance.sizing import SizedProblem
 
@@ -17,6 +18,8 @@ from sbdash.studies.rebalance.sizing import SizedProblem
 def of_inputs(context: RebalanceContext, settings: Settings) -> Iterator[Note]:
     yield from _of_estimates(context, settings)
     yield from context.benchmark_notes
+    for ticker in context.tickers[tracked_ticker(context, settings)]:
+        yield Note("tracked-ticker", ticker=ticker)
     tickers = context.tickers.tolist()
     if settings.sector_cap is not None and (
         unplaced := [ticker for ticker in tickers if ticker not in context.dataset.sectors]

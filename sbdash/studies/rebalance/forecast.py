@@ -1,7 +1,7 @@
 """Estimates as the analyst wants them: with their own views, and net of the risk-free rate."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from sbdash.estimates import Estimates, expected_returns
 from sbdash.model.covariance import RiskModel
 from sbdash.settings.schema import Settings
 from sbdash.studies.rebalance.benchmark import Benchmark
+
+_RELATIVE = ("tracking_error", "beta", "active_share")
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,9 @@ class Figures:
 def figures_table(rows: Mapping[Any, Figures | None], index: str) -> pd.DataFrame:
     """Without the rows that are None, or the columns that need a benchmark if there is none."""
     known = {label: asdict(figures) for label, figures in rows.items() if figures}
-    table = pd.DataFrame(known.values(), pd.Index(known, name=index), dtype=float)
-    return table.loc[:, table.notna().any() | table.columns.isin(["sharpe", "utility"])]
+    columns = [field.name for field in fields(Figures)]
+    table = pd.DataFrame(known.values(), pd.Index(known, name=index), columns, dtype=float)
+    return table.loc[:, table.notna().any() | ~table.columns.isin(_RELATIVE)]
 
 
 @dataclass(frozen=True, eq=False)

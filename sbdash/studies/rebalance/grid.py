@@ -129,6 +129,14 @@ def largest_weight(context: RebalanceContext, settings: Settings) -> float:
     return min(cap, 1.0)
 
 
+def tracked_ticker(context: RebalanceContext, settings: Settings) -> np.ndarray:
+    """By candidate: whether it is itself the benchmark to track, and so may not be held."""
+    benchmark, candidates = context.forecast.benchmark, len(context.tickers)
+    if settings.goal != "track" or benchmark is None or benchmark.has_members:
+        return np.zeros(candidates, dtype=bool)
+    return benchmark.weights[:candidates] != 0
+
+
 def most_gross(settings: Settings, has_shorts: bool) -> float | None:
     return _USUAL_GROSS if settings.max_gross is None and has_shorts else settings.max_gross
 
@@ -156,10 +164,8 @@ def _position_limits(
                 smallest[at], short[at] = max(low, 0.0), max(-low, 0.0)
             if high is not None:
                 largest[at] = max(high, 0.0)
-    benchmark = context.forecast.benchmark
-    if settings.goal == "track" and benchmark is not None and not benchmark.has_members:
-        itself = benchmark.weights[: len(tickers)] != 0
-        largest[itself] = short[itself] = 0.0
+    itself = tracked_ticker(context, settings)
+    largest[itself] = short[itself] = 0.0
     return smallest, largest, short
 
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from sbdash.model.constraints import Constraint, Invested, SelfFinancing
 from sbdash.model.objective import Cost, Objective
-from sbdash.model.rules import MinHeld, Rule
+from sbdash.model.rules import MaxUnits, MinHeld, Rule
 from sbdash.model.terms import Step
 from sbdash.studies.notes import Limit, Note
 from sbdash.studies.rebalance.limits import limit_of
 from sbdash.studies.rebalance.remedies import finer_units
-from sbdash.studies.rebalance.sizing import RISK_ONLY_GOALS, SizedProblem
+from sbdash.studies.rebalance.sizing import SizedProblem
+from sbdash.studies.yardstick import RISK_ONLY_GOALS
 
 _BUDGETS = (Invested, SelfFinancing)
 
@@ -115,10 +116,14 @@ class Sensitivity:
             rows = [row for row in rows if not (isinstance(row, Invested) and row.high < inf)]
         rows.sort(key=lambda row: row.high == inf)
         limits = [limit_of(row, sized) for row in rows]
+        # Where an asset is simply in or out, its one unit is no cap worth naming.
+        is_subset = sized.settings.sizing in ("paper", "best-k") and sized.grid.bits == 1
         for rule in self._rules:
             at = np.any([move.barred[rule] & wanted for move, wanted in moves], axis=0)
             if isinstance(rule, MinHeld):
                 at = self._wants_less & (units == rule.units) & (units > self._problem.min_units)
+            if isinstance(rule, MaxUnits) and is_subset:
+                continue
             if (at := (at & (units != 0))[: self._candidates]).any():
                 limits.append(limit_of(rule, sized, at))
         return tuple(dict.fromkeys(limits))

@@ -22,13 +22,10 @@ from sbdash.studies.rebalance.context import RebalanceContext
 from sbdash.studies.rebalance.costs import BASIS_POINT, cost_terms
 from sbdash.studies.rebalance.forecast import Figures
 from sbdash.studies.rebalance.grid import Grid, dust, make_grid, most_gross, most_invested
+from sbdash.studies.yardstick import RISK_ONLY_GAMMA, RISK_ONLY_GOALS
 
 BETA = "beta"  # its label among the exposures
-RISK_ONLY_GOALS = ("min-risk", "track")
 FULLY_INVESTED_GOALS = ("min-risk", "max-sharpe", "track", "active")
-# Where risk is all that counts, γ only weighs it against trading costs. At this one a basis point
-# of tracking error is worth a few of cost, so only trades that buy almost nothing are dropped.
-_RISK_ONLY_GAMMA = 100.0
 _NEARLY = 0.999  # of a unit: a slack that does not let one whole unit stay in cash
 _WHOLE_SHARES_SLACK = (0.001, 0.01)
 
@@ -96,7 +93,7 @@ def size(
         assert forecast.benchmark is not None
         risk, benchmark = forecast.benchmark.estimates.cov, forecast.benchmark.weights * scale
     if settings.goal in RISK_ONLY_GOALS:
-        gamma, reward = gamma or _RISK_ONLY_GAMMA / scale / years, 0.0
+        gamma, reward = gamma or RISK_ONLY_GAMMA / scale / years, 0.0
 
     def padded(values: np.ndarray, absent: float = 0.0) -> np.ndarray:
         return _padded(values, len(risk.tickers), absent)
@@ -172,7 +169,10 @@ def _invested(context: RebalanceContext, settings: Settings, grid: Grid) -> Ends
             "the largest short position, or raise this limit.",
             field="max_invested",
         )
-    if settings.sizing in ("paper", "best-k") and (low, high) == (0, 1) and not has_shorts:
+    has_holdings = context.account is not None and bool(context.account.held.any())
+    # Their units cannot add up to more than the capital, unless a larger holding stays.
+    fits = settings.sizing in ("paper", "best-k") and not (has_shorts or has_holdings)
+    if fits and (low, high) == (0, 1):
         return None, None
     full, unit = high * grid.after_fees, float(np.median(grid.unit))
     if settings.sizing == "shares":  # they never add up to an exact amount
@@ -184,7 +184,7 @@ def _invested(context: RebalanceContext, settings: Settings, grid: Grid) -> Ends
         low = min(low, full)
     elif settings.sizing != "invested":
         low = full - _NEARLY * unit * (settings.min_invested is None)
-    elif context.account is not None and context.account.held.any():
+    elif has_holdings:
         low = min(full, high - _NEARLY * unit)  # holdings that stay are no whole number of steps
     else:
         low = full
@@ -202,7 +202,7 @@ def _names(settings: Settings, assets: int) -> tuple[int, int | None] | None:
         )
     if not low <= settings.k <= (high or assets):
         raise InfeasibleError(
-            f"Best K holds exactly {settings.k} names, which the limit on the number of names "
+            f"Best K holds exactly K = {settings.k}, which the limit on the number of names "
             "rules out. Change K, or clear that limit.",
             ("names",),
         )

@@ -45,7 +45,7 @@ def frontier_figure(result: Frontier) -> Figure:
     figures = f"Return %{{y:.3~%}} · {risk.replace('_', ' ')} %{{x:.3~%}}"
 
     def points(name: str, table: pd.DataFrame, **style: Any) -> dict[str, Any]:
-        x, y = (table[column].round(7).tolist() for column in (risk, "expected_return"))
+        x, y = table.reindex(columns=[risk, "expected_return"]).round(7).to_numpy().T.tolist()
         hover = f"<b>{name}</b><br>{figures}<extra></extra>"
         trace = {"type": "scatter", "mode": "markers", "name": name, "hovertemplate": hover}
         return trace | {"x": x, "y": y, **style}
@@ -177,6 +177,6 @@ def _span(result: Frontier, column: str) -> list[float]:
     if len(assets) > _MOST_LABELS:
         assets = assets.quantile([1 - _ASSETS_IN_VIEW, _ASSETS_IN_VIEW])
     tables = (result.portfolios, result.continuous, result.picked, result.alternatives)
-    shown = pd.Series([*assets, *(value for table in tables for value in table[column])])
+    shown = pd.Series([*assets, *(value for table in tables for value in table.get(column, ()))])
     margin = 0.05 * (shown.max() - shown.min()) or 0.01
     return [shown.min() - margin, shown.max() + 1.5 * margin]
