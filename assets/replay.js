@@ -1,6 +1,6 @@
 // The Replay page's date: everything that follows the slider is drawn here, without the server.
 (function (sbdash) {
-  const TIMELINES = ["replay-growth", "replay-weights", "replay-drawdown", "replay-turnover"];
+  const TIMELINES = ["replay-growth", "replay-weights", "replay-drawdown", "replay-turnover", "replay-rolling", "replay-risk"];
   const MOST_LABELS = 45;
   const MOST_LEFT = 20; // more would crowd out what is held
   const watched = new WeakSet();
@@ -68,13 +68,15 @@
         since: weight ? dates[first] : "Left",
       });
     });
-    return positions.sort((a, b) => b.weight - a.weight || b.before - a.before);
+    return positions.sort((a, b) => !a.weight - !b.weight || b.weight - a.weight || b.before - a.before);
   }
 
   function showMoment(positions) {
     const held = positions.filter(({ weight }) => weight);
+    const short = -total(held.map(({ weight }) => Math.min(weight, 0)));
     const facts = [
       `${percent(total(held.map(({ weight }) => weight)))} invested`,
+      ...(short ? [`${percent(short)} short`] : []),
       `${percent(replay.turnover[at])} traded`,
       `value ${replay.portfolio[at].toFixed(2)}, equal weight ${replay.equalWeight[at].toFixed(2)}`,
     ];
@@ -104,7 +106,7 @@
     const { data, layout } = replay.bars;
     const label = ({ asset }) => replay.labels[asset];
     const kind = ({ weight, before }) => (!weight ? 2 : before ? 0 : 1);
-    const cash = Math.max(1 - total(positions.map(({ weight }) => weight)), 0);
+    const cash = 1 - total(positions.map(({ weight }) => weight));
     const slots = Math.max(positions.length, 8); // so that a lone bar does not fill the chart
     const figure = {
       data: data.map((trace, number) => {

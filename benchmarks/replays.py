@@ -1,34 +1,52 @@
 """Walking through history."""
 
 from time import perf_counter
+from typing import Any
 
 import pandas as pd
 
-from benchmarks.bench import Bench, duration, print_table, verdict
+from benchmarks.bench import Bench, duration, print_table
+from sbdash.reporting.replay import replay_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.replay import replay_study
 
 _YEARS = 15
-_TARGET_SECONDS = {"month": 3, "day": 45}
+_WEIGHING_COSTS = {"gamma": 1000, "cost_bps": 10, "weigh_costs": True}
+CASES: dict[str, dict[str, Any]] = {
+    "Monthly, the defaults": {},
+    "Daily, the defaults": {"every": "day"},
+    "Monthly, weighing 10 bp, Paper sizing at γ = 1,000": {**_WEIGHING_COSTS, "sizing": "paper"},
+    "Monthly, weighing 10 bp, 8 bits at γ = 1,000": {**_WEIGHING_COSTS, "bits": 8},
+    "Monthly, tracking equal weight with 30 names": {
+        "goal": "track",
+        "benchmark": "equal",
+        "max_names": 30,
+    },
+}
 
 
 def run(bench: Bench) -> None:
-    years, last = 1 if bench.quick else _YEARS, bench.dataset.dates[-1]
-    replay_study(bench.dataset, Settings(start=(last - pd.DateOffset(months=3)).date()))  # warms up
-    start = (last - pd.DateOffset(years=years)).date()
+    last = bench.dataset.dates[-1]
+    warm_up = (last - pd.DateOffset(months=2)).date()
+    start = warm_up if bench.quick else (last - pd.DateOffset(years=_YEARS)).date()
+    replay_study(bench.dataset, Settings(start=warm_up, **_WEIGHING_COSTS))
 
-    def row(every: str, target: float) -> list[object]:
-        began = perf_counter()
-        result = replay_study(bench.dataset, Settings(start=start, every=every))
+    def row(case: str, chosen: dict[str, Any]) -> list[object]:
+        began, drafts = perf_counter(), []
+        result = replay_study(
+            bench.dataset,
+            Settings(start=start, **chosen),
+            watch=lambda _: drafts.append(perf_counter()),
+        )
         seconds, rebalances = perf_counter() - began, result.rebalances
+        pause = pd.Series([began, *drafts]).diff().max()
         proven = f"{rebalances['proven'].sum():,}/{len(rebalances):,}"
-        outcome = verdict(seconds <= target) if years == _YEARS else ""
-        return [every, duration(seconds), proven, f"{target} s", outcome]
+        names = f"{rebalances['names'].median():.0f}"
+        return [case, duration(seconds), duration(pause), names, proven]
 
     print_table(
         "Replays",
-        f"{len(bench.dataset.tickers)} assets from {start} to {last.date()}, with the default "
-        f"settings. The targets are for {_YEARS} years.",
-        ["Rebalance each", "Time", "Proven", "Target", "Result"],
-        (row(*entry) for entry in _TARGET_SECONDS.items()),
+        f"{len(bench.dataset.tickers)} assets from {start} to {last.date()}. A pause is a wait for "
+        "the next rebalance that a page can draw.",
+        ["Replay", "Time", "Longest pause", "Names held, median", "Proven"],
+        (row(*case) for case in CASES.items()),
     )

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from sbdash.market.files import read_prices
     from sbdash.model.problem import Problem
     from sbdash.reporting.allocate import allocate
+    from sbdash.reporting.replay import replay
     from sbdash.solver.api import plan, solve
-    from sbdash.studies.replay import replay
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,7 +35,7 @@ _HOMES = {
     "estimate": "sbdash.estimates",
     "plan": "sbdash.solver.api",
     "read_prices": "sbdash.market.files",
-    "replay": "sbdash.studies.replay",
+    "replay": "sbdash.reporting.replay",
     "solve": "sbdash.solver.api",
 }
 

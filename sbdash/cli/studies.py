@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from sbdash.cli import text
 from sbdash.cli.console import progress_line
 from sbdash.cli.inputs import read_inputs
-from sbdash.cli.replay_text import replay_text
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import records, sheets
@@ -18,6 +17,7 @@ from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.excel import workbook_bytes
 from sbdash.reporting.frontier import frontier_study
 from sbdash.reporting.plan import plan_study
+from sbdash.reporting.replay import replay_study
 from sbdash.reporting.replay.record import replay_record
 from sbdash.reporting.replay.sheets import replay_sheets
 from sbdash.settings.run_file import run_record
@@ -25,7 +25,6 @@ from sbdash.settings.schema import Settings
 from sbdash.settings.table_files import TABLE_FILES
 from sbdash.studies.progress import Progress
 from sbdash.studies.rebalance import has_account
-from sbdash.studies.replay import replay_study
 
 
 class _Study(NamedTuple):
@@ -39,7 +38,7 @@ _STUDIES = {
     "solve": _Study(
         allocate_study, text.allocation_text, records.allocation_record, sheets.allocation_sheets
     ),
-    "replay": _Study(replay_study, replay_text, replay_record, replay_sheets),
+    "replay": _Study(replay_study, text.replay_text, replay_record, replay_sheets),
     "plan": _Study(plan_study, text.plan_text, records.plan_record, sheets.plan_sheets),
     "frontier": _Study(
         frontier_study, text.frontier_text, records.frontier_record, sheets.frontier_sheets

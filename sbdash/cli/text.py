@@ -7,10 +7,15 @@ from sbdash.reporting.allocate import Allocation
 from sbdash.reporting.display import Block, Table, as_text, cash_table, headline, remarks
 from sbdash.reporting.frontier import Frontier
 from sbdash.reporting.plan import Plan
+from sbdash.reporting.replay import Replay
 from sbdash.studies.plan import AT_ONCE, NO_TRADES
 
 
 def allocation_text(result: Allocation) -> Iterator[str]:
+    yield as_text(result.blocks(), as_flags)
+
+
+def replay_text(result: Replay) -> Iterator[str]:
     yield as_text(result.blocks(), as_flags)
 
 

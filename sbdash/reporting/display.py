@@ -17,8 +17,8 @@ _STYLES = {
     **dict.fromkeys(("tracking_error", "active_share"), _PERCENT),
     **dict.fromkeys(("price", "amount", "fee", "fees", "sold", "bought"), _MONEY),
     **dict.fromkeys(("cash_before", "cash_left"), _MONEY),
-    **dict.fromkeys(("cagr", "max_drawdown", "turnover", "costs"), _PERCENT),
-    **dict.fromkeys(("sharpe", "beta"), "{:.2f}"),
+    **dict.fromkeys(("cagr", "max_drawdown", "turnover", "costs", "cvar"), _PERCENT),
+    **dict.fromkeys(("sharpe", "beta", "sortino", "information_ratio"), "{:.2f}"),
     "utility": "{:.6f}",
     "gap": "{:.4%}",
 }

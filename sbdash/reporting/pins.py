@@ -19,8 +19,8 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.reporting.allocate import Allocation
+from sbdash.reporting.replay import Replay
 from sbdash.settings.run_file import Run, read_run, run_record
-from sbdash.studies.replay import Replay
 
 KIND, FORMAT = "sbdash-pins", 1
 LONGEST_NAME = 80

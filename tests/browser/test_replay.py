@@ -1,4 +1,5 @@
 import json
+import threading
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -8,9 +9,12 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
 from sbdash.market import catalogue, samples
+from sbdash.reporting.replay import replay_study
 from sbdash.settings.links import to_query
 from sbdash.settings.schema import Settings
-from sbdash.studies.replay import replay_study
+from sbdash.solver.results import SolveProgress
+from sbdash.studies.replay.decisions import Decider
+from tests.support import axe
 from tests.support.browser import Dashboard
 
 SETTINGS = Settings(start="2020-01-01", end="2020-12-31", bits=2, cost_bps=10, window=250)
@@ -53,7 +57,7 @@ def test_drag_keys_and_play_need_no_server_and_a_date_opens_on_allocate(dash_duo
         expected.value["portfolio"].tolist(), abs=1e-5
     )
     assert_shows(page, expected, 11)
-    page.wait_until(f"{CURSORS}.length === 4")
+    page.wait_until(f"{CURSORS}.length === 6")
     requests, at_the_end = page.evaluate(REQUESTS), page.evaluate(CURSORS)
 
     step = page.find("#replay-date .mantine-Slider-track").size["width"] / 11
@@ -99,20 +103,37 @@ def test_exports_hold_the_result_and_odd_tickers_stay_text(dash_duo):
     assert Settings(**json.loads(page.export("json").read_text())["settings"]) == settings
     report = page.export("html").read_text(encoding="utf-8")
     assert expected.summary in report
-    assert report.count("<img") == 6
-    assert all(path.read_bytes().startswith(b"\x89PNG") for path in page.export("png", files=6))
+    assert report.count("<img") == 8
+    assert all(path.read_bytes().startswith(b"\x89PNG") for path in page.export("png", files=8))
     picture = ElementTree.parse(page.download("[data-chart=replay-bars][data-export=svg]"))
     assert set(prices) <= set(picture.getroot().itertext())
     for button in ("#replay-record-card", "#replay-years-card"):
         assert len(pd.read_csv(page.download(f"{button} [data-export=csv]"))) > 0
 
 
-def test_a_long_replay_can_be_cancelled_and_the_old_result_stays(dash_duo, expected):
+def test_a_long_replay_is_drawn_as_it_goes_and_cancel_keeps_the_old_result(
+    dash_duo, expected, monkeypatch
+):
     page = open_replay(dash_duo)
-    page.evaluate("sbdash.change({start: null, end: null, every: 'day'})")
+    allowed, decide = threading.Semaphore(3), Decider.decide
+
+    def slowly(self, day, checkpoint, held):
+        while not allowed.acquire(timeout=0.05):
+            checkpoint(SolveProgress("sb"))
+        return decide(self, day, checkpoint, held)
+
+    monkeypatch.setattr(Decider, "decide", slowly)
+    monkeypatch.setattr("sbdash.ui.pages.replay._DRAFT_SECONDS", 0)
+    page.evaluate("sbdash.change({weigh_costs: true})")
     page.click("#replay-run")
-    assert "rebalances" in page.text("#replay-job .job-message")
+    reached = "document.querySelector('#replay-draft .js-plotly-plot').data.at(-1)?.x.at(-1)"
+    page.wait_until(f"{reached} === '2020-03-02'")
+    allowed.release()
+    page.wait_until(f"{reached} === '2020-04-01'")
+    assert page.find("#replay-draft").is_displayed()
+    assert page.text("#replay-job .job-message") == "4 of 12 rebalances"
     page.click("#replay-cancel")
+    page.find("#replay-so-far[hidden]")
     assert page.text("#replay-alert") == "Cancelled."
     page.click("#replay-date-back")
     assert_shows(page, expected, 10)
@@ -130,8 +151,8 @@ def test_a_reload_brings_back_the_result_and_its_date_without_a_run(
     page.driver.refresh()
     page.find("#replay-page[data-state=stale]")
     assert_shows(page, expected, 5)
-    page.evaluate("sbdash.change({gamma: arguments[0]})", SETTINGS.gamma)
-    page.wait_fresh()
+    page.driver.back()
+    page.wait_fresh(gamma=SETTINGS.gamma)
 
     page.evaluate("sbdash.change({dataset: 'simulated'})")
     page.find("#replay-page[data-state=cleared]")
@@ -142,3 +163,33 @@ def test_a_reload_brings_back_the_result_and_its_date_without_a_run(
     assert "no result" in page.text("#toast")
     page.evaluate("sbdash.change({dataset: 'stocks'})")
     assert page.wait_fresh().find("#replay-growth").is_displayed()
+
+
+def test_tracking_the_index_with_8_names_shows_realised_beside_predicted(dash_duo):
+    settings = Settings(goal="track", max_names=8, start="2021-01-01", every="quarter")
+    page = open_replay(dash_duo, settings.changed(end="2021-02-01"))
+    page.type("setting-end", "2021")
+    page.click("#replay-run")
+    page.wait_fresh(end="2021-12-31")
+    expected = replay_study(samples.stocks(), settings.changed(end="2021-12-31"))
+    predicted, realised = expected.risk.loc["tracking_error"]
+    tile = page.text("#replay-tiles .stat").split()
+    assert tile == ["Tracking", "error", f"{realised:.1%}", "Predicted", f"{predicted:.1%}"]
+    drawn = [trace["name"] for trace in page.figure("replay-risk") if trace["visible"] is True]
+    assert drawn == ["Realised tracking error", "Predicted"]
+    assert len([row for row in page.rows("replay-holdings") if row["weight"]]) == 8
+    assert "could be luck" in page.text("#replay-tiles .line")
+
+
+def test_the_sector_map_covers_its_data_and_high_turnover_has_buttons(dash_duo):
+    settings = Settings(dataset="simulated", start="2024-09-01", window=60)
+    expected = replay_study(catalogue.load("simulated"), settings)
+    page = open_replay(dash_duo, settings)
+    heaviest = expected.weights.T.groupby(expected.sectors).sum().max(axis=None)
+    assert heaviest > expected.weights.max(axis=None)
+    assert page.figure("replay-weights")[0]["zmax"] == pytest.approx(heaviest)
+    for _ in ("light", "dark"):
+        assert axe.violations(page.driver) == []
+        page.click("#theme-toggle")
+    page.click("#replay-warnings [data-change*=max_turnover]")
+    page.wait_until("sbdash.settings.max_turnover === 0.1")

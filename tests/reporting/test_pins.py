@@ -11,8 +11,8 @@ from sbdash.market import samples
 from sbdash.reporting import comparison
 from sbdash.reporting.allocate import allocate_study
 from sbdash.reporting.pins import pin, pins_record, read_pins
+from sbdash.reporting.replay import replay_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.replay import replay_study
 from sbdash.ui.pages.compare import compare
 
 STORED = Path(__file__).parent / "stored" / "pins-format-1.json"

@@ -1,11 +1,12 @@
 """A replay as JSON."""
 
-from sbdash.reporting.records import Record, listed, nonzero
-from sbdash.studies.replay import Replay
+from sbdash.reporting.records import Record, listed, nonzero, warning_records
+from sbdash.reporting.replay.api import Replay
 
 
 def replay_record(result: Replay) -> Record:
     weights = (nonzero(row) for _, row in result.weights.iterrows())
+    rolling = result.rolling.xs("portfolio", axis=1, level=1)
     return {
         "rebalances": [
             {**row, "weights": held}
@@ -14,7 +15,19 @@ def replay_record(result: Replay) -> Record:
         "value": {"dates": result.value.index.tolist(), **result.value.to_dict("list")},
         "stats": result.stats["portfolio"],
         "benchmark_stats": result.stats.drop(columns="portfolio").to_dict(),
+        "benchmark": {"name": result.labels[result.benchmark], "strategy": result.benchmark},
+        "sharpe_differences": result.sharpe_differences.to_dict("index"),
+        "risk": result.risk.to_dict("index"),
+        "rolling": {
+            "rows": result.rolling_rows,
+            "dates": rolling.index.tolist(),
+            **rolling.to_dict("list"),
+        },
         "yearly": result.yearly.to_dict(),
+        "events": listed(result.events),
+        "ruined": result.ruined,
         "left_out": result.left_out["reason"],
+        "limits": result.limits,
+        "warnings": warning_records(result.warnings),
         "notes": result.notes,
     }

@@ -1,18 +1,41 @@
 """A replay as titled tables, the main one first."""
 
+import pandas as pd
+
 from sbdash.reporting.excel import PERCENT, formatted
-from sbdash.reporting.sheets import Sheets, notes_sheets, with_formats
-from sbdash.studies.replay import Replay
+from sbdash.reporting.replay import sentences
+from sbdash.reporting.replay.api import Replay
+from sbdash.reporting.sheets import Sheets, notes_sheets
+
+_RATIOS = ("sharpe", "sortino", "beta", "information_ratio")
+_INTERVAL = ("sharpe_difference", "sharpe_difference_low", "sharpe_difference_high")
+
+
+def statistics_table(result: Replay) -> pd.DataFrame:
+    """By strategy, with the portfolio's Sharpe ratio less that strategy's."""
+    table = result.stats.T.join(result.sharpe_differences.set_axis(_INTERVAL, axis=1))
+    return table.rename(index=result.labels).rename_axis("strategy")
 
 
 def replay_sheets(result: Replay) -> Sheets:
-    stats = result.stats.rename(columns=result.labels).T.rename_axis("strategy")
+    ratios = dict.fromkeys((*_RATIOS, *_INTERVAL), "0.00")
+    rolling = result.rolling.set_axis([f"{s}_{figure}" for figure, s in result.rolling], axis=1)
+    events = {"Events": formatted(result.events, weight=PERCENT)} if len(result.events) else {}
+    facts = [
+        ("Outcome", result.summary),
+        *(("Warning", warning.message) for warning in result.warnings),
+        ("Luck", sentences.luck(result)),
+        *(("Risk", risk) for risk in sentences.risks(result)),
+        ("Beta and tracking error are against", result.labels[result.benchmark]),
+        ("Rolling figures are over the past", sentences.rolling_window(result)),
+    ]
     return {
         "Value": formatted(result.value, others="0.0000"),
         "Weights": formatted(result.weights, others=PERCENT),
-        **with_formats({"Statistics": stats, "Rebalances": result.rebalances}),
+        "Statistics": formatted(statistics_table(result), others=PERCENT, **ratios),
+        "Rebalances": formatted(result.rebalances, others=PERCENT, names="0", orders="0"),
         "Returns by year": formatted(result.yearly, others=PERCENT),
-        **notes_sheets(
-            [("Outcome", result.summary)], result.notes, result.left_out["reason"].to_dict()
-        ),
+        "Rolling": formatted(rolling, others=PERCENT),
+        **events,
+        **notes_sheets(facts, result.notes, result.left_out["reason"].to_dict()),
     }

@@ -1,6 +1,6 @@
 """Walk forward through history, choosing each portfolio from what was known at the time."""
 
-from sbdash.studies.replay.result import Replay
-from sbdash.studies.replay.study import replay, replay_study
+from sbdash.studies.replay.result import Backtest, Draft
+from sbdash.studies.replay.study import backtest
 
-__all__ = ["Replay", "replay", "replay_study"]
+__all__ = ["Backtest", "Draft", "backtest"]

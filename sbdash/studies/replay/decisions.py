@@ -1,148 +1,179 @@
-"""What to hold at each rebalance: the very solve that Allocate makes of that date."""
+"""What to hold at one rebalance: the very solve that Allocate makes of that date."""
 
-import os
-import threading
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from sbdash.errors import InputError
-from sbdash.estimates import DEFAULT_WINDOW, Estimator
+from sbdash.errors import InfeasibleError, InputError, NotFoundError
+from sbdash.estimates import Estimates, Estimator
 from sbdash.market.dataset import Dataset
-from sbdash.model.blas import MOST_ASSETS_ON_ONE_THREAD, steady_blas
-from sbdash.settings.schema import DEFAULT_CASH, Settings
+from sbdash.settings.schema import Settings
 from sbdash.solver.options import Checkpoint
-from sbdash.solver.results import SolveProgress
-from sbdash.studies.progress import Progress, stage_reporter
-from sbdash.studies.rebalance import Position, quoted_prices, rebalance_context, solve_rebalance
+from sbdash.studies.notes import Note
+from sbdash.studies.rebalance import (
+    Position,
+    Rebalance,
+    benchmark_prices,
+    quoted_prices,
+    rebalance_context,
+    solve_rebalance,
+)
+from sbdash.studies.rebalance.sizing import SizedProblem, size
+from sbdash.studies.replay.account import follows_holdings, opening_capital
+from sbdash.studies.replay.risk_parity import risk_parity
 
-_LONGEST_RUN = 64  # neighbouring dates that one thread takes, sharing their estimates' work
-_MOST_THREADS = 8  # beyond which they only queue for the GIL
-_TICK = 0.1
+_WHOLE = 1e-12  # relatively: a count of shares this near to a whole number is one
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """What is known at a rebalance, whatever is held. Arrays run over all the replay's tickers."""
+
+    date: pd.Timestamp
+    tradable: np.ndarray
+    estimates: Estimates | InputError
+    equal_weight: np.ndarray | None = None
+    risk_parity: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Decision:
     """Arrays run over all the replay's tickers."""
 
-    eligible: np.ndarray | None = None  # None where nothing could be estimated
-    weights: np.ndarray | None = None  # None where it could not be solved, and `error` says why
-    error: InputError | None = None
-    why_empty: str = ""
+    equal_weight: np.ndarray | None = None
+    risk_parity: np.ndarray | None = None
+    left_out: dict[str, str] = field(default_factory=dict)
+    weights: np.ndarray | None = None  # None where it could not be solved
+    cause: InputError | Note | None = None  # of that, or of a portfolio that is all cash
     proven: bool = False
     sb_alone: bool = False
-    left_out: dict[str, str] = field(default_factory=dict)
+    breach: bool = False
+    volatility: float = np.nan  # this and the tracking error are predictions, for a year
+    tracking_error: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)
 class Held:
     weights: np.ndarray
     growth: float  # of the capital, since the start
+    has_traded: bool
 
 
 class Decider:
-    """Use one per thread."""
+    """`day` shares work between neighbouring dates, so only one thread may call it."""
 
     def __init__(self, dataset: Dataset, prices: pd.DataFrame, settings: Settings) -> None:
-        self._dataset, self._settings = dataset, settings
-        self._estimator = Estimator(
-            prices, model=settings.model, window=settings.window or DEFAULT_WINDOW
+        self._dataset, self._capital = dataset, opening_capital(settings)
+        cash = self._capital if settings.sizing == "shares" else None
+        self._settings = settings.changed(holdings=None, holdings_in=None, cash=cash)
+        index = benchmark_prices(dataset, settings)
+        self.estimator = Estimator(
+            prices, model=settings.model, window=settings.window, index=index
+        )
+        self._tickers = self.estimator.tickers
+
+    def day(self, date: pd.Timestamp, tradable: np.ndarray) -> Day:
+        try:
+            estimates = self.estimator.at(date)
+        except InputError as error:
+            return Day(date, tradable, error.with_traceback(None))
+        members = tradable[self._positions(estimates.tickers)]
+        if not members.any():
+            return Day(date, tradable, estimates)
+        parity = risk_parity(estimates.cov.times, estimates.cov.variances(), members)
+        return Day(
+            date,
+            tradable,
+            estimates,
+            self._spread(members / members.sum(), estimates.tickers),
+            None if parity is None else self._spread(parity, estimates.tickers),
         )
 
-    def decide(
-        self, date: pd.Timestamp, checkpoint: Checkpoint, held: Held | None = None
-    ) -> Decision:
-        """With `held`, the solve weighs the cost of trading from those holdings."""
-        settings, tickers, known = self._settings, self._estimator.tickers, Decision()
+    def decide(self, day: Day, checkpoint: Checkpoint, held: Held | None = None) -> Decision:
+        """Without `held`, it is the best portfolio to buy with cash."""
+        estimates = day.estimates
+        if isinstance(estimates, InputError):
+            return Decision(cause=estimates)
+        known = Decision(day.equal_weight, day.risk_parity, estimates.left_out)
         try:
-            estimates = self._estimator.at(date)
-            eligible = np.ones(len(tickers), dtype=bool)
-            if estimates.left_out:
-                eligible = ~tickers.isin(list(estimates.left_out))
-            known = Decision(eligible, left_out=estimates.left_out)
-            position = None
-            if held is not None:
-                holdings = pd.Series(held.weights[eligible], estimates.tickers)
-                position = _position(self._dataset, settings, date, holdings, held.growth)
-            context = rebalance_context(self._dataset, settings, estimates, position)
-            # Dates that wait for one another can only share the cores within a solve.
-            solved = solve_rebalance(context, settings, checkpoint, parallel=held is not None)
+            if held is None:
+                solved = self._from_cash(day, estimates, checkpoint)
+                weights, breach = self._spread(solved.weights, solved.weights.index), False
+            else:
+                solved, weights, breach = self._from_holdings(day, estimates, checkpoint, held)
         except InputError as error:
-            return replace(known, error=error.with_traceback(None))
-        weights = np.zeros(len(tickers))
-        weights[eligible] = solved.weights
+            return replace(known, cause=error.with_traceback(None))
+        figures, root_years = solved.figures, np.sqrt(estimates.years)
+        tracking_error = np.nan if figures.tracking_error is None else figures.tracking_error
         return replace(
             known,
             weights=weights,
-            why_empty="" if weights.any() else "No asset is expected to earn more than cash.",
+            cause=None if weights.any() else solved.why_empty,
             proven=solved.proven,
             sb_alone=solved.sb_alone,
+            breach=breach,
+            volatility=figures.volatility / root_years,
+            tracking_error=tracking_error / root_years,
         )
 
+    def problem_on(self, date: pd.Timestamp, growth: float) -> SizedProblem:
+        """Unsolved, and from cash: for stating the limits that were in force."""
+        settings, count, position = self._settings, len(self._tickers), None
+        day = Day(date, np.ones(count, dtype=bool), estimates := self.estimator.at(date))
+        if follows_holdings(settings):
+            position = self._position(day, Held(np.zeros(count), growth, True))
+        return size(rebalance_context(self._dataset, settings, estimates, position), settings)
 
-def independent_decisions(
-    dataset: Dataset,
-    prices: pd.DataFrame,
-    settings: Settings,
-    dates: pd.DatetimeIndex,
-    progress: Progress,
-) -> Iterator[Decision]:
-    """In order of date, worked out on all cores."""
-    stopped, done = threading.Event(), []
+    def _from_cash(self, day: Day, estimates: Estimates, checkpoint: Checkpoint) -> Rebalance:
+        settings, position = self._settings, None
+        if not day.tradable[self._positions(estimates.tickers)].all():
+            position = self._position(day, Held(np.zeros(len(self._tickers)), 1.0, False))
+            if settings.sizing != "shares":  # an account would bring the costs into the choice
+                settings = settings.changed(cost_bps=None, quadratic_cost=None, fee=None)
+        context = rebalance_context(self._dataset, settings, estimates, position)
+        # These dates are solved side by side, so each keeps to one core.
+        return solve_rebalance(context, settings, checkpoint, parallel=False)
 
-    def checkpoint(state: SolveProgress) -> None:
-        if stopped.is_set():
-            raise _Stopped
+    def _from_holdings(
+        self, day: Day, estimates: Estimates, checkpoint: Checkpoint, held: Held
+    ) -> tuple[Rebalance, np.ndarray, bool]:
+        settings, position = self._settings, self._position(day, held)
+        if not held.has_traded:  # under these caps it might never get invested
+            settings = settings.changed(max_turnover=None, max_trades=None)
 
-    def decide_all(run: pd.DatetimeIndex) -> list[Decision]:
-        decider, decisions = Decider(dataset, prices, settings), []
-        for date in run:
-            checkpoint(SolveProgress("estimate"))
-            decisions.append(decider.decide(date, checkpoint))
-            done.append(date)
-        return decisions
+        def solve(position: Position) -> Rebalance:
+            context = rebalance_context(self._dataset, settings, estimates, position)
+            return solve_rebalance(context, settings, checkpoint)
 
-    # The first goes alone, so that a first-ever compilation shows as progress.
-    yield Decider(dataset, prices, settings).decide(dates[0], reporter(progress, 0, len(dates)))
-    assets = prices.shape[1]
-    threads = min(os.cpu_count() or 1, _MOST_THREADS) if assets <= MOST_ASSETS_ON_ONE_THREAD else 1
-    length = min(len(dates) // (8 * threads) + 1, _LONGEST_RUN)
-    with steady_blas(assets), ThreadPoolExecutor(threads, "replay") as pool:
         try:
-            runs = [
-                pool.submit(decide_all, dates[i:][:length]) for i in range(1, len(dates), length)
-            ]
-            while runs:
-                reporter(progress, len(done) + 1, len(dates))(SolveProgress("wait"))
-                if wait(runs[:1], _TICK).done:
-                    yield from runs.pop(0).result()
-        finally:
-            stopped.set()
-            pool.shutdown(cancel_futures=True)
+            solved, breach = solve(position), False
+        except (InfeasibleError, NotFoundError):
+            if not held.weights.any():
+                raise
+            solved, breach = solve(replace(position, tolerate_drift=True)), True
+        assert solved.shares_after is not None
+        before = position.shares.reindex(self._tickers, fill_value=0.0)
+        after = solved.shares_after.reindex(self._tickers).fillna(before)
+        weights = (after * position.prices / (self._capital * held.growth)).fillna(0.0)
+        return solved, np.where(after == before, held.weights, weights), breach
 
+    def _position(self, day: Day, held: Held) -> Position:
+        value, prices = self._capital * held.growth, pd.Series(1.0, self._tickers)
+        if self._settings.sizing == "shares":
+            # What has no quote is frozen, so it can be counted in money.
+            prices = quoted_prices(self._dataset, day.date).reindex(self._tickers).fillna(1.0)
+        shares = held.weights * value / prices
+        shares = shares.mask(
+            (shares - shares.round()).abs() < _WHOLE * shares.abs(), shares.round()
+        )
+        cash = round(1 - held.weights.sum(), 14) * value
+        return Position(shares[shares != 0], prices, cash, self._tickers[~day.tradable].tolist())
 
-def reporter(progress: Progress, done: int, total: int) -> Checkpoint:
-    """Reports the count of rebalances. Of the solver's stages, only compiling lasts long enough."""
+    def _positions(self, tickers: pd.Index) -> np.ndarray | slice:
+        return slice(None) if tickers.equals(self._tickers) else self._tickers.get_indexer(tickers)
 
-    def checkpoint(state: SolveProgress) -> None:
-        if state.stage == "compile":
-            stage_reporter(progress, 0, 0)(state)
-        else:
-            progress(done / total, f"{done:,} of {total:,} rebalances")
-
-    return checkpoint
-
-
-class _Stopped(BaseException):
-    """Ends a thread's work once nobody waits for it."""
-
-
-def _position(
-    dataset: Dataset, settings: Settings, date: pd.Timestamp, held: pd.Series, growth: float
-) -> Position:
-    value = (settings.cash or DEFAULT_CASH) * growth
-    prices = quoted_prices(dataset, date)[held.index]
-    return Position(held * value / prices, prices, max(1 - held.sum(), 0.0) * value)
+    def _spread(self, weights: np.ndarray | pd.Series, tickers: pd.Index) -> np.ndarray:
+        spread = np.zeros(len(self._tickers))
+        spread[self._positions(tickers)] = weights
+        return spread

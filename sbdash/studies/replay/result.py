@@ -1,45 +1,84 @@
-"""What a replay returns."""
+"""What a replay finds, as data."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
+from sbdash.errors import InputError
+from sbdash.estimates import Caution
 from sbdash.settings.schema import Settings
-from sbdash.studies.replay.statistics import drawdown
+from sbdash.studies.notes import Limit, Note
+from sbdash.studies.replay import statistics
 
 _LEVEL = 5e-5  # yearly growth rates this close are shown as equal
 
 
 @dataclass(frozen=True, eq=False)
-class Replay:
-    """The strategies are "portfolio", "equal_weight" and, where there is one, "index"."""
+class Draft:
+    """A replay that is still running. Of its values, only the first `rows` are known."""
+
+    dates: pd.DatetimeIndex
+    rows: int
+    values: dict[str, np.ndarray]  # "portfolio", "equal_weight" and perhaps "index"
+    index_name: str | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """The strategies are "portfolio", "equal_weight", "index" (if there is one), "benchmark" (if
+    it is neither of those), "buy_and_hold" and "risk_parity".
+    """
 
     settings: Settings
     # Date by strategy, from 1. A row's value is taken before that row's trades and their costs.
     value: pd.DataFrame
     # Rebalance by every ticker that is ever held, as shares of the value. The rest is cash.
     weights: pd.DataFrame
-    # By rebalance: names, invested, turnover (bought plus sold) and cost as shares of the value,
-    # equal_weight_turnover, solved, proven, sb_alone (SB's own answer was not bettered), and note
-    # (why the holdings were kept, or why all is cash).
+    # By rebalance: names, invested (net), turnover (bought plus sold) and cost as shares of the
+    # value, equal_weight_turnover, solved, proven, sb_alone (SB's own answer was not bettered),
+    # orders, gross, borrow_cost (until the next), breach (a limit that drift had broken was left
+    # so), predicted_volatility and predicted_tracking_error.
     rebalances: pd.DataFrame
-    # cagr, volatility, sharpe, max_drawdown, turnover and costs (both per year), by strategy.
+    # By strategy: cagr, volatility, sharpe, max_drawdown, turnover and costs (both per year),
+    # sortino, cvar, and beta, tracking_error and information_ratio against `benchmark`.
     stats: pd.DataFrame
     yearly: pd.DataFrame  # calendar year by strategy; the first and last may be parts of a year
+    # By rival: the portfolio's Sharpe ratio less the rival's (difference), and its low and high.
+    sharpe_differences: pd.DataFrame
+    risk: pd.DataFrame  # volatility and, with a benchmark set, tracking_error: predicted, realised
     left_out: pd.DataFrame  # by ticker: at how many rebalances, the last of them, and the reason
+    events: pd.DataFrame  # by date: ticker, event (halted, delisted, relisted, worthless), weight
     sectors: dict[str, str]  # of the tickers in `weights`
     index_name: str | None
-    notes: tuple[str, ...]
+    benchmark: str  # the strategy that relative figures are measured against
+    benchmark_name: str | None  # None unless the settings have a benchmark
+    holds_own: bool  # "buy_and_hold" is the analyst's holdings, and not the first portfolio
+    ruined: bool  # the value reached zero on the last row
+    causes: dict[pd.Timestamp, InputError | Note]  # why holdings were kept, or all is cash
+    currency: str | None
+    limits_in_force: tuple[Limit, ...]  # at the last rebalance that was solved
+    caveats: tuple[Note, ...]
+    cautions: tuple[Note | Caution, ...]  # these change how far to trust the result
 
     @property
     def drawdown(self) -> pd.DataFrame:
-        return drawdown(self.value)
+        return statistics.drawdown(self.value)
+
+    @cached_property
+    def rolling(self) -> pd.DataFrame:
+        """Date by figure (return, volatility, tracking_error) and strategy, over `rolling_rows`."""
+        figures = {
+            "return": statistics.rolling_return(self.value),
+            "volatility": statistics.rolling_volatility(self.value),
+            "tracking_error": statistics.rolling_volatility(self.value, self.benchmark),
+        }
+        return pd.concat(figures, axis=1).iloc[self.rolling_rows :]
 
     @property
-    def labels(self) -> dict[str, str]:
-        """What each strategy is called."""
-        labels = {"portfolio": "Portfolio", "equal_weight": "Equal weight"}
-        return labels if self.index_name is None else {**labels, "index": self.index_name}
+    def rolling_rows(self) -> int:
+        return statistics.rolling_rows(self.value.index)
 
     @property
     def lead(self) -> float:
@@ -48,9 +87,6 @@ class Replay:
         return lead if abs(lead) >= _LEVEL else 0.0
 
     @property
-    def summary(self) -> str:
-        """A loss to equal weight is said as plainly as a win."""
-        if not self.lead:
-            return "Level with equal weight"
-        outcome = "Beat" if self.lead > 0 else "Lost to"
-        return f"{outcome} equal weight by {100 * abs(self.lead):.2f} points a year"
+    def rival(self) -> str:
+        """The strategy to lead a comparison with: the benchmark if one is set."""
+        return "equal_weight" if self.benchmark_name is None else self.benchmark

@@ -1,11 +1,15 @@
-"""The figures by which a record of values is judged."""
+"""The figures by which a record of values is judged. `cash` is what 1 in cash has grown to."""
 
 import numpy as np
 import pandas as pd
 
 from sbdash.market.frequency import DAYS_PER_YEAR, infer_frequency
 
+TAIL = 0.05  # of the returns, which CVaR averages
+CONFIDENCE = 0.95
 _NO_RISK = 1e-12  # a deviation this small is rounding
+_FEWEST_FOR_AN_INTERVAL = 20
+_FEWEST_IN_A_WINDOW = 12
 
 
 def years_since_first(dates: pd.DatetimeIndex) -> np.ndarray:
@@ -18,20 +22,119 @@ def drawdown(value: pd.DataFrame) -> pd.DataFrame:
 
 
 def performance(value: pd.DataFrame, cash: np.ndarray) -> pd.DataFrame:
-    """Yearly figures by column of `value`. `cash` is what 1 in cash has grown to on each row."""
-    returns = value.pct_change().iloc[1:]
-    excess = returns.sub(cash[1:] / cash[:-1] - 1, axis=0)
-    root_year = np.sqrt(infer_frequency(value.index).per_year)
+    """Yearly figures by column of `value`."""
+    excess, root_year = _excess_returns(value, cash), _root_year(value)
     figures = {
         "cagr": (value.iloc[-1] / value.iloc[0]) ** (1 / years_since_first(value.index)[-1]) - 1,
-        "volatility": returns.std() * root_year,
-        "sharpe": (excess.mean() / excess.std() * root_year).where(excess.std() > _NO_RISK),
+        "volatility": _returns(value).std() * root_year,
+        "sharpe": _ratio(excess.mean(), excess.std()) * root_year,
         "max_drawdown": drawdown(value).min(),
     }
     return pd.DataFrame(figures).T
+
+
+def downside(value: pd.DataFrame, cash: np.ndarray) -> pd.DataFrame:
+    """The yearly Sortino ratio against cash, and the mean return of the worst 5% of rows."""
+    excess = _excess_returns(value, cash)
+    shortfall = np.sqrt((excess.clip(upper=0) ** 2).mean())
+    figures = {
+        "sortino": _ratio(excess.mean(), shortfall) * _root_year(value),
+        "cvar": _returns(value).apply(_tail_mean),
+    }
+    return pd.DataFrame(figures).T
+
+
+def relative(value: pd.DataFrame, cash: np.ndarray, benchmark: str) -> pd.DataFrame:
+    """Beta, and the yearly tracking error and information ratio, against one of the columns."""
+    excess, root_year = _excess_returns(value, cash), _root_year(value)
+    market, active = excess[benchmark], excess.sub(excess[benchmark], axis=0)
+    measurable = market.std() > _NO_RISK
+    figures = {
+        "beta": excess.cov()[benchmark] / market.var() if measurable else np.nan,
+        "tracking_error": active.std() * root_year,
+        "information_ratio": _ratio(active.mean(), active.std()) * root_year,
+    }
+    return pd.DataFrame(figures).T
+
+
+def sharpe_differences(value: pd.DataFrame, cash: np.ndarray, ours: str) -> pd.DataFrame:
+    """By rival: our Sharpe ratio less theirs, with a 95% interval where there are enough rows.
+
+    The delta method with a Newey-West variance, which allows for fat tails, for clusters of
+    volatility and for the correlation of the two records.
+    """
+    from scipy.special import stdtrit  # slow to import
+
+    excess, root_year = _excess_returns(value, cash), _root_year(value)
+    rows = {}
+    for rival in value.columns.drop(ours):
+        pair = excess[[ours, rival]].dropna().to_numpy()
+        count = len(pair)
+        if count < _FEWEST_FOR_AN_INTERVAL or pair.std(axis=0).min() <= _NO_RISK:
+            continue
+        mean, deviation = pair.mean(axis=0), pair.std(axis=0, ddof=1)
+        sharpe, scores = mean / deviation, (pair - mean) / deviation
+        influence = scores - sharpe / 2 * (scores**2 - 1)
+        error = _standard_error(influence[:, 0] - influence[:, 1])
+        margin = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error
+        rows[rival] = (sharpe[0] - sharpe[1] + np.array([0, -margin, margin])) * root_year
+    columns = ["difference", "low", "high"]
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="rival"), columns, dtype=float)
+
+
+def rolling_rows(dates: pd.DatetimeIndex) -> int:
+    """The returns in a rolling window: a year's, or a quarter's in a record under two years."""
+    year = infer_frequency(dates).per_year
+    return max(round(year if len(dates) > 2 * year else year / 4), _FEWEST_IN_A_WINDOW)
+
+
+def rolling_return(value: pd.DataFrame) -> pd.DataFrame:
+    """Over the window, and not annualised."""
+    return value / value.shift(rolling_rows(value.index)) - 1
+
+
+def rolling_volatility(value: pd.DataFrame, benchmark: str | None = None) -> pd.DataFrame:
+    """Annualised. Against a benchmark, it is the tracking error."""
+    returns = value.pct_change()
+    if benchmark is not None:
+        returns = returns.sub(returns[benchmark], axis=0)
+    return returns.rolling(rolling_rows(value.index)).std() * _root_year(value)
 
 
 def yearly_returns(value: pd.DataFrame) -> pd.DataFrame:
     later = value.iloc[1:]
     closes = later.groupby(later.index.year.rename("year")).last()
     return closes / closes.shift().fillna(value.iloc[0]) - 1
+
+
+def _returns(value: pd.DataFrame) -> pd.DataFrame:
+    """NaN once a value has reached zero."""
+    return value.pct_change().iloc[1:]
+
+
+def _excess_returns(value: pd.DataFrame, cash: np.ndarray) -> pd.DataFrame:
+    return _returns(value).sub(cash[1:] / cash[:-1] - 1, axis=0)
+
+
+def _root_year(value: pd.DataFrame) -> float:
+    return float(np.sqrt(infer_frequency(value.index).per_year))
+
+
+def _ratio(reward: pd.Series, risk: pd.Series) -> pd.Series:
+    return reward / risk.where(risk > _NO_RISK)
+
+
+def _tail_mean(returns: pd.Series) -> float:
+    """The return on the tail's edge counts in part, as in Rockafellar and Uryasev's CVaR."""
+    ordered = np.sort(returns.dropna())
+    shares = np.clip(TAIL * len(ordered) - np.arange(len(ordered)), 0, 1)
+    return float(np.average(ordered, weights=shares)) if len(ordered) else np.nan
+
+
+def _standard_error(series: np.ndarray) -> float:
+    """Of the mean, by Newey and West, with their usual number of lags."""
+    count, centred = len(series), series - series.mean()
+    lags = int(4 * (count / 100) ** (2 / 9))
+    # Bartlett's weights are what the square of a moving sum gives, so this cannot be negative.
+    sums = np.convolve(centred, np.ones(lags + 1))
+    return float(np.sqrt(np.square(sums).sum() / (lags + 1) / (count * (count - 1))))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sbdash.studies.replay import Replay
+from sbdash.reporting.replay import Replay
 from sbdash.ui.figures.replay import iso_days
 from sbdash.ui.figures.style import ACCENT, ORANGE, TEAL, axis, escape, figure, note
 
@@ -29,11 +29,11 @@ def frames(result: Replay) -> dict[str, Any]:
         "portfolio": value["portfolio"].tolist(),
         "equalWeight": value["equal_weight"].tolist(),
         **result.rebalances[["solved", "proven", "note"]].to_dict("list"),
-        "bars": _blank_bars(float(weights.max(initial=0)) or 1.0),
+        "bars": _blank_bars(float(weights.min(initial=0)), float(weights.max(initial=0)) or 1.0),
     }
 
 
-def _blank_bars(largest: float) -> dict[str, Any]:
+def _blank_bars(least: float, largest: float) -> dict[str, Any]:
     """One scale for all dates, so that a bar moves only when its weight does."""
     traces = [
         {
@@ -50,7 +50,7 @@ def _blank_bars(largest: float) -> dict[str, Any]:
         barmode="overlay",
         showlegend=True,
         xaxis=axis(type="category", fixedrange=True, tickangle=-90, tickfont={"size": 10}),
-        yaxis=axis("Weight", ".2~%", range=[0, 1.12 * largest], fixedrange=True),
+        yaxis=axis("Weight", ".2~%", range=[1.05 * least, 1.12 * largest], fixedrange=True),
         annotations=[note("", 1, 1, xanchor="right", yanchor="top")],
         margin={"b": 52},
     )

@@ -1,30 +1,50 @@
 """The Replay page. Once a result has arrived, its date slider needs no server."""
 
+from time import monotonic
 from typing import Any
 
 import dash_mantine_components as dmc
 import pandas as pd
-from dash import Dash, Input, html
+from dash import Dash, Input, Output, html
 
+from sbdash.market.dataset import Dataset
+from sbdash.reporting.replay import Replay, replay_study, sentences
 from sbdash.reporting.replay.sheets import replay_sheets
-from sbdash.studies.replay import Replay, replay_study
+from sbdash.settings.schema import Settings
+from sbdash.studies.replay import Draft
 from sbdash.ui.browser import Widget, in_browser
 from sbdash.ui.figures import replay as figures
 from sbdash.ui.figures.replay_frames import frames
-from sbdash.ui.parts.cards import Chart, Text, card, export_button
+from sbdash.ui.jobs.work import Progress
+from sbdash.ui.parts.cards import Chart, Text, card, chart_card, export_button
 from sbdash.ui.parts.grid import Column, Table, grid
 from sbdash.ui.parts.study import StudyPage
-from sbdash.ui.parts.summary import badge, formatted, notes, stat, stats
+from sbdash.ui.parts.summary import badge, formatted, notes, stat, stats, warning_callouts
 
+_DRAFT_SECONDS = 0.7
 _INTERVALS = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
 _FIGURES = (
-    Column("cagr", "CAGR", ".2%", hint="Growth a year, compounded, after costs"),
-    Column("volatility", "Volatility", ".1%", hint="A year"),
-    Column("sharpe", "Sharpe", ".2f", hint="Return above cash, over volatility"),
-    Column("max_drawdown", "Worst drawdown", ".1%", hint="The deepest fall from a peak", width=140),
-    Column("turnover", "Turnover", ",.0%", hint="Bought plus sold in a year, of the value"),
-    Column("costs", "Costs", ".2%", hint="Paid in a year, of the value"),
+    Column("cagr", "CAGR", ".2%", hint="Growth a year, compounded, after costs", width=80),
+    Column("volatility", "Volatility", ".1%", hint="A year", width=85),
+    Column("sharpe", "Sharpe", ".2f", hint="Return above cash, over volatility", width=75),
+    Column("max_drawdown", "Drawdown", ".1%", hint="The deepest fall from a peak", width=100),
+    Column("turnover", "Turnover", ",.0%", hint="Bought plus sold in a year", width=90),
+    Column("costs", "Costs", ".2%", hint="Of trading and borrowing, in a year", width=70),
 )
+_MORE_FIGURES = (
+    Column("sortino", "Sortino", ".2f", hint="Return above cash, over downside risk", width=75),
+    Column("cvar", "CVaR", ".2%", hint="The mean return of the worst 5% of closes", width=75),
+    Column("beta", "Beta", ".2f", hint="To the benchmark", width=60),
+    Column("tracking_error", "Tracking error", ".1%", hint="To the benchmark, a year", width=120),
+    Column(
+        "information_ratio",
+        "Info. ratio",
+        ".2f",
+        hint="Return above the benchmark, over tracking error",
+        width=90,
+    ),
+)
+_TILES = {"max_drawdown": "Worst drawdown", "turnover": "Turnover a year", "costs": "Costs a year"}
 _HOLDINGS = (
     Column("ticker", "Ticker", width=80),
     Column("sector", "Sector", width=125),
@@ -34,31 +54,48 @@ _HOLDINGS = (
 )
 
 
+def _study(dataset: Dataset, settings: Settings, progress: Progress) -> Replay:
+    """One that takes a while is drawn as it goes."""
+    chart, due = None, monotonic() + _DRAFT_SECONDS
+
+    def watch(draft: Draft) -> None:
+        nonlocal chart, due
+        if monotonic() > due:
+            chart, due = figures.growth_so_far(draft), monotonic() + _DRAFT_SECONDS
+
+    return replay_study(dataset, settings, lambda done, text: progress(done, text, chart), watch)
+
+
 def _headline(result: Replay) -> list[Any]:
     first, last = result.value.index[[0, -1]]
     count, every = len(result.rebalances), _INTERVALS[result.settings.every]
     span = f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"
-    return [
-        html.Span(f"{span} · {count:,} {every} rebalance{'s' * (count != 1)}"),
-        badge(result.summary, "good" if result.lead > 0 else "warn" if result.lead else "plain"),
-    ]
+    lead = 0 if result.settings.goal == "track" and not result.ruined else result.lead
+    outcome = badge(result.summary, "good" if lead > 0 else "warn" if lead else "plain")
+    return [html.Span(f"{span} · {count:,} {every} rebalance{'s' * (count != 1)}"), outcome]
 
 
-def _tiles(result: Replay) -> Any:
+def _tiles(result: Replay) -> list[Any]:
     tiles = []
+    if "tracking_error" in result.risk.index:
+        predicted, realised = (formatted(v, ".1%") for v in result.risk.loc["tracking_error"])
+        tiles.append(stat("Tracking error", realised, f"Predicted {predicted}"))
     for column in _FIGURES:
-        ours, equal = (formatted(v, column.spec) for v in result.stats.loc[column.name].iloc[:2])
-        label = f"{column.title} a year" if column.name in ("turnover", "costs") else column.title
-        tiles.append(stat(label, ours, f"Equal weight {equal}"))
-    return stats(*tiles)
+        figures = result.stats.loc[column.name]
+        rival = result.rival if pd.notna(figures[result.rival]) else "equal_weight"
+        ours, theirs = (formatted(figures[name], column.spec) for name in ("portfolio", rival))
+        label = _TILES.get(column.name, column.title)
+        tiles.append(stat(label, ours, f"{result.labels[rival]} {theirs}"))
+    return [stats(*tiles), html.Div(sentences.luck(result), className="line")]
 
 
 def _record(result: Replay) -> pd.DataFrame:
-    return result.stats.rename(columns=result.labels).T
+    marked = {result.benchmark: f"{result.labels[result.benchmark]} *"}
+    return result.stats.rename(columns=result.labels | marked).T
 
 
 def _years(result: Replay) -> pd.DataFrame:
-    years = result.yearly.reindex(columns=["portfolio", "equal_weight", "index"])
+    years = result.yearly.assign(benchmark=result.yearly[result.benchmark])
     labels = years.index.astype(str).tolist()
     first, last = result.value.index[[0, -1]]
     if first.day_of_year > 7 and years.index[0] == first.year:
@@ -74,9 +111,13 @@ def _idle_dates(result: Replay) -> pd.DataFrame | None:
     return idle.assign(outcome=outcome) if len(idle) else None
 
 
+def _events(result: Replay) -> pd.DataFrame | None:
+    return result.events.replace({"event": sentences.EVENTS}) if len(result.events) else None
+
+
 def _scrubber() -> Any:
     slider = Widget("DateBar", id="replay-date", dates=[], value=None, follow=True, playMs=200)
-    open_it = dmc.Button("Open on Allocate", id="replay-open", variant="light")
+    open_it = dmc.Button("Open on Allocate", id="replay-open", variant="default")
     moment = html.Div([html.Div(id="replay-moment", className="line"), open_it], className="moment")
     moves = html.Div(id="replay-moves", className="moves")
     return html.Div([slider, moment, moves], className="wide card scrubber")
@@ -95,10 +136,14 @@ def _holdings() -> Any:
 def _callbacks(app: Dash) -> None:
     data, date = Input("replay-bars-data", "data"), Input("replay-date", "value")
     in_browser(app, "showReplayDate", data, date, prevent_initial_call=True)
+    hidden, progress = Output("replay-so-far", "hidden"), Input("replay-progress", "data")
+    in_browser(app, "showReplayDraft", hidden, progress, prevent_initial_call=True)
     in_browser(app, "openReplayDate", Input("replay-open", "n_clicks"), prevent_initial_call=True)
 
 
 _PARTS = (
+    html.Div(chart_card("replay-draft", "Growth so far"), id="replay-so-far", hidden=True),
+    Text("replay-warnings", lambda result: warning_callouts(result.warnings)),
     Text("replay-tiles", _tiles),
     _scrubber(),
     Chart("replay-growth", figures.growth, "Growth", "After costs. Click to go to a date."),
@@ -113,15 +158,18 @@ _PARTS = (
     _holdings(),
     Chart("replay-drawdown", figures.drawdown, "Drawdown", height=260),
     Chart("replay-turnover", figures.turnover, "Turnover at each rebalance", height=260),
+    Chart("replay-rolling", figures.rolling_return, "Rolling return", height=260),
+    Chart("replay-risk", figures.risk, "Risk, predicted and realised", height=260),
     Table(
         "replay-record",
         _record,
         "What really happened",
-        [Column("strategy", "Strategy", width=170), *_FIGURES],
-        "Equal weight trades on the same dates and pays the same costs. An index pays none.",
+        [Column("strategy", "Strategy", width=150), *_FIGURES, *_MORE_FIGURES],
+        "* The benchmark. Equal weight and risk parity trade on the same dates and pay the same "
+        "costs, free of the limits. An index pays none.",
         sheet="Statistics",
     ),
-    Text("replay-notes", lambda result: notes(result.notes)),
+    Text("replay-notes", lambda result: notes([*sentences.risks(result), *result.notes])),
     Chart("replay-lead", figures.yearly_lead, "Against equal weight, by year", height=340),
     Table(
         "replay-years",
@@ -132,7 +180,7 @@ _PARTS = (
             Column("portfolio", "Portfolio", ".1%", width=85),
             Column("equal_weight", "Equal weight", ".1%", width=105),
             Column("lead", "Difference", "+.1%", width=95),
-            Column("index", "Index", ".1%", width=75),
+            Column("benchmark", "Benchmark", ".1%", width=100),
         ],
         wide=False,
         rows=9,
@@ -151,6 +199,19 @@ _PARTS = (
         sheet="Rebalances",
     ),
     Table(
+        "replay-events",
+        _events,
+        "Halts, delistings and total losses",
+        [
+            Column("date", "Date"),
+            Column("ticker", "Ticker"),
+            Column("weight", "Weight", ".1%"),
+            Column("event", "What happened", width=560),
+        ],
+        rows=6,
+        sheet="Events",
+    ),
+    Table(
         "replay-left-out",
         lambda result: result.left_out if len(result.left_out) else None,
         "Left out at some rebalances",
@@ -160,7 +221,7 @@ _PARTS = (
             Column("last", "Last on"),
             Column("reason", "Why, that time", width=560),
         ],
-        "Neither the portfolio nor equal weight held them then.",
+        "No strategy could buy them then.",
         rows=6,
         sheet="Notes",
     ),
@@ -169,7 +230,7 @@ _PARTS = (
 PAGE = StudyPage(
     name="replay",
     title="Replay",
-    study=replay_study,
+    study=_study,
     parts=_PARTS,
     sheets=replay_sheets,
     headline=_headline,

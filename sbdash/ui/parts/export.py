@@ -16,8 +16,8 @@ from sbdash.reporting.excel import workbook_bytes
 from sbdash.reporting.exports.origin import Origin, slug
 from sbdash.settings.run_file import write_run
 from sbdash.settings.schema import Settings
-from sbdash.studies.progress import Progress
 from sbdash.ui.controls.fields import attributes
+from sbdash.ui.jobs.work import Progress
 from sbdash.ui.parts.cards import Part
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.parts.menu import menu_button

@@ -6,7 +6,7 @@ from typing import Any
 
 from sbdash.market.dataset import Dataset
 from sbdash.settings.schema import Settings
-from sbdash.studies.progress import Progress
+from sbdash.ui.jobs.work import Progress
 
 _KEPT = 4
 

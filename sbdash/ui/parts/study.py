@@ -12,10 +12,10 @@ from dash import Dash, Input, Output, dcc, html
 from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset
 from sbdash.settings.schema import Settings
-from sbdash.studies.progress import Progress
 from sbdash.ui.browser import in_browser
 from sbdash.ui.jobs import queue_of
 from sbdash.ui.jobs.quick import PATIENCE_SECONDS, quick_job
+from sbdash.ui.jobs.work import Progress
 from sbdash.ui.parts import export, pin
 from sbdash.ui.parts.cards import Part, flattened
 from sbdash.ui.parts.job import job, job_alert, job_bar

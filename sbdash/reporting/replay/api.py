@@ -1,0 +1,105 @@
+"""`sbdash.replay`, and its result: the study's data with their words."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+from sbdash.estimates import warn
+from sbdash.market.dataset import Dataset
+from sbdash.reporting import display
+from sbdash.reporting.allocate import own_dataset
+from sbdash.reporting.replay import sentences
+from sbdash.reporting.sentences import Advice, limit_line, worded_errors
+from sbdash.settings.schema import Settings
+from sbdash.studies.progress import Progress, no_progress
+from sbdash.studies.replay import Backtest, Draft, backtest
+
+
+class Replay(Backtest):
+    """`rebalances` also has a `note`: why the holdings were kept, or why all is cash."""
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What each strategy is called."""
+        return sentences.labels(self)
+
+    @property
+    def summary(self) -> str:
+        return sentences.summary(self)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return sentences.notes(self)
+
+    @property
+    def warnings(self) -> tuple[Advice, ...]:
+        """What changes how far to trust the result, each with its remedies."""
+        return tuple(map(sentences.advice, self.cautions))
+
+    @property
+    def limits(self) -> tuple[str, ...]:
+        """Every limit in force at the last rebalance that was solved."""
+        return tuple(map(limit_line, self.limits_in_force))
+
+    def blocks(self) -> list[display.Block]:
+        """The result for a person, in reading order."""
+        first, last = self.value.index[[0, -1]]
+        span, count = f"{first:%Y-%m-%d} to {last:%Y-%m-%d}", len(self.rebalances)
+        stats = self.stats.rename(columns=self.labels).T
+        against = f"Beta and tracking error are against {self.labels[self.benchmark]}."
+        return [
+            display.headline(None, span, f"{count:,} rebalance{'s' * (count != 1)}", self.summary),
+            *self.warnings,
+            display.Table("", stats.loc[:, :"costs"]),
+            display.Table("", stats.loc[:, "sortino":]),
+            "\n".join([against, sentences.luck(self), *sentences.risks(self)]),
+            display.Table("Returns by year", self.yearly.rename(columns=self.labels), "{:.2%}"),
+            display.remarks(
+                [*sentences.idle_dates(self), *self.notes], self.left_out["reason"].to_dict()
+            ),
+        ]
+
+    def __repr__(self) -> str:
+        return display.as_text(self.blocks())
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self.blocks())
+
+
+def replay(
+    prices: pd.DataFrame, *, sectors: Mapping[str, str] | None = None, **settings: Any
+) -> Replay:
+    """Backtest: walk forward through `prices`, solving each rebalance from what was known then.
+
+    The keywords are the dashboard's settings, as in a run file: `start`, `end`, `every` ("day",
+    "week", "month" or "quarter"), `goal`, `benchmark`, `cost_bps`, `weigh_costs`, `risk_free`,
+    `tickers`, `gamma`, `bits`, `sizing`, `model`, `window`, the limits and so on. `sectors` maps
+    tickers to sectors, for the limits that need them.
+
+    The result's tables are `value`, `drawdown`, `weights`, `rebalances`, `stats`, `yearly`,
+    `rolling`, `risk`, `sharpe_differences` and `events`. Each of its `warnings` is also raised as a
+    `UserWarning`.
+
+        history = sbdash.replay(prices, start="2015-01-01", goal="min-risk", cost_bps=10)
+        print(history.summary, history.stats)
+    """
+    result = replay_study(own_dataset(prices, sectors), Settings(**settings))
+    warn(result.warnings)
+    return result
+
+
+def replay_study(
+    dataset: Dataset,
+    settings: Settings,
+    progress: Progress = no_progress,
+    watch: Callable[[Draft], None] | None = None,
+) -> Replay:
+    with worded_errors():
+        found = backtest(dataset, settings, progress, watch)
+    rebalances = found.rebalances.copy()
+    causes = [sentences.cause(found.causes.get(date)) for date in rebalances.index]
+    rebalances.insert(rebalances.columns.get_loc("sb_alone") + 1, "note", causes)
+    data = {field.name: getattr(found, field.name) for field in fields(found)}
+    return Replay(**data | {"rebalances": rebalances})

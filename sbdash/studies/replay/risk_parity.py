@@ -1,0 +1,43 @@
+"""The fully invested portfolio to whose variance every asset contributes equally."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+_TOLERANCE = 1e-6  # on each contribution, relatively
+_MOST_STEPS = 60
+
+
+def risk_parity(
+    times: Callable[[np.ndarray], np.ndarray], variances: np.ndarray, members: np.ndarray
+) -> np.ndarray | None:
+    """Weights over all assets, of which only the `members` with some risk are held.
+
+    `times` multiplies Σ by a vector, so a factor model is never made dense. This is Newton's method
+    on ½·xᵀΣx − Σ log x. It has no minimum if some long portfolio is riskless: then None.
+    """
+    from scipy.sparse.linalg import LinearOperator, cg  # slow to import
+
+    held = members & (variances > 0)
+    if not held.any():
+        return None
+
+    def scaled(vector: np.ndarray) -> np.ndarray:
+        return x * times(x * vector)
+
+    x = np.zeros(len(held))
+    x[held] = variances[held] ** -0.5
+    # In relative changes of x the Hessian is XΣX + I, near enough to I for a few CG steps.
+    hessian = LinearOperator((len(x), len(x)), lambda v: scaled(v) + v, dtype=float)
+    for _ in range(_MOST_STEPS):
+        contributions = x * times(x)
+        level = contributions[held].mean()
+        if not level > np.finfo(float).eps * (x**2 * variances).max():
+            return None
+        x /= np.sqrt(level)
+        excess = np.where(held, contributions / level - 1, 0.0)
+        if np.abs(excess).max() < _TOLERANCE:
+            return x / x.sum()
+        step, _ = cg(hessian, -excess, rtol=0.02, maxiter=_MOST_STEPS)
+        x *= 1 + step / (1 + np.abs(step).max())  # damped, so that x stays positive
+    return None

@@ -1,0 +1,188 @@
+"""The strategies that the portfolio is judged against."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from sbdash.errors import InputError
+from sbdash.market.dataset import Dataset
+from sbdash.market.frequency import STALE_DAYS
+from sbdash.settings.schema import Settings
+from sbdash.studies.notes import Note
+from sbdash.studies.rebalance import benchmark_name, benchmark_prices, benchmark_weights
+from sbdash.studies.replay.account import ledger_costs
+from sbdash.studies.replay.decisions import Decision
+from sbdash.studies.replay.ledger import FREE, Costs, Ledger, UnaffordableError
+from sbdash.studies.replay.market import Market
+
+
+class Rivals:
+    """The index and equal weight keep pace with the portfolio. The others enter at the `finish`."""
+
+    def __init__(
+        self, dataset: Dataset, settings: Settings, market: Market, dates: pd.DatetimeIndex
+    ) -> None:
+        self._dataset, self._settings, self._market = dataset, settings, market
+        self._costs, self._index = ledger_costs(settings), index_prices(dataset, settings)
+        self.values: dict[str, np.ndarray] = {}  # by strategy, as in `Backtest`
+        self.ledgers: dict[str, Ledger] = {}  # of those that pay costs
+        self.index_name: str | None = None
+        self.benchmark = "equal_weight"
+        self.benchmark_name: str | None = None
+        self.holds_own = False
+        self.notes: list[Note] = []
+        self._enter("equal_weight", Ledger(market, self._costs))
+        self._enter_index(dates)
+
+    def rebalance(self, row: int, decision: Decision) -> None:
+        trade_to(self.ledgers["equal_weight"], row, decision.equal_weight)
+
+    def finish(self, dates: pd.DatetimeIndex, decisions: dict[int, Decision]) -> None:
+        """`decisions` are the portfolio's, by row. A ruin makes the `dates` fewer."""
+        market, costs = self._market, self._costs
+        self.ledgers["equal_weight"].advance(len(dates) - 1)
+        self._enter_benchmark(dates, list(decisions))
+
+        alone, absent = own_holdings(self._dataset, self._settings, costs, dates)
+        self.holds_own = alone is not None
+        if absent:
+            self.notes.append(Note("absent-holdings", tickers=absent, date=dates[0]))
+        if alone is None:
+            bought = [(row, d.weights) for row, d in decisions.items() if np.any(d.weights)]
+            alone = follow(market, costs, dict(bought[:1]))
+        self._enter("buy_and_hold", alone)
+
+        parity = {row: each.risk_parity for row, each in decisions.items()}
+        if any(weights is not None for weights in parity.values()):
+            self._enter("risk_parity", follow(market, costs, parity))
+        if self._settings.fee:
+            self.notes.append(Note("rivals-pay-fees"))
+        self.values = {name: values[: len(dates)] for name, values in self.values.items()}
+
+    def _enter(self, strategy: str, ledger: Ledger) -> None:
+        self.ledgers[strategy], self.values[strategy] = ledger, ledger.values
+
+    def _enter_index(self, dates: pd.DatetimeIndex) -> None:
+        if self._index is None:
+            return
+        name, values = str(self._index.name or "Index"), growth(self._index, dates)
+        if values is None:
+            self.notes.append(Note("uncovered", name=name))
+        else:
+            self.values["index"], self.index_name, self.benchmark = values, name, "index"
+
+    def _enter_benchmark(self, dates: pd.DatetimeIndex, rows: list[int]) -> None:
+        dataset, settings = self._dataset, self._settings
+        name = benchmark_name(dataset, settings)
+        if name is None:
+            return
+        prices = benchmark_prices(dataset, settings)
+        if isinstance(settings.benchmark, dict):
+            weights = benchmark_weights(dataset, settings, dataset.tickers)
+            assert weights is not None
+            values = basket(dataset, settings, weights[weights != 0], dates, rows)
+        elif prices is None:
+            self.benchmark, self.benchmark_name = "equal_weight", name
+            return
+        elif (grown := growth(prices, dates)) is not None:
+            values = grown
+        else:
+            if self._index is None or prices.name != self._index.name:  # else said already
+                self.notes.append(Note("uncovered", name=name))
+            return
+        index = self.values.get("index")
+        is_index = index is not None and np.array_equal(values, index[: len(dates)])
+        self.benchmark, self.benchmark_name = "index" if is_index else "benchmark", name
+        self.values[self.benchmark] = values
+
+
+def trade_to(ledger: Ledger, row: int, target: np.ndarray | None) -> None:
+    """If it can afford to."""
+    ledger.advance(row)
+    if target is not None and not ledger.ruined:
+        with suppress(UnaffordableError):
+            ledger.rebalance(target)
+
+
+def follow(market: Market, costs: Costs, targets: dict[int, np.ndarray | None]) -> Ledger:
+    """The books of a strategy that trades to these weights, by row."""
+    ledger = Ledger(market, costs)
+    for row, target in targets.items():
+        trade_to(ledger, row, target)
+    ledger.advance(len(market.years) - 1)
+    return ledger
+
+
+def basket(
+    dataset: Dataset,
+    settings: Settings,
+    weights: pd.Series,
+    dates: pd.DatetimeIndex,
+    rows: list[int],
+) -> np.ndarray:
+    """The growth of a table of weights, restored on these rows at no cost, as an index would be."""
+    market = _market(dataset, settings, weights.index, dates)
+    targets = {}
+    for row in rows:
+        listed = weights.to_numpy() * market.tradable[row]
+        targets[row] = listed / listed.sum() if listed.sum() > 0 else None
+    return follow(market, FREE, targets).values
+
+
+def own_holdings(
+    dataset: Dataset, settings: Settings, costs: Costs, dates: pd.DatetimeIndex
+) -> tuple[Ledger | None, list[str]]:
+    """The analyst's holdings, held from the first date, and those that had no price then."""
+    held = pd.Series(settings.holdings, dtype=float)
+    known = held.index[held.index.isin(dataset.tickers)]
+    market = _market(dataset, settings, known, dates)
+    priced = market.tradable[0]
+    absent = held.index.difference(known[priced], sort=False).tolist()
+    amounts, cash = held[known].to_numpy() * priced, settings.cash or 0.0
+    if settings.holdings_in == "shares":
+        amounts = amounts * market.closes[0]
+    elif settings.holdings_in == "weights":
+        cash = 1 - held.sum()
+    if not amounts.any() or amounts.sum() + cash <= 0:
+        return None, absent
+    already_bought = Costs(FREE.trading, costs.borrowing)
+    return follow(market, already_bought, {0: amounts / (amounts.sum() + cash)}), absent
+
+
+def index_prices(dataset: Dataset, settings: Settings) -> pd.Series | None:
+    """The dataset's index, or the ticker that the settings name in its place."""
+    index = dataset.index
+    if settings.index is None or (index is not None and settings.index == index.name):
+        return index
+    if dataset.prices is None or settings.index not in dataset.tickers:
+        raise InputError(
+            f"The dataset has no {settings.index} to use as the index. Add it to the dataset, "
+            "or name one of its tickers.",
+            field="index",
+        )
+    return dataset.prices[settings.index]
+
+
+def growth(prices: pd.Series, dates: pd.DatetimeIndex) -> np.ndarray | None:
+    """From 1 on the first date. None unless the prices cover these dates."""
+    closes = prices[prices >= 0]
+    if closes.empty:
+        return None
+    ends = closes.reindex(dates[[0, -1]], method="ffill", tolerance=pd.Timedelta(days=STALE_DAYS))
+    if closes.asof(dates[-1]) == 0:  # a total loss needs no later price
+        ends.iloc[-1] = 0.0
+    if ends.hasnans or not ends.iloc[0]:
+        return None
+    return closes.asof(dates).to_numpy() / ends.iloc[0]
+
+
+def _market(
+    dataset: Dataset, settings: Settings, tickers: pd.Index, dates: pd.DatetimeIndex
+) -> Market:
+    """Of tickers that may trade on other days than the chosen ones."""
+    assert dataset.prices is not None
+    prices = dataset.prices[tickers]
+    latest = prices.ffill().reindex(dates)
+    fresh = prices.notna().rolling(f"{STALE_DAYS}D").max().reindex(dates) > 0
+    return Market.of(latest.where(fresh), slice(0, len(dates)), settings.risk_free)
