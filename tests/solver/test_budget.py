@@ -20,7 +20,8 @@ def tracking(assets=120, names=25):
 
 
 def test_more_effort_searches_on_and_is_never_worse():
-    results = [sbdash.solve(tracking(200, 45), agents=1, effort=effort) for effort in (0.1, 1, 3)]
+    hedged = sbdash.Problem(*market(60, days=25), 3e4, 2, 0.05, max_short=3, gross=1.5)
+    results = [sbdash.solve(hedged, agents=1, effort=effort) for effort in (0.1, 1, 3)]
     utilities, bounds = [r.utility for r in results], [r.bound for r in results]
     assert utilities == sorted(utilities)
     assert bounds == pytest.approx(sorted(bounds, reverse=True), rel=1e-9, abs=1e-15)
