@@ -23,7 +23,7 @@ from sbdash.solver.vectors import new_stream
 
 _ENGINES = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC}
 _SMALL = 32  # positions. Agents cost so little here that there may as well be more.
-_BRIEF = 200_000  # positions × steps. Without limits, two agents then end within milliseconds.
+_BRIEF = 15_000  # positions × steps. Without limits, two agents then end before a thread starts.
 _DISAGREEMENT = 2e-3  # among the first agents, relatively, that calls for more
 _AGENT_WORK = 5e5  # multiplications, for each position and 40 more
 # Those further agents work this many times as long where the root gap is wide. A narrow one is the

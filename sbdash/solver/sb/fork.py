@@ -11,7 +11,7 @@ field and the rows' ends multiplied by A = (p/2)².
 import numpy as np
 
 from sbdash.solver.jit import inlined, routine
-from sbdash.solver.sb.oscillators import DUAL_RATE, STABLE, Oscillators, push_rows
+from sbdash.solver.sb.oscillators import DUAL_RATE, STABLE, Oscillators, feel_shifts, push_rows
 from sbdash.solver.sb.recording import Trace, end_samples, sample
 from sbdash.solver.sb.spins import ROWS, SPINS, WIDTH, Spins, stride
 from sbdash.solver.vectors import add_scaled, bell, clip, kth_largest, single, uniform
@@ -63,9 +63,7 @@ def fork(
             for live in range(spins.counts[ROWS]):
                 duals[spins.row[live]] = state.multiplier[live] * spins.penalty[live] / amplitude
         _step(state, width, single(dt), pump, single(strength))
-        for k in range(count):
-            if state.shift[k] != 0:
-                add_scaled(state.local_field, -state.shift[k], spins.effects[k], length)
+        feel_shifts(spins, state)
     end_samples(trace, state.x, count, 0.0)
     return steps
 

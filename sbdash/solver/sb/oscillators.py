@@ -90,15 +90,9 @@ def bifurcate(
         else:
             _step_between_walls(state, width, single(dt), pump, engine == DISCRETE)
 
-        # Most oscillators rest at a wall, so only the others' rows of H are read.
-        movers = flips = 0
+        movers, flips = feel_shifts(spins, state), 0
         for k in range(width):
             flips += (state.x[k] > 0) != (state.up[k] > 0)
-        for k in range(count):
-            state.movers[movers] = k
-            movers += state.shift[k] != 0
-        for k in state.movers[:movers]:
-            add_scaled(state.local_field, -state.shift[k], spins.effects[k], stride(spins))
         if flips:
             for k in state.movers[:movers]:
                 if (state.x[k] > 0) != (state.up[k] > 0):
@@ -137,6 +131,29 @@ def _start(
             add_scaled(state.local_field, single(-0.5), spins.effects[k], stride(spins))
     for live in range(spins.counts[ROWS]):
         state.multiplier[live] = duals[spins.row[live]] / spins.penalty[live]
+
+
+@routine
+def feel_shifts(spins: Spins, state: Oscillators) -> int:
+    """Update the local fields. Returns how many oscillators moved, which `state.movers` lists.
+
+    Most rest at a wall, so only the others' rows of H are read: four at a time, to save stores.
+    """
+    movers, field, shift, effects = 0, state.local_field, state.shift, spins.effects
+    for k in range(spins.counts[SPINS]):
+        state.movers[movers] = k
+        movers += shift[k] != 0
+    length = stride(spins)
+    for first in range(0, movers - 3, 4):
+        a, b = state.movers[first], state.movers[first + 1]
+        c, d = state.movers[first + 2], state.movers[first + 3]
+        by_a, by_b, by_c, by_d = shift[a], shift[b], shift[c], shift[d]
+        of_a, of_b, of_c, of_d = effects[a], effects[b], effects[c], effects[d]
+        for k in range(length):
+            field[k] -= by_a * of_a[k] + by_b * of_b[k] + by_c * of_c[k] + by_d * of_d[k]
+    for k in state.movers[movers - movers % 4 : movers]:
+        add_scaled(field, -shift[k], effects[k], length)
+    return movers
 
 
 @inlined
