@@ -11,10 +11,11 @@ from sbdash.model.rules import MinHeld, MinTrade, WholeUnits
 from sbdash.solver.exact.program import separable
 from sbdash.solver.exact.relaxation import POINT, Accuracy, Node, new_relaxer, relax
 from sbdash.solver.miqp.compile import compile_periods, period_of
+from sbdash.solver.miqp.structure import IMPACT
 from sbdash.solver.warmup import ensure_compiled
 
 _WORK = 1e11
-_ACCURACY = Accuracy(0.0, 2_000, 20)
+_ACCURACY, _BRIEF, _RESTARTS = Accuracy(0.0, 2_000, 20), Accuracy(0.0, 4, 1), 40
 
 
 def continuous_optimum(problem: Problem) -> pd.Series:
@@ -31,13 +32,15 @@ def continuous_optimum(problem: Problem) -> pd.Series:
     size = len(program.reward)
     node = Node(program.box.copy(), np.zeros((3, size)), np.zeros(len(program.penalty)))
     relaxer = new_relaxer(program, np.array([_WORK]))
-    # No portfolio is this poor, so the target rules nothing out.
-    bound = relax(program, relaxer, node, -1e140, _ACCURACY, False)
-    units = node.mix[POINT, : miqp.assets]
-    excess = np.abs(relaxer.state.residual)
+    # A square in a row is linearised where the relaxation starts, so that needs several starts.
+    is_curved = (miqp.rows.feature == IMPACT).any()
+    for accuracy in [_BRIEF] * _RESTARTS * is_curved.item() + [_ACCURACY]:
+        # No portfolio is this poor, so the target rules nothing out.
+        bound = relax(program, relaxer, node, -1e140, accuracy, False)
+    units, levels = np.split(node.mix[POINT], [miqp.assets])
     if (
         bound == -np.inf
-        or not (excess <= 1e-4 * (1 + np.abs(node.mix[POINT, miqp.assets :]))).all()
+        or not (np.abs(relaxer.state.residual) <= 1e-4 * (1 + np.abs(levels))).all()
     ):
         raise InfeasibleError("No portfolio meets the limits, even in fractions. Loosen one.")
     return pd.Series(units * problem.unit, problem.tickers)

@@ -27,6 +27,7 @@ def follow(parent=os.getppid()):
         time.sleep(0.2)
     os._exit(1)
 threading.Thread(target=follow, daemon=True).start()
+getattr(os, "nice", int)(5)  # the page comes first
 from sbdash.solver import precompile
 precompile.{}()
 """

@@ -104,6 +104,15 @@ def test_the_status_says_how_a_solve_ended(monkeypatch):
     assert broken.bound >= best.utility
 
 
+@pytest.mark.parametrize("bits", [1, 16])
+def test_fractional_holdings_that_just_meet_a_limit_are_never_cut_off(bits):
+    for seed in range(50):
+        held = 2 * np.random.default_rng(seed).dirichlet([1, 1, 1])
+        period = {"mu": [0.1] * 3, "cov": np.eye(3) * 1e-4, "bits": bits, "unit": 0.5}
+        period |= {"current": held, "invested": (1, 1), "linear_cost": 0.05, "may_stay": held > 0}
+        assert list(sbdash.solve(problem_of(period)).units) == list(held)
+
+
 def test_a_utility_of_zero_is_proven():
     """The benchmark can be held exactly, so the parts of the utility cancel."""
     mu, cov = market(30)

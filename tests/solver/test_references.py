@@ -41,6 +41,27 @@ def test_the_continuous_optimum_matches_scipy():
     assert continuous_optimum(problem).to_numpy() == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.parametrize("gamma", [0.03, 0.1, 1, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_continuous_optimum_pays_a_quadratic_cost_from_its_budget(gamma, seed):
+    mu, cov = (moment.to_numpy() for moment in market(6, seed=seed))
+    mu = mu + 0.2
+    costs = {"linear_cost": 0.01, "quadratic_cost": 0.05, "self_financing": True}
+    problem = sbdash.Problem(mu, cov, gamma, 5, 0.01, invested=(0, 1), **costs)
+
+    def cost(x):
+        return 0.01 * x.sum() + 0.05 * x @ x
+
+    expected = minimize(
+        lambda x: gamma / 2 * x @ cov @ x - x @ mu + cost(x),
+        np.zeros(6),
+        bounds=[(0, 0.31)] * 6,
+        constraints={"type": "ineq", "fun": lambda x: 1 - x.sum() - cost(x)},
+        tol=1e-14,
+    ).x
+    assert continuous_optimum(problem).to_numpy() == pytest.approx(expected, abs=1e-4)
+
+
 def test_the_bound_is_as_true_without_a_dense_matrix_of_the_open_positions(monkeypatch):
     """Large problems take this path. Here its limits are shrunk until small ones do."""
     monkeypatch.setattr(search, "_LARGEST_DENSE", 3)

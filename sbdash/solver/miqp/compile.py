@@ -11,8 +11,7 @@ from sbdash.solver.miqp.risk import stacked_risk
 from sbdash.solver.miqp.rows import compile_rows, per_unit
 from sbdash.solver.miqp.structure import HELD, MIQP, TRADED, TURNOVER
 
-# A fractional holding is rounded to this, so that adding whole units to it is exact.
-_FINEST = 2.0**-34
+_DUST = 2.0**-34  # a holding this near to a whole number is one
 _APART = 1e-3
 
 
@@ -33,12 +32,15 @@ def compile_periods(periods: Sequence[Period], current: np.ndarray) -> MIQP:
         values = [getattr(period, name) for period in periods]
         return values[0] if len(values) == 1 else np.concatenate(values, axis=-1)
 
-    assets, unit = len(current), stacked("unit")
+    assets, unit, given = len(current), stacked("unit"), current
     later = np.arange(len(unit)) >= assets
     may_stay, frozen = stacked("may_stay"), stacked("frozen")
     whole_trades, buy_only = stacked("whole_trades"), stacked("buy_only")
     if (may_stay | frozen | whole_trades).any():
-        current = np.rint(current / _FINEST) * _FINEST
+        reach = (
+            np.maximum(stacked("max_units"), stacked("max_short")).reshape(-1, assets).max(axis=0)
+        )
+        current = _exact_in_sums(current, reach)
     start = np.tile(current, len(periods))
 
     costs = np.ascontiguousarray(per_unit(stacked("costs"), unit).T)
@@ -69,7 +71,14 @@ def compile_periods(periods: Sequence[Period], current: np.ndarray) -> MIQP:
     forbids = ((min_trade > 0) | buy_only) & later
     ends = hull(domains)
     rows, row_period, row_urgency, count_row = compile_rows(
-        periods, coefficients, domains, ends, current, forbids, whole=bool(whole.all())
+        periods,
+        coefficients,
+        domains,
+        ends,
+        current,
+        current - given,
+        forbids,
+        whole=bool(whole.all()),
     )
     later_entries = rows.feature[rows.start[assets] :]
     reward, constant = stacked("reward") * unit, float(sum(p.constant for p in periods))
@@ -95,6 +104,13 @@ def compile_periods(periods: Sequence[Period], current: np.ndarray) -> MIQP:
         row_urgency=row_urgency,
         count_row=count_row,
     )
+
+
+def _exact_in_sums(current: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """Rounded so that adding up to `reach` whole units is exact, and by no more than that needs."""
+    finest = np.spacing(4 * (np.abs(current) + reach + 1))
+    whole = np.rint(current)
+    return np.where(np.abs(current - whole) < _DUST, whole, np.rint(current / finest) * finest)
 
 
 def exact_units(miqp: MIQP, stacked: np.ndarray, current: np.ndarray) -> np.ndarray:

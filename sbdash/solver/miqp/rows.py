@@ -47,11 +47,15 @@ def compile_rows(
     domains: np.ndarray,
     ends: tuple[np.ndarray, np.ndarray],
     current: np.ndarray,
+    rounding: np.ndarray,
     forbids: np.ndarray,
     *,
     whole: bool,
 ) -> tuple[Rows, np.ndarray, np.ndarray, np.ndarray]:
-    """The rows that can bind; each one's period and urgency; and each period's rows that count."""
+    """The rows that can bind; each one's period and urgency; and each period's rows that count.
+
+    `rounding` was added to the holdings. It must not put them past an end that they just meet.
+    """
     assets = len(current)
     parts: list[tuple[int, int, int, np.ndarray]] = []  # row, feature, first position, weights
     facts: list[tuple[float, float, float, int]] = []  # low, high, urgency, period
@@ -83,6 +87,10 @@ def compile_rows(
         table[part, asset],
     )
     low, high, urgency, row_period = np.array(facts, dtype=float).reshape(-1, 4).T.copy()
+    if rounding.any():
+        shifts = np.abs(entries.weight * rounding[asset])
+        room = np.bincount(row, shifts * (urgency[row] < COUNT), len(facts))
+        low, high = low - room, high + room
     binds = np.zeros(len(facts), dtype=bool)
     _normalise(entries, domains, *ends, current, whole, low, high, binds)
 
