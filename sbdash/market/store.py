@@ -16,14 +16,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from sbdash import folders
 from sbdash.errors import InputError
 from sbdash.market.atomic import remove_older, replacing, sweep_drafts
 from sbdash.market.dataset import Dataset, Entry, Moments, Request
-from sbdash.model.covariance import Covariance
+from sbdash.model.checks import checked_covariance
 
 # Format 2 adds `names`, and a last price of 0. A reader of format 1 would drop the names at the
 # next rename, and divide by the zero.
@@ -145,8 +144,8 @@ def _read(path: Path, version: tuple[int, ...]) -> Dataset:
         }
         moments = None
         if "mu" in tables:
-            mu = tables["mu"]["mu"]
-            moments = Moments(mu, Covariance(mu.index, np.ascontiguousarray(tables["cov"])))
+            # Checked again, since the proof must know what rounding took from Σ.
+            moments = Moments(tables["mu"]["mu"], checked_covariance(tables["cov"]))
         asked = header["request"]
         return Dataset(
             key=path.stem,

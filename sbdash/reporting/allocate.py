@@ -25,7 +25,7 @@ class Allocation(SolvedAllocation, Worded):
     @property
     def verdict(self) -> str:
         """Such as "proven optimal", "within 0.03% of optimal" or "not proven"."""
-        return sentences.verdict(self.optimality)
+        return sentences.verdict(self.optimality, Yardstick.of(self.settings))
 
     @property
     def credit(self) -> str:

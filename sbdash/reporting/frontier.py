@@ -15,6 +15,7 @@ from sbdash.settings.schema import Settings
 from sbdash.studies.frontier import SolvedFrontier, solve_frontier
 from sbdash.studies.progress import Progress, no_progress
 from sbdash.studies.rebalance import figures_table
+from sbdash.studies.yardstick import Yardstick
 
 _PICKS = {
     "min-risk": "Least risk",
@@ -41,7 +42,9 @@ class Frontier(SolvedFrontier, Worded):
                 "names": np.count_nonzero(solved.weights),
                 "invested": solved.weights.sum(),
                 "proven": solved.proven,
-                "verdict": sentences.verdict(solved.optimality),
+                "verdict": sentences.verdict(
+                    solved.optimality, Yardstick.of(solved.sized.settings)
+                ),
             }
             for goal, pick in self.picks.items()
             if (solved := pick.solved)

@@ -139,7 +139,8 @@ class Declarations(BaseModel):
     target_volatility: float | None = GOAL(
         Percent(0, 3, noun="a yearly volatility"), None, "Target volatility",
         "The yearly volatility not to exceed. Frontier marks the best portfolio within it.",
-        applies=when(goal=["target-risk"]) | when(page=["frontier"]),
+        applies=when(goal=["target-risk"])
+        | when(page=["frontier"], goal=["utility", "min-risk", "max-sharpe"]),
         variant=(when(page=["frontier"]), {"blank": "Equal weight's"}),
     )
     sizing: str = GOAL(

@@ -20,7 +20,7 @@ def test_a_plan_from_holdings_is_shown_and_exported(dash_duo):
     assert (settings.bits, settings.periods, settings.holdings) == (5, 3, {"KO": 100, "GE": 20})
     plan = plan_study(samples.stocks(), settings)
     assert plan.gain_over(AT_ONCE) > 0
-    assert f"{plan.gain_over(AT_ONCE):+.5f}" in page.text("#plan-summary")
+    assert f"{1e4 * plan.gain_over(AT_ONCE):+,.1f} bp" in page.text("#plan-summary")
     bars = {trace["name"]: trace["y"] for trace in page.figure("plan-holdings")}
     for ticker, weights in plan.weights.items():
         assert bars[ticker] == pytest.approx(weights.tolist(), abs=1e-6)

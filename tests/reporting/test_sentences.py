@@ -25,6 +25,15 @@ def test_the_verdict_never_understates_the_gap_and_the_credit_goes_where_it_is_d
     assert "of 150.000%; the polish added 5,000.00 bp" in credit(report, Yardstick(is_rate=True))
 
 
+def test_a_gap_in_variance_is_given_in_basis_points_of_risk():
+    three, two = (-50 * error**2 for error in (0.03, 0.020001))
+    unproven, yardstick = (
+        Optimality(Status.OUT_OF_BUDGET, three, two),
+        Yardstick("volatility", True),
+    )
+    assert verdict(unproven, yardstick) == "within 100 bp of the least volatility"
+
+
 def test_every_note_has_a_sentence_that_takes_its_facts_and_no_sentence_is_spare():
     made = {}
     for path in Path(sbdash.studies.__file__).parent.rglob("*.py"):

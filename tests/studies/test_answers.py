@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sbdash.errors import InfeasibleError
-from sbdash.market import samples
+from sbdash.market import catalogue, samples
 from sbdash.market.dataset import Dataset, Moments
 from sbdash.model import checks
 from sbdash.reporting import sentences
@@ -63,7 +63,8 @@ def test_a_singular_covariance_that_was_rounded_is_solved_with_a_note(digits):
     assert np.linalg.eigvalsh(saved).min() < 0
     mu, risk = checks.moments(returns.mean() + 0.05, saved)
     market = Dataset(name="Rounded", moments=Moments(pd.Series(mu, risk.tickers), risk))
-    result = allocate_study(market, Settings(max_names=3))
+    reopened = catalogue.load(catalogue.save(market).key)
+    result = allocate_study(reopened, Settings(max_names=3))
     assert (len(result.held), result.verdict) == (3, "proven optimal")
     assert any("not quite positive semi-definite" in note for note in result.notes)
 

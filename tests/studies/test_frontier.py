@@ -62,6 +62,7 @@ def test_against_a_benchmark_the_risk_is_the_tracking_error():
     errors = result.portfolios[result.risk]
     assert (result.risk, errors.is_monotonic_decreasing) == ("tracking_error", True)
     assert result.picked.at["track", "tracking_error"] <= errors.min()
+    assert result.picks["track"].solved.sized.grid.largest.tolist() == [0.4] * 5
     assert result.alternatives.index.tolist() == ["current", "equal_weight", "benchmark"]
 
 

@@ -9,12 +9,15 @@ from sbdash.studies.yardstick import Yardstick
 _SAME = 1e-9  # utilities this close, relatively, are one answer
 
 
-def verdict(optimality: Optimality) -> str:
+def verdict(optimality: Optimality, yardstick: Yardstick | None = None) -> str:
     if optimality.proven:
         return "proven optimal"
     if optimality.bound is None:
         return "not proven"
     gap = max(optimality.bound - optimality.value, 0.0)
+    if yardstick is not None and yardstick.name != "utility":
+        points = 1e4 * (yardstick.value(optimality.value) - yardstick.value(optimality.value + gap))
+        return f"within {_rounded_up(points)} bp of the least {yardstick.name}"
     if gap >= abs(optimality.value):
         return f"within {_rounded_up(gap)} of the best possible"
     return f"within {_rounded_up(100 * gap / abs(optimality.value))}% of optimal"

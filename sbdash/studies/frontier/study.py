@@ -24,6 +24,7 @@ from sbdash.studies.rebalance import (
     solve_rebalance,
 )
 from sbdash.studies.rebalance.benchmark import RELATIVE_GOALS
+from sbdash.studies.rebalance.grid import largest_weight
 from sbdash.studies.rebalance.sizing import SizedProblem, size
 
 BITS_TRIED = range(1, 9)
@@ -128,7 +129,8 @@ def _picks(
     if target is None:  # equal weight's, as a number short enough to type
         scale = 1e3 if context.estimates.years == 1 else 1e5
         target = min(floor(equal_weight.volatility * scale) / scale, 3.0)
-    goals: dict[str, Remedy] = {"track": {}}
+    # Alone, that goal would drop the automatic cap, and so leave this frontier.
+    goals: dict[str, Remedy] = {"track": {"max_weight": largest_weight(context, settings)}}
     if settings.goal == "utility":
         goals = {"min-risk": {}, "max-sharpe": {}, "target-risk": {"target_volatility": target}}
     changes = {goal: in_same_units(settings, goal=goal, **own) for goal, own in goals.items()}

@@ -4,6 +4,7 @@ import pandas as pd
 
 from sbdash.reporting.plan import Plan
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN
+from sbdash.studies.yardstick import Yardstick
 from sbdash.ui.figures.stack import stacked_weights
 from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, TEAL, Figure, axis, empty, escape, figure
 
@@ -42,6 +43,7 @@ def trades_figure(result: Plan) -> Figure:
 
 def utility_figure(result: Plan) -> Figure:
     styles = {NO_TRADES: (GREY, "dot"), AT_ONCE: (TEAL, "dash"), PLAN: (ACCENT, "solid")}
+    is_rate = Yardstick.of_plan(result.settings).is_rate
     traces = [
         {
             "type": "scatter",
@@ -50,7 +52,7 @@ def utility_figure(result: Plan) -> Figure:
             "x": _periods(result),
             "y": result.utility[name].tolist(),
             "line": {"color": colour, "dash": dash, "width": 2},
-            "hovertemplate": f"{name}: %{{y:.5f}}<extra></extra>",
+            "hovertemplate": f"{name}: %{{y:{'.3%' if is_rate else '.5f'}}}<extra></extra>",
         }
         for name, (colour, dash) in styles.items()
     ]
@@ -59,7 +61,7 @@ def utility_figure(result: Plan) -> Figure:
         hovermode="x unified",
         legend={"traceorder": "reversed"},
         xaxis=axis(_period_title(result), type="category", fixedrange=True, showgrid=False),
-        yaxis=axis("Estimated utility so far", "~f", fixedrange=True),
+        yaxis=axis("Estimated utility so far", ".3~%" if is_rate else "~f", fixedrange=True),
     )
 
 

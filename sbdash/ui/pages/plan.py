@@ -11,6 +11,7 @@ from sbdash.reporting.sheets import plan_sheets
 from sbdash.settings.field_types import money
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN
 from sbdash.studies.rebalance.benchmark import RELATIVE_GOALS
+from sbdash.studies.yardstick import Yardstick
 from sbdash.ui.figures.plan import holdings_figure, trades_figure, utility_figure
 from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
@@ -38,16 +39,20 @@ def _risk(result: Plan) -> Any:
 def _summary(result: Plan) -> list[Any]:
     last, fees = result.trades[-1], sum(trades.fees for trades in result.trades)
 
+    yardstick = Yardstick.of_plan(result.settings)
+    style = ".2%" if yardstick.is_rate else ".5f"
+
     def gain(label: str, rival: str) -> Any:
-        theirs = formatted(result.utility[rival].iloc[-1], ".5f")
-        return stat(
-            label, formatted(round(result.gain_over(rival), 9) + 0, "+.5f"), f"{rival}: {theirs}"
+        more = round(result.gain_over(rival), 9) + 0
+        shown = (
+            f"{formatted(1e4 * more, '+,.1f')} bp" if yardstick.is_rate else formatted(more, "+.5f")
         )
+        return stat(label, shown, f"{rival}: {formatted(result.utility[rival].iloc[-1], style)}")
 
     tiles = stats(
         stat(
             "Estimated utility",
-            formatted(result.utility[PLAN].iloc[-1], ".5f"),
+            formatted(result.utility[PLAN].iloc[-1], style),
             "Over all periods, after costs",
         ),
         gain("Gain over trading all at once", AT_ONCE),
