@@ -64,7 +64,15 @@ def memory(bench: Bench) -> None:
 
     def rows() -> Iterator[list[str]]:
         for case in _CASES:
-            command = [sys.executable, "-m", __name__, str(assets), case]
+            command = [
+                sys.executable,
+                "-W",
+                "ignore::UserWarning",
+                "-m",
+                __name__,
+                str(assets),
+                case,
+            ]
             held, megabytes = json.loads(subprocess.check_output(command))
             yield [case, f"{held:,}", f"{megabytes:,.0f} MB"]
 

@@ -8,10 +8,7 @@ from sbdash.estimates.result import Estimates
 from sbdash.estimates.views import expected_returns
 from sbdash.estimates.window import default_window
 
-DEFAULT_WINDOW = 756
-
 __all__ = [
-    "DEFAULT_WINDOW",
     "MODELS",
     "Caution",
     "DataWarning",

@@ -70,19 +70,24 @@ def few_returns(assets: int, rows: int, *, regularised: bool) -> Caution | None:
     return None
 
 
-def suspect_prices(prices: pd.DataFrame) -> Caution | None:
-    """Each ticker's worst finding, the most harmful first."""
+def suspect_prices(prices: pd.DataFrame, chosen: Iterable[str] = ()) -> Caution | None:
+    """Each ticker's worst finding, the most harmful first. The remedy is the rest of `chosen`."""
     worst: dict[str, quality.Finding] = {}
     for finding in quality.inspect(prices):
         if finding.kind in _SUSPECT:
-            worst.setdefault(finding.ticker, finding)
+            known = worst.setdefault(finding.ticker, finding)
+            # One bad price makes two moves, and the first has its date.
+            if known.kind == finding.kind and finding.date < known.date:
+                worst[finding.ticker] = finding
     if not worst:
         return None
     examples = [f"{f.ticker} ({quality.KINDS[f.kind].lower()}, {f.date})" for f in worst.values()]
+    sound = [ticker for ticker in chosen if ticker not in worst]
     return Caution(
         "suspect-prices",
         f"Suspect prices: {some(examples, _EXAMPLES)}. If they are wrong, so are the estimates of "
         f"{'that ticker' if len(worst) == 1 else 'those tickers'}. Check the prices, or leave "
         f"{'it' if len(worst) == 1 else 'them'} out.",
         tuple(worst),
+        remedy={"tickers": sound} if prices.columns.isin(sound).any() else {},
     )

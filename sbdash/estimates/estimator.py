@@ -171,7 +171,8 @@ class Estimator:
         found = (
             cautions.thin_history(rows, per_year, can_lengthen=can_lengthen),
             cautions.few_returns(listed, rows, regularised=regularised),
-            cautions.suspect_prices(table),
+            # To drop from a replay the tickers that went on to crash would be hindsight.
+            cautions.suspect_prices(table, self.tickers if last == end else ()),
         )
         return tuple(filter(None, found))
 

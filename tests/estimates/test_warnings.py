@@ -71,3 +71,13 @@ def test_a_replay_is_warned_of_every_price_that_it_reads(prices):
     prices.iloc[10, 0] = prices.iloc[500, 1] = prices.iloc[900, 2] = prices.iloc[1100, 3] = 0.01
     (found,) = Estimator(prices, window=300).warnings_between(*prices.index[[600, 1000]])
     assert sorted(found.tickers) == ["SIM02", "SIM03"]
+
+
+def test_leaving_a_suspect_out_is_offered_on_one_date_but_not_with_a_replays_hindsight(prices):
+    prices.iloc[-50, 0] /= 100
+    estimator, (suspect, *others) = Estimator(prices), prices.columns
+    assert [warning.remedy for warning in estimator.at().warnings] == [{"tickers": others}]
+    assert not Estimator(prices, others).at().warnings
+    (alone,) = Estimator(prices, [suspect]).at().warnings
+    (replayed,) = estimator.warnings_between(prices.index[-100], prices.index[-1])
+    assert alone.remedy == replayed.remedy == {}

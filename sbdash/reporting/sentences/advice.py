@@ -49,6 +49,8 @@ def _change(name: str, value: Any) -> str:
             return f"use {SETTINGS[name].type.shown(value)}"
         case "model", _:
             return f"use the {value} estimator"
+        case "tickers", _:
+            return "leave out the suspect tickers"
         case "effort", _:
             return "search longer"
         case "keep_others", True:
