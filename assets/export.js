@@ -1,8 +1,10 @@
 // The export menu and the cards' buttons. Charts are saved here, and other files by the server.
 (function (sbdash) {
   const TOAST_MS = 2500;
-  const TITLE_HEIGHT = 56;
+  const MENU_CLOSING_MS = 100;
+  const TITLE_HEIGHT = 72;
   const LETTER_WIDTH = 7;
+  const PRINTED_WIDTH = 1000;
   const PADDING = 12;
   const NO_RESULT = "There is no result to export yet.";
 
@@ -10,6 +12,9 @@
   const plain = (text) => text.replace(/[&<>%$]/g, (mark) => `&#${mark.charCodeAt(0)};`);
   const titleOf = (plot) => plot.closest(".card").querySelector("h2").textContent;
   const originOf = (plot) => plot.layout.meta?.origin ?? sbdash.studies[sbdash.page]?.shown?.origin;
+
+  // A report's charts are the same size on any screen.
+  const printedWidth = (plot) => PRINTED_WIDTH / (plot.closest(".card").matches(".wide") ? 1 : 2);
 
   function snapshot(plot, format, { titled = true } = {}) {
     const own = { ...plot.layout.template?.layout.margin, ...plot.layout.margin };
@@ -24,10 +29,13 @@
       ...(titled && { title }),
     };
     // A long name widens the image, so that the date after it is never cut off.
-    const least = Math.max(560, titled ? LETTER_WIDTH * (originOf(plot)?.label.length ?? 0) : 0);
-    const size = { width: Math.max(plot.clientWidth, least), height: plot.clientHeight + extra };
+    const least = Math.max(560, LETTER_WIDTH * (originOf(plot)?.label.length ?? 0));
+    const width = titled ? Math.max(plot.clientWidth, least) : printedWidth(plot);
+    const size = { width, height: plot.clientHeight + extra };
     const scale = format === "png" ? 2 : 1;
-    return Plotly.toImage({ data: plot.data, layout }, { format, scale, ...size });
+    // A picture's legend cannot bring a hidden series back.
+    const data = plot.data.filter((trace) => trace.visible !== "legendonly");
+    return Plotly.toImage({ data, layout }, { format, scale, ...size });
   }
 
   function plotsIn(container) {
@@ -57,8 +65,16 @@
     for (const plot of kind === "html" ? plotsIn(page) : []) {
       charts[idOf(plot)] = await snapshot(plot, "svg", { titled: false });
     }
-    const data = { ...shown, kind, sheet, charts, asked: Date.now() };
+    const { title } = sbdash.settings;
+    const data = { ...shown, kind, sheet, charts, title, asked: Date.now() };
     sbdash.setProps(`${sbdash.page}-export-request`, { data });
+  }
+
+  function editTitle() {
+    const box = document.getElementById("setting-title");
+    box.closest("details")?.setAttribute("open", "");
+    // The menu takes the focus back as it closes.
+    setTimeout(() => box.focus(), MENU_CLOSING_MS);
   }
 
   function loadRunFile() {
@@ -102,6 +118,7 @@
     const { export: kind, chart, sheet } = button.dataset;
     const page = document.getElementById(`${sbdash.page}-page`);
     if (kind === "link") copyLink();
+    else if (kind === "title") editTitle();
     else if (kind === "load") loadRunFile();
     else if (kind === "png" || kind === "svg")
       saveCharts(chart ? button.closest(".card") : page, kind);

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +15,13 @@ from sbdash.market.dataset import Dataset
 from sbdash.reporting import records, sheets
 from sbdash.reporting.allocate import allocate_study
 from sbdash.reporting.csv import csv_bytes
-from sbdash.reporting.excel import workbook_bytes
+from sbdash.reporting.exports.allocate import allocation_summary
+from sbdash.reporting.exports.frontier import frontier_summary
+from sbdash.reporting.exports.origin import Origin
+from sbdash.reporting.exports.plan import plan_summary
+from sbdash.reporting.exports.replay import replay_summary
+from sbdash.reporting.exports.summary import Summary
+from sbdash.reporting.exports.workbook import workbook_bytes
 from sbdash.reporting.frontier import frontier_study
 from sbdash.reporting.plan import plan_study
 from sbdash.reporting.replay import replay_study
@@ -32,16 +39,27 @@ class _Study(NamedTuple):
     text: Callable[[Any], Iterator[str]]
     record: Callable[[Any], records.Record]
     sheets: Callable[[Any], sheets.Sheets]
+    summary: Callable[[Any], Summary]
 
 
 _STUDIES = {
     "solve": _Study(
-        allocate_study, text.allocation_text, records.allocation_record, sheets.allocation_sheets
+        allocate_study,
+        text.allocation_text,
+        records.allocation_record,
+        sheets.allocation_sheets,
+        allocation_summary,
     ),
-    "replay": _Study(replay_study, text.replay_text, replay_record, replay_sheets),
-    "plan": _Study(plan_study, text.plan_text, records.plan_record, sheets.plan_sheets),
+    "replay": _Study(replay_study, text.replay_text, replay_record, replay_sheets, replay_summary),
+    "plan": _Study(
+        plan_study, text.plan_text, records.plan_record, sheets.plan_sheets, plan_summary
+    ),
     "frontier": _Study(
-        frontier_study, text.frontier_text, records.frontier_record, sheets.frontier_sheets
+        frontier_study,
+        text.frontier_text,
+        records.frontier_record,
+        sheets.frontier_sheets,
+        frontier_summary,
     ),
 }
 
@@ -65,9 +83,14 @@ def run_study(command: str, given: Mapping[str, Any]) -> None:
         record["notes"] = [*warnings, *record["notes"]]
         return records.json_text(record | run_record(settings, dataset))
 
+    def as_workbook() -> bytes:
+        summary = study.summary(result)
+        summary = replace(summary, notes=[*warnings, *summary.notes])
+        return workbook_bytes(summary, Origin.of(dataset, result), study.sheets(result))
+
     writers = {
         ".csv": lambda: csv_bytes(next(iter(study.sheets(result).values()))),
-        ".xlsx": lambda: workbook_bytes(study.sheets(result), settings, dataset),
+        ".xlsx": as_workbook,
         ".json": lambda: as_json().encode(),
     }
     for path in outputs:

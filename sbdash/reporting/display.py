@@ -6,22 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from sbdash.reporting.number_formats import FORMATS, format_spec
 from sbdash.reporting.sentences import Advice, left_out_note
 from sbdash.studies.notes import Remedy
 from sbdash.studies.rebalance import TradeList
 
-_PERCENT, _MONEY = "{:.2%}", "{:,.2f}"
-_STYLES = {
-    **dict.fromkeys(("weight", "current_weight", "active_weight", "invested", "gross"), _PERCENT),
-    **dict.fromkeys(("expected_return", "historical_return", "volatility", "risk_share"), _PERCENT),
-    **dict.fromkeys(("tracking_error", "active_share"), _PERCENT),
-    **dict.fromkeys(("price", "amount", "fee", "fees", "sold", "bought"), _MONEY),
-    **dict.fromkeys(("cash_before", "cash_left"), _MONEY),
-    **dict.fromkeys(("cagr", "max_drawdown", "turnover", "costs", "cvar"), _PERCENT),
-    **dict.fromkeys(("sharpe", "beta", "sortino", "information_ratio"), "{:.2f}"),
-    "utility": "{:.6f}",
-    "gap": "{:.4%}",
-}
+_STYLES = {name: f"{{:{format_spec(code)}}}" for name, code in FORMATS.items()}
 
 
 class Table(NamedTuple):
@@ -97,7 +87,8 @@ def text_table(table: pd.DataFrame, title: str = "", style: str = "", *, index: 
 
 
 def _warning(advice: Advice, spell: Callable[[Remedy], str]) -> str:
-    offers = [f"{label}: {spell(remedy)}" for label, remedy in advice.offers]
+    # Nobody would type a list of all the other tickers.
+    offers = [f"{label}: {spell(fix)}" for label, fix in advice.offers if "tickers" not in fix]
     return " ".join([f"Warning: {advice.message}", *offers])
 
 

@@ -1,21 +1,15 @@
-"""Tables as an Excel workbook: numbers as numbers, dates as dates, and text never as a formula."""
+"""Tables in Excel's cells: numbers as numbers, dates as dates, and text never as a formula."""
 
 import datetime
-import io
 import re
-from collections.abc import Iterator, Mapping
 from math import isfinite
 from numbers import Real
 from typing import Any
 
 import pandas as pd
 
-from sbdash.market.dataset import Dataset
-from sbdash.settings.run_file import run_record
-from sbdash.settings.schema import Settings, title
-
 PERCENT, MONEY = "0.00%", "#,##0.00"
-_WIDEST_COLUMN, _ROWS_TO_MEASURE = 70, 200
+_NARROWEST_COLUMN, _WIDEST_COLUMN, _ROWS_TO_MEASURE = 14, 70, 200
 
 
 def formatted(table: pd.DataFrame, **formats: str) -> pd.DataFrame:
@@ -25,69 +19,68 @@ def formatted(table: pd.DataFrame, **formats: str) -> pd.DataFrame:
     return table
 
 
-def workbook_bytes(
-    sheets: Mapping[str, pd.DataFrame], settings: Settings, dataset: Dataset
-) -> bytes:
-    """One sheet for each table, then one of the settings."""
-    import xlsxwriter  # only an export needs it
-
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        for name, table in {**sheets, "Settings": settings_table(settings, dataset)}.items():
-            _write_sheet(book, re.sub(r"[][:*?/\\]", " ", name)[:31], table)
-    return file.getvalue()
-
-
-def settings_table(settings: Settings, dataset: Dataset) -> pd.DataFrame:
-    """Every setting that has a value, with a row for each entry of a list or a table."""
-    record = run_record(settings, dataset)
-    rows = [
-        ("sbdash version", None, record["version"]),
-        ("Data", None, dataset.name),
-        ("Data fingerprint", None, dataset.fingerprint),
-        ("Data notice", None, dataset.notice or None),
-        *((title(name), *entry) for name, value in settings for entry in _entries(value)),
-    ]
-    table = pd.DataFrame(rows, columns=["setting", "for", "value"], dtype=object)
-    return table.dropna(subset="value").set_index("setting")
-
-
-def _entries(value: Any) -> Iterator[tuple[str | None, Any]]:
-    if isinstance(value, tuple):
-        yield from ((None, ticker) for ticker in value)
-    elif not isinstance(value, dict):
-        yield None, value
-    else:
-        for label, entry in value.items():
-            if isinstance(entry, tuple):
-                yield from zip((f"{label}, floor", f"{label}, cap"), entry, strict=True)
-            else:
-                yield label, entry
-
-
-def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
-    sheet = book.add_worksheet(name)
-    heading = book.add_format({"bold": True, "bottom": 1})
-    date_style = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+def format_of(table: pd.DataFrame, column: object) -> str | None:
     formats = table.attrs.get("formats", {})
-    styles = {code: book.add_format({"num_format": code}) for code in formats.values()}
-    columns = [(table.index.name or "", table.index), *table.items()]
-    for column, (label, values) in enumerate(columns):
-        style = styles.get(formats.get(label, formats.get("others"))) if column else None
-        cells = values.tolist()
-        sheet.write_string(0, column, str(label), heading)
-        for row, cell in enumerate(cells, start=1):
-            if isinstance(cell, bool):
-                sheet.write_boolean(row, column, cell)
-            elif isinstance(cell, Real):
-                if isfinite(cell):
-                    sheet.write_number(row, column, cell, style)
-            elif pd.isna(cell):
-                continue
-            elif isinstance(cell, datetime.date):
-                sheet.write_datetime(row, column, cell, date_style)
-            else:
-                sheet.write_string(row, column, str(cell))
-        texts = [str(label), *(cell for cell in cells[:_ROWS_TO_MEASURE] if isinstance(cell, str))]
-        sheet.set_column(column, column, min(max(12, *map(len, texts)) + 2, _WIDEST_COLUMN))
-    sheet.freeze_panes(1, 1)
+    return formats.get(column, formats.get("others"))
+
+
+class Writer:
+    """Writes into an XlsxWriter workbook."""
+
+    def __init__(self, book: Any) -> None:
+        self.book = book
+        self._styles: dict[tuple[Any, ...], Any] = {}
+
+    def style(self, **look: Any) -> Any:
+        if (key := tuple(look.items())) not in self._styles:
+            self._styles[key] = self.book.add_format(look)
+        return self._styles[key]
+
+    def sheet(self, name: str, table: pd.DataFrame) -> None:
+        """A sheet of this table alone."""
+        sheet = self.book.add_worksheet(re.sub(r"[][:*?/\\]", " ", name)[:31])
+        self.table(sheet, 0, table)
+        for column, ((label, _), width) in enumerate(
+            zip(_columns(table), text_widths(table), strict=True)
+        ):
+            sheet.set_column(column, column, max(_NARROWEST_COLUMN, len(str(label)) + 3, width))
+        sheet.freeze_panes(1, 1)
+
+    def table(self, sheet: Any, top: int, table: pd.DataFrame) -> None:
+        date_style = self.style(num_format="yyyy-mm-dd", align="left")
+        for column, (label, values) in enumerate(_columns(table)):
+            # The indent parts a text from the number to its left.
+            text = {"align": "left", "indent": min(column, 1)}
+            side = {"align": "right"} if pd.api.types.is_numeric_dtype(values) else text
+            heading = self.style(bold=True, bottom=1, text_wrap=True, **side)
+            sheet.write_string(top, column, str(label), heading)
+            code = format_of(table, label) if column else None
+            style = self.style(num_format=code) if code else None
+            text_style = self.style(**text)
+            for row, cell in enumerate(values.tolist(), start=top + 1):
+                if isinstance(cell, bool):
+                    sheet.write_boolean(row, column, cell)
+                elif isinstance(cell, Real):
+                    if isfinite(cell):
+                        sheet.write_number(row, column, cell, style)
+                elif pd.isna(cell):
+                    continue
+                elif isinstance(cell, datetime.date):
+                    sheet.write_datetime(row, column, cell, date_style)
+                else:
+                    sheet.write_string(row, column, str(cell), text_style)
+
+
+def text_widths(table: pd.DataFrame) -> list[int]:
+    """The letters that each column's text needs, the index first."""
+    return [
+        min(
+            max((len(cell) + 3 for cell in values if isinstance(cell, str)), default=0),
+            _WIDEST_COLUMN,
+        )
+        for _, values in _columns(table.iloc[:_ROWS_TO_MEASURE])
+    ]
+
+
+def _columns(table: pd.DataFrame) -> list[tuple[object, pd.Index | pd.Series]]:
+    return [(table.index.name or "", table.index), *table.items()]

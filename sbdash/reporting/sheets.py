@@ -4,22 +4,13 @@ import pandas as pd
 
 from sbdash.reporting.allocate import Allocation
 from sbdash.reporting.display import cash_table
-from sbdash.reporting.excel import MONEY, PERCENT, formatted
+from sbdash.reporting.excel import PERCENT, formatted
 from sbdash.reporting.frontier import Frontier
+from sbdash.reporting.number_formats import FORMATS
 from sbdash.reporting.plan import Plan
 from sbdash.reporting.worded import Worded
 
 Sheets = dict[str, pd.DataFrame]
-
-_FORMATS = {
-    **dict.fromkeys(("weight", "expected_return", "volatility", "risk_share"), PERCENT),
-    **dict.fromkeys(("invested", "gap", "cagr", "max_drawdown", "cost", "costs"), PERCENT),
-    **dict.fromkeys(("turnover", "equal_weight_turnover"), PERCENT),
-    **dict.fromkeys(("amount", "fee", "cash_before", "sold", "bought", "fees", "cash_left"), MONEY),
-    **dict.fromkeys(("historical_return", "tracking_error", "active_share", "gross"), PERCENT),
-    **dict.fromkeys(("current_weight", "benchmark_weight", "active_weight"), PERCENT),
-    **dict.fromkeys(("sharpe", "beta"), "0.00"),
-}
 
 
 def allocation_sheets(result: Allocation) -> Sheets:
@@ -28,6 +19,14 @@ def allocation_sheets(result: Allocation) -> Sheets:
     if result.trades is not None:
         sheets |= {"Trades": result.trades.orders, "Cash": cash_table([result.trades])}
     sheets = with_formats(sheets)
+    if result.changes is not None:
+        sheets["Changes"] = formatted(result.changes, others=PERCENT)
+    if result.sectors is not None:
+        sheets["Sectors"] = formatted(result.sectors, others=PERCENT)
+    if result.exposures is not None:
+        sheets["Exposures"] = result.exposures
+    if len(result.held) > 1:
+        sheets["Correlations"] = formatted(result.correlations, others="0.00")
     if result.realised is not None:
         sheets["Afterwards"] = formatted(result.realised.returns, others=PERCENT)
     facts = [
@@ -39,6 +38,11 @@ def allocation_sheets(result: Allocation) -> Sheets:
         *(("Binding limit", limit) for limit in result.binding),
     ]
     return sheets | _remarks(facts, result)
+
+
+def main_sheet(sheets: Sheets) -> str:
+    """What a page's CSV holds: with holdings, the trade list."""
+    return "Trades" if "Changes" in sheets else next(iter(sheets))
 
 
 def plan_sheets(result: Plan) -> Sheets:
@@ -74,7 +78,7 @@ def _remarks(facts: list, result: Worded) -> Sheets:
 
 
 def with_formats(sheets: Sheets) -> Sheets:
-    return {title: formatted(table, **_FORMATS) for title, table in sheets.items()}
+    return {title: formatted(table, **FORMATS) for title, table in sheets.items()}
 
 
 def notes_sheets(facts: list, notes: tuple[str, ...], left_out: dict[str, str]) -> Sheets:

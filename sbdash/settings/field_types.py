@@ -312,7 +312,7 @@ class NameOrTable(Table):
         return f"a name, or {super().rule()}"
 
     def shown(self, value: Any) -> str:
-        return value if isinstance(value, str) else super().shown(value)
+        return self.names.get(value, value) if isinstance(value, str) else super().shown(value)
 
     def check(self, value: Any, field: str, subject: str) -> None:
         if not isinstance(value, str):

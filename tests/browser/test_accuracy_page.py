@@ -32,8 +32,8 @@ def test_a_study_shows_and_exports_what_it_measured(dash_duo):
     table = pd.read_csv(page.export("csv"), index_col=["draw", "bits", "assets"])
     pd.testing.assert_frame_equal(table, expected.grid, check_dtype=False)
     book = openpyxl.load_workbook(page.export("xlsx"))
-    assert book.sheetnames == ["Random problems", "Subsets", "Seconds", "Settings"]
+    assert book.sheetnames == ["Summary", "Random problems", "Subsets", "Seconds", "Settings"]
     milliseconds = 1000 * book["Seconds"]["B2"].value
     assert milliseconds == pytest.approx(drawn(page, "accuracy-time")["Brute force"][0])
-    assert "Exact on the harder draw" in page.export("html").read_text(encoding="utf-8")
+    assert "Runs that found the optimum" in page.export("html").read_text(encoding="utf-8")
     assert all(b"<svg" in path.read_bytes() for path in page.export("svg", files=4))

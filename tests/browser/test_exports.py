@@ -1,4 +1,6 @@
+import base64
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
@@ -6,6 +8,7 @@ from xml.etree import ElementTree
 import openpyxl
 import pandas as pd
 import pytest
+from selenium.webdriver.common.keys import Keys
 
 from sbdash.market import catalogue
 from sbdash.reporting.allocate import allocate_study
@@ -39,10 +42,10 @@ def test_every_export_holds_the_result_and_keeps_text_as_text(page, dataset):
 
     book = openpyxl.load_workbook(page.export("xlsx"))
     header, *rows = book["Weights"].rows
-    weight = [cell.value for cell in header].index("weight")
+    weight = [cell.value for cell in header].index("Weight")
     assert {row[0].value: row[weight].value for row in rows} == pytest.approx(expected)
     assert {row[0].data_type for row in rows} == {"s"}
-    assert "Settings" in book
+    assert book.active.title == "Summary"
 
     for picture in page.export("png", files=4):
         assert picture.read_bytes().startswith(b"\x89PNG")
@@ -56,9 +59,29 @@ def test_every_export_holds_the_result_and_keeps_text_as_text(page, dataset):
     assert page.evaluate("document.scripts.length") == 0
     first_cells = page.driver.find_elements("css selector", "td:first-child")
     assert set(AWKWARD) <= {cell.text for cell in first_cells}
-    assert "proven optimal" in page.text(".headline")
+    assert "proven optimal" in page.text(".outcome")
     for saved in Path(page.browser.download_path).glob("sbdash-*"):
         assert saved.name.startswith(f"sbdash-allocate-i-q-x-{date}")
+
+
+def test_the_report_of_25_names_takes_the_analysts_title_and_prints_on_three_pages(dash_duo):
+    holdings = ",".join(f"{ticker}:100" for ticker in catalogue.load("simulated").tickers[:25])
+    page = Dashboard(dash_duo).open(
+        f"?v=2&dataset=simulated&sizing=best-k&k=25&holdings={holdings}"
+    )
+    orders = pd.read_csv(page.export("csv"))
+    assert list(orders)[:6] == ["ticker", "action", "shares", "price", "amount", "fee"]
+    assert len(orders) > 40
+
+    page.click("#allocate-export-menu")
+    page.click("#allocate-export-title")
+    page.wait_until("document.activeElement.id === 'setting-title'")
+    page.driver.switch_to.active_element.send_keys("For <the> trustees", Keys.ENTER)
+    page.driver.get(page.wait_fresh(title="For <the> trustees").export("html").as_uri())
+    assert page.text("h1") == "For <the> trustees"
+    assert not re.search(r"(?i)\b(click|point at|pick one)\b", page.text("body"))
+    pdf = base64.b64decode(page.driver.execute_cdp_cmd("Page.printToPDF", {})["data"])
+    assert len(re.findall(rb"/Type /Page\b", pdf)) in (2, 3)
 
 
 def test_a_run_file_repeats_the_run_or_says_that_the_data_differ(page, tmp_path):

@@ -99,11 +99,11 @@ def test_exports_hold_the_result_and_odd_tickers_stay_text(dash_duo):
     assert value.to_numpy() == pytest.approx(expected.value.to_numpy())
     book = pd.read_excel(page.export("xlsx"), sheet_name=None, engine="openpyxl", index_col=0)
     assert list(book["Weights"]) == list(prices)
-    assert book["Statistics"].at["Portfolio", "cagr"] == pytest.approx(expected.stats.iloc[0, 0])
+    assert book["Statistics"].at["Portfolio", "CAGR"] == pytest.approx(expected.stats.iloc[0, 0])
     assert Settings(**json.loads(page.export("json").read_text())["settings"]) == settings
     report = page.export("html").read_text(encoding="utf-8")
     assert expected.summary in report
-    assert report.count("<img") == 8
+    assert report.count("<img") == 7
     assert all(path.read_bytes().startswith(b"\x89PNG") for path in page.export("png", files=8))
     picture = ElementTree.parse(page.download("[data-chart=replay-bars][data-export=svg]"))
     assert set(prices) <= set(picture.getroot().itertext())

@@ -1,11 +1,9 @@
 import csv
-import datetime
 import io
 import json
 from dataclasses import replace
 from pathlib import Path
 
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -13,15 +11,11 @@ from sbdash import InputError
 from sbdash.market import catalogue, samples
 from sbdash.reporting.allocate import allocate_study
 from sbdash.reporting.csv import csv_bytes
-from sbdash.reporting.excel import workbook_bytes
-from sbdash.reporting.sheets import allocation_sheets
 from sbdash.settings.links import from_query
 from sbdash.settings.run_file import read_run, write_run
 from sbdash.settings.schema import Settings
-from tests.support.markets import steady_market
 
 STORED = Path(__file__).with_name("stored")
-AWKWARD = ["=1+1", "+A1", "@SUM(A1)", "-2", "<b>x", "0700", "{=A1}", "http://example.test"]
 
 
 def test_no_text_in_a_csv_file_starts_a_formula():
@@ -32,25 +26,6 @@ def test_no_text_in_a_csv_file_starts_a_formula():
 
 def test_a_csv_file_with_accents_is_marked_for_excel():
     assert csv_bytes(pd.DataFrame({"Nestlé": [1]})).startswith(b"\xef\xbb\xbf")
-
-
-def test_a_workbook_has_real_numbers_and_keeps_text_as_text():
-    market = steady_market(dict.fromkeys(AWKWARD, 10), sectors={"=1+1": "=2+2"})
-    chosen = Settings(date="2021-03-01", holdings={"=1+1": 4}, cash=500, must_hold=["=1+1"])
-    result = allocate_study(market, chosen)
-    content = workbook_bytes(allocation_sheets(result), chosen, market)
-    book = openpyxl.load_workbook(io.BytesIO(content))
-
-    assert book.sheetnames == ["Weights", "Estimates", "Trades", "Cash", "Notes", "Settings"]
-    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
-    weights = {row[0]: row[3] for row in book["Weights"].iter_rows(min_row=2, values_only=True)}
-    assert weights == pytest.approx(result.assets["weight"].to_dict())
-    assert book["Weights"]["D2"].number_format == "0.00%"
-    rows = list(book["Settings"].values)
-    assert ("Holdings", "=1+1", 4) in rows
-    assert ("Date", None, datetime.datetime(2021, 3, 1)) in rows
-    assert ("Data fingerprint", None, market.fingerprint) in rows
 
 
 def test_a_run_file_restores_its_settings_and_notices_other_data():

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from sbdash.reporting.excel import PERCENT, formatted
+from sbdash.reporting.number_formats import RATIOS
 from sbdash.reporting.replay import sentences
 from sbdash.reporting.replay.api import Replay
 from sbdash.reporting.sheets import Sheets, notes_sheets
 
-_RATIOS = ("sharpe", "sortino", "beta", "information_ratio")
 _INTERVAL = ("sharpe_difference", "sharpe_difference_low", "sharpe_difference_high")
 
 
@@ -18,7 +18,7 @@ def statistics_table(result: Replay) -> pd.DataFrame:
 
 
 def replay_sheets(result: Replay) -> Sheets:
-    ratios = dict.fromkeys((*_RATIOS, *_INTERVAL), "0.00")
+    ratios = RATIOS | dict.fromkeys(_INTERVAL, "0.00")
     rolling = result.rolling.set_axis([f"{s}_{figure}" for figure, s in result.rolling], axis=1)
     events = {"Events": formatted(result.events, weight=PERCENT)} if len(result.events) else {}
     facts = [

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from sbdash.reporting.excel import PERCENT
-from sbdash.reporting.excel import formatted as with_formats
+from sbdash.reporting.accuracy import accuracy_sheets, caveats, checked
+from sbdash.reporting.exports.accuracy import accuracy_summary
 from sbdash.studies.accuracy import Accuracy, accuracy, published
 from sbdash.studies.accuracy.draws import DRAWS
 from sbdash.studies.accuracy.study import ENGINES, overall
@@ -40,8 +40,7 @@ def _by_source(table: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def _headline(result: Accuracy) -> list[Any]:
-    problems = result.grid["runs"].sum() + sum(result.subsets.get("runs", ()))
-    return [f"{problems:,} problems checked against brute force", badge("SB alone")]
+    return [checked(result), badge("SB alone")]
 
 
 def _summary(result: Accuracy) -> Any:
@@ -65,32 +64,7 @@ def _summary(result: Accuracy) -> Any:
 
 
 def _notes(result: Accuracy) -> Any:
-    inside = result.grid.drop(index=1, level="bits")["inside"].groupby("draw").mean()
-    runs = result.settings.runs
-    return notes(
-        [
-            "The large figures are the default engine's. Every figure is SB alone: elsewhere, the "
-            "polish and the proof follow it.",
-            "Adiabatic is the paper's algorithm run twice, with the paper's field and with half of "
-            "it, and the better answer is kept. The published figures are of one run.",
-            f"From 2 bits up, {inside['paper']:.0%} of the optimal holdings lay inside their range "
-            f"in the paper's draw, and {inside['hard']:.0%} in the harder one. A holding at an end "
-            "of its range is easy to find.",
-            "The paper gives only the scale of its random problems, so its figures come from other "
-            "draws than ours. An energy gap passes 100% where the best energy is close to zero.",
-            f"With {runs:,} runs per cell, one miss moves a cell by {100 / runs:.2g} points. Times "
-            "are taken on this server as it is now, and vary from run to run.",
-        ]
-    )
-
-
-def _sheets(result: Accuracy) -> dict[str, pd.DataFrame]:
-    shares = partial(with_formats, others=PERCENT, bits="0", assets="0", runs="0")
-    return {
-        "Random problems": shares(result.grid.reset_index(["bits", "assets"])),
-        "Subsets": shares(result.subsets.drop(columns="inside", errors="ignore")),
-        "Seconds": with_formats(result.seconds, others="0.000000"),
-    }
+    return notes(["The large figures are the default engine's.", *caveats(result)])
 
 
 PAGE = StudyPage(
@@ -98,7 +72,8 @@ PAGE = StudyPage(
     title="Accuracy",
     study=accuracy,
     headline=_headline,
-    sheets=_sheets,
+    sheets=accuracy_sheets,
+    summary=accuracy_summary,
     parts=[
         Text("accuracy-summary", _summary),
         Chart(

@@ -6,6 +6,7 @@ import pandas as pd
 from dash import Dash, Input, html
 
 from sbdash.reporting.allocate import Allocation, allocate_study
+from sbdash.reporting.exports.allocate import allocation_summary
 from sbdash.reporting.sheets import allocation_sheets
 from sbdash.settings.schema import Settings
 from sbdash.ui.browser import Widget, in_browser
@@ -188,6 +189,7 @@ PAGE = StudyPage(
     study=allocate_study,
     parts=PARTS,
     sheets=allocation_sheets,
+    summary=allocation_summary,
     headline=headline,
     live=True,
     pinned=True,

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import Dash, Input, html
 
+from sbdash.reporting.exports.frontier import frontier_summary
 from sbdash.reporting.frontier import Frontier, frontier_study
 from sbdash.reporting.sentences import left_out_note
 from sbdash.reporting.sheets import frontier_sheets
@@ -78,6 +79,7 @@ PAGE = StudyPage(
     study=frontier_study,
     headline=_headline,
     sheets=frontier_sheets,
+    summary=frontier_summary,
     callbacks=_callbacks,
     live=True,
     parts=[

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from sbdash.reporting.display import cash_table
+from sbdash.reporting.exports.plan import plan_summary
 from sbdash.reporting.plan import Plan, plan_study
 from sbdash.reporting.sentences import left_out_note
 from sbdash.reporting.sheets import plan_sheets
@@ -86,6 +87,7 @@ PAGE = StudyPage(
     study=plan_study,
     headline=_headline,
     sheets=plan_sheets,
+    summary=plan_summary,
     live=True,
     parts=[
         Text("plan-summary", _summary),

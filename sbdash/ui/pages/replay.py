@@ -8,6 +8,7 @@ import pandas as pd
 from dash import Dash, Input, Output, html
 
 from sbdash.market.dataset import Dataset
+from sbdash.reporting.exports.replay import replay_summary
 from sbdash.reporting.replay import Replay, replay_study, sentences
 from sbdash.reporting.replay.sheets import replay_sheets
 from sbdash.settings.schema import Settings
@@ -153,6 +154,7 @@ _PARTS = (
         "Weights on this date",
         "What entered and left since the previous rebalance.",
         scripted=True,
+        printed=False,
     ),
     Chart("replay-weights", figures.weights, "Weights through time", "As set at each rebalance."),
     _holdings(),
@@ -233,6 +235,7 @@ PAGE = StudyPage(
     study=_study,
     parts=_PARTS,
     sheets=replay_sheets,
+    summary=replay_summary,
     headline=_headline,
     pinned=True,
     callbacks=_callbacks,

@@ -70,6 +70,8 @@ class Chart(Part):
     wide: bool = False
     height: int = 320
     footer: Sequence[Any] = ()
+    printed: bool = True  # in the report
+    caption: str = ""  # there, in place of the hint, which may speak of clicks
     scripted: bool = False  # `build` fills the store `<id>-data`, and a script draws from that
 
     def layout(self) -> Component:

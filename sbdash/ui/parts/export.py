@@ -1,6 +1,7 @@
 """The export menu of a study's page. Files describe the result on screen, even a stale one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -12,23 +13,27 @@ from sbdash.errors import InputError
 from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset
 from sbdash.reporting.csv import csv_bytes
-from sbdash.reporting.excel import workbook_bytes
 from sbdash.reporting.exports.origin import Origin, slug
+from sbdash.reporting.exports.report import Picture, report_html
+from sbdash.reporting.exports.summary import Summary
+from sbdash.reporting.exports.workbook import workbook_bytes
+from sbdash.reporting.sheets import main_sheet
+from sbdash.settings.declarations import SETTINGS
 from sbdash.settings.run_file import write_run
 from sbdash.settings.schema import Settings
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.jobs.work import Progress
-from sbdash.ui.parts.cards import Part
+from sbdash.ui.parts.cards import Chart, LazyChart, Part
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.parts.menu import menu_button
 from sbdash.ui.parts.recent import Recent
-from sbdash.ui.parts.report import report_html
 
 _MENU = {
     "This result": {
         "html": ("Report", "HTML"),
-        "xlsx": ("All tables and settings", "Excel"),
-        "csv": ("Main table", "CSV"),
+        "title": ("Set its title…", ""),
+        "xlsx": ("Summary and all tables", "Excel"),
+        "csv": ("Main table, or the trades", "CSV"),
         "png": ("Every chart", "PNG"),
         "svg": ("Every chart", "SVG"),
     },
@@ -52,6 +57,7 @@ def menu(name: str) -> Component:
                 **attributes(data_export=kind),
             )
             for kind, (label, suffix) in entries.items()
+            if kind != "title" or _takes_title(name)
         ]
     return dropdown(name, items)
 
@@ -88,9 +94,8 @@ def shown_inputs(request: dict[str, Any]) -> tuple[Dataset, Settings]:
 def register(
     app: Dash,
     name: str,
-    title: str,
     parts: Sequence[Part],
-    headline: Callable[[Dataset, Any], Any],
+    summary: Callable[[Any], Summary],
     sheets: Callable[[Any], dict[str, pd.DataFrame]],
     recent: Recent,
 ) -> None:
@@ -103,18 +108,38 @@ def register(
     )
     def export(progress: Progress, request: dict[str, Any]) -> dict[str, Any]:
         dataset, settings = shown_inputs(request)
-        stem = slug(request["origin"]["stem"])
-        if request["kind"] == "json":
-            return dcc.send_bytes(write_run(settings, dataset), f"{stem}-run.json")
+        kind, stem = request["kind"], slug(request["origin"]["stem"])
+        # A new title starts no run, so it comes apart from the result's settings.
+        title = request.get("title") if _takes_title(name) else None
+        if kind == "json":
+            return dcc.send_bytes(
+                write_run(settings.changed(title=title), dataset), f"{stem}-run.json"
+            )
         result = recent.recall(dataset, settings, progress)
-        if request["kind"] == "html":
-            head = headline(dataset, result)
-            page = report_html(title, head, parts, result, request["charts"], settings, dataset)
+        if kind != "csv":
+            told, source = summary(result), Origin.of(dataset, result)
+            told = replace(told, settings=told.settings.changed(title=title))
+            if kind == "xlsx":
+                return dcc.send_bytes(workbook_bytes(told, source, sheets(result)), f"{stem}.xlsx")
+            page = report_html(told, source, _pictures(parts, result, request["charts"]))
             return dcc.send_bytes(page.encode(), f"{stem}-report.html")
         tables = sheets(result)
-        if request["kind"] == "xlsx":
-            return dcc.send_bytes(workbook_bytes(tables, settings, dataset), f"{stem}.xlsx")
-        sheet = request.get("sheet") or next(iter(tables))
+        sheet = request.get("sheet") or main_sheet(tables)
         if sheet not in tables:
             raise InputError(f"This result has no table called “{sheet}”.")
         return dcc.send_bytes(csv_bytes(tables[sheet]), f"{stem}-{slug(sheet)}.csv")
+
+
+def _takes_title(page: str) -> bool:
+    return page in SETTINGS["title"].section.pages
+
+
+def _pictures(parts: Sequence[Part], result: Any, sent: Mapping[str, str]) -> list[Picture]:
+    """`sent` holds the browser's pictures of the charts, by id."""
+    pictures = []
+    for chart in parts:
+        if isinstance(chart, Chart) and chart.printed and chart.id in sent:
+            retitle = chart.retitle if isinstance(chart, LazyChart) else None
+            title = retitle(result) if retitle else chart.title
+            pictures.append(Picture(title, str(sent[chart.id]), chart.caption, chart.wide))
+    return pictures

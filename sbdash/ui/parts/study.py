@@ -11,6 +11,7 @@ from dash import Dash, Input, Output, dcc, html
 
 from sbdash.market import catalogue
 from sbdash.market.dataset import Dataset
+from sbdash.reporting.exports.summary import Summary
 from sbdash.settings.schema import Settings
 from sbdash.ui.browser import in_browser
 from sbdash.ui.jobs import queue_of
@@ -33,6 +34,7 @@ class StudyPage:
     study: Callable[[Dataset, Settings, Progress], Any]
     parts: Sequence[Any]  # `Part`s, and plain components between them, in two columns
     sheets: Callable[[Any], dict[str, pd.DataFrame]]  # the result's tables, for CSV and Excel
+    summary: Callable[[Any], Summary]  # what the report says, and a workbook opens on
     headline: Callable[[Any], Any] = lambda _: None  # beside the title
     live: bool = False  # runs again whenever one of its settings changes
     pinned: bool = False  # has a Pin button; `reporting.pins.pin` must know its result
@@ -115,7 +117,7 @@ class StudyPage:
         idle = Output(f"{name}-run", "disabled")
         in_browser(app, "studyMounted", idle, Input(f"{name}-study", "data"))
         in_browser(app, "resultShown", Input(f"{name}-shown", "data"), **later)
-        export.register(app, name, self.title, self._parts, self._headline, self.sheets, recent)
+        export.register(app, name, self._parts, self.summary, self.sheets, recent)
         if self.pinned:
             pin.register(app, name, recent)
         self.callbacks(app)

@@ -1,4 +1,4 @@
-"""Figures and sentences about a result. They look the same on the page and in the report."""
+"""Figures and sentences about a result."""
 
 import json
 import math

@@ -1,0 +1,50 @@
+"""What the summaries of Allocate, Plan and Frontier share."""
+
+from typing import Any
+
+import pandas as pd
+
+from sbdash.market.quality import SURVIVORSHIP
+from sbdash.reporting.excel import formatted
+from sbdash.reporting.exports.headings import readable
+from sbdash.reporting.number_formats import FORMATS
+from sbdash.reporting.sentences import left_out_note
+from sbdash.reporting.worded import Worded
+
+
+def for_reading(table: pd.DataFrame, **formats: str) -> pd.DataFrame:
+    """Without the utility, whose units mean nothing to a reader."""
+    table = table.drop(columns=["utility", "proven"], errors="ignore")
+    return readable(formatted(table, **FORMATS | formats))
+
+
+def compared(table: pd.DataFrame, result: Worded, ours: str = "Portfolio") -> pd.DataFrame:
+    """Its rows under their labels and in that order. Equal weight is not listed twice."""
+    labels = result.labels | {"portfolio": ours}
+    rows = [name for name in labels if name in table.index]
+    if "benchmark" in rows and result.settings.benchmark == "equal":
+        rows.remove("equal_weight")
+    return table.loc[rows].rename(labels).rename_axis("")
+
+
+def estimates_title(result: Worded) -> str:
+    return f"Estimates, {'a year' if result.annualised else 'for one row of prices'}"
+
+
+def worded_parts(result: Worded, *remarks: str) -> dict[str, Any]:
+    context = result.sized.context
+    dates = context.dataset.dates
+    looks_back = len(dates) and result.date < dates[-1] and not context.dataset.simulated
+    notes = [
+        *remarks,
+        *result.notes,
+        left_out_note(result.left_out),
+        SURVIVORSHIP * bool(looks_back),
+    ]
+    return {
+        "settings": result.settings,
+        "warnings": [warning.message for warning in result.warnings],
+        "limits": result.limits,
+        "estimates": context.estimates,
+        "notes": [note for note in notes if note],
+    }
