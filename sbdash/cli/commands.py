@@ -18,6 +18,12 @@ app = typer.Typer(
 )
 _SERVED: flags.Panel = ("Data to offer first", [flags.PRICES, flags.SECTORS])
 
+_OF_PRICES_ONLY = ("duplicates", "values", "bad_cells", "date_column", "column")
+_READING_HOLDINGS: flags.Panel = (
+    flags.READING[0],
+    [flag for flag in flags.READING[1] if flag.name not in _OF_PRICES_ONLY],
+)
+
 
 @app.callback(invoke_without_command=True)
 @with_flags(_SERVED, flags.READING)
@@ -104,6 +110,23 @@ def prices(
     if not (files or given["yahoo"]):
         raise InputError("Name at least one price file: sbdash prices FILE...")
     sys.stdout.write(csv_text(dataset_from({**given, "prices": files}).prices))
+
+
+@app.command()
+@with_flags(_READING_HOLDINGS)
+def holdings(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A statement, or a typed list.")],
+    holdings_in: Annotated[
+        str | None,
+        typer.Option(metavar="UNIT", help="shares, weights or amounts. Default: the file's own."),
+    ] = None,
+    **given: Any,
+) -> None:
+    """Print the positions and the cash that --holdings would read from a file, as CSV."""
+    from sbdash.cli.data import holdings_table
+    from sbdash.reporting.csv import csv_text
+
+    sys.stdout.write(csv_text(holdings_table(file, holdings_in, given)))
 
 
 @app.command()

@@ -1,9 +1,12 @@
 """The dataset that the flags name."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from sbdash.cli.console import progress_line, tell
 from sbdash.errors import InputError
@@ -12,6 +15,7 @@ from sbdash.market.dataset import Dataset
 
 SOURCES = ("prices", "yahoo", "moments", "dataset")
 _MOST_WARNINGS = 5
+_HEADINGS = {"shares": "shares", "weights": "weight", "amounts": "value"}
 
 
 def dataset_from(given: Mapping[str, Any], fallback: str | None = None) -> Dataset:
@@ -22,8 +26,9 @@ def dataset_from(given: Mapping[str, Any], fallback: str | None = None) -> Datas
     for flag in ("since", "currency"):
         if given.get(flag) and named != ["yahoo"]:
             raise InputError(f"--{flag} applies only to a download. Add --yahoo, or drop it.")
-    options = files.ReadOptions(**{f.name: given.get(f.name) for f in fields(files.ReadOptions)})
-    if options != files.ReadOptions() and named not in (["prices"], ["moments"]):
+    options = files.ReadOptions.among(given)
+    has_file = named in (["prices"], ["moments"]) or given.get("sectors")
+    if options != files.ReadOptions() and not has_file:
         flag = next(name for name, value in vars(options).items() if value is not None)
         raise InputError("This applies only to a file. Add --prices, or drop it.", field=flag)
     match named:
@@ -37,16 +42,48 @@ def dataset_from(given: Mapping[str, Any], fallback: str | None = None) -> Datas
         case _:
             dataset = catalogue.load(given.get("dataset") or fallback or catalogue.default_key())
     if given.get("sectors"):
-        source = files.Source.from_path(given["sectors"])
-        dataset = replace(imports.with_sectors(dataset, source), key="")
+        dataset = replace(_with_sectors(dataset, given["sectors"], options), key="")
     return dataset if dataset.key else catalogue.register(dataset)
+
+
+def holdings_table(path: str, unit: Any, given: Mapping[str, Any]) -> pd.DataFrame:
+    """A file's positions and cash, in a form that reads back the same."""
+    held = files.read_holdings(
+        files.Source.from_path(path), files.ReadOptions.among(given), unit=unit
+    )
+    for note in held.notes:
+        tell(note)
+    rows = [*held.positions.items(), *([] if held.cash is None else [("Cash", held.cash)])]
+    # Fifteen digits leave out the rounding error of adding up lots.
+    figures = [Decimal(f"{number:.15g}") for _, number in rows]
+    tickers = pd.Index([ticker for ticker, _ in rows], name="ticker")
+    return pd.DataFrame({_HEADINGS[held.unit]: figures}, tickers)
 
 
 def _read(paths: list[str], options: files.ReadOptions) -> Dataset:
     reading = files.read_files(files.sources_at(*paths), options)
-    for note in reading.notes:
+    notes = list(reading.notes)
+    dataset = imports.of_prices(_name(paths), reading)
+    dataset = imports.with_side_tables(dataset, reading.side_tables, notes)
+    for table in reading.side_tables:
+        if table.kind != "sectors":
+            notes.append(f"To use {table.described}, give it with --{table.kind}.")
+    for note in notes:
         tell(note)
-    return imports.of_prices(_name(paths), reading)
+    return dataset
+
+
+def _with_sectors(dataset: Dataset, path: str, options: files.ReadOptions) -> Dataset:
+    source, notes = files.Source.from_path(path), list[str]()
+    try:  # The reading flags are the price file's, unless this one cannot do without them.
+        changed = imports.with_sectors(dataset, source, notes)
+    except InputError:
+        if options == files.ReadOptions():
+            raise
+        changed = imports.with_sectors(dataset, source, notes, options)
+    for note in notes:
+        tell(note)
+    return changed
 
 
 def _download(given: Mapping[str, Any]) -> Dataset:

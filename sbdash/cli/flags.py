@@ -67,7 +67,11 @@ READING: Panel = (
         Flag("values", "KIND", "prices, returns or percent-returns."),
         Flag("bad_cells", "skip", "Treat unreadable or non-positive prices as missing."),
         Flag("sheet", "NAME", "The sheet of a workbook."),
+        Flag("header_row", "ROW", "The number of the row that names the columns."),
+        Flag("date_column", "NAME", "The column of dates: its heading, or its number from 1."),
+        Flag("ticker_column", "NAME", "The column of tickers."),
         Flag("column", "NAME", "The column that holds the price."),
+        Flag("quantity_column", "NAME", "The column of shares, weights, returns or sectors."),
         Flag("encoding", "NAME", "The text encoding, such as cp1252."),
     ],
 )

@@ -34,6 +34,16 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
+def delete(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Could not delete from {path.parent} ({error.strerror}). Make that folder writable, "
+            "and try again."
+        ) from error
+
+
 def remove_older(folder: Path, pattern: str, seconds: float) -> None:
     for path in folder.glob(pattern):
         with suppress(OSError):  # another process may be sweeping too

@@ -1,6 +1,5 @@
 """Every dataset that the user can choose, by key. A key is looked up, and never names a path."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from sbdash import ceilings
@@ -62,13 +61,6 @@ def overwrite(key: str, dataset: Dataset) -> Dataset:
 
 def rename(key: str, name: str) -> Dataset:
     return _write(replace(_saved(key), name=name))
-
-
-def set_sectors(key: str, sectors: Mapping[str, str]) -> Dataset:
-    """Replace all the sectors of a saved dataset. A blank one is no sector."""
-    dataset = _saved(key)
-    named = {ticker: sectors.get(ticker, "").strip() for ticker in dataset.tickers}
-    return _write(replace(dataset, sectors={t: sector for t, sector in named.items() if sector}))
 
 
 def delete(key: str) -> None:

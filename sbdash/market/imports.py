@@ -1,11 +1,13 @@
 """Datasets made from the analyst's own files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sbdash.errors import InputError
 from sbdash.market import files
 from sbdash.market.dataset import Dataset, Moments
+from sbdash.market.files.by_ticker.funds import require_sectors
+from sbdash.market.files.wording import Loss, counted
 from sbdash.model.checks import moments
 
 
@@ -25,10 +27,62 @@ def of_moments(name: str, sources: Sequence[files.Source], options: files.ReadOp
     return Dataset(name=name, moments=Moments(mu, checked))
 
 
-def with_sectors(dataset: Dataset, source: files.Source) -> Dataset:
-    """The dataset with the sectors of a table. Tickers that it does not list keep theirs."""
-    listed = files.read_sectors(source, known=dataset.tickers.tolist())
-    sectors = {ticker: listed[ticker] for ticker in dataset.tickers if ticker in listed}
-    if not sectors:
+def labelled(dataset: Dataset, sectors: Mapping[str, str], names: Mapping[str, str]) -> Dataset:
+    """Tickers that these do not list keep their sector and their name."""
+    return replace(
+        dataset,
+        sectors={**dataset.sectors, **_of_tickers(dataset, sectors)},
+        names={**dataset.names, **_of_tickers(dataset, names)},
+    )
+
+
+def _of_tickers(dataset: Dataset, labels: Mapping[str, str]) -> dict[str, str]:
+    return {ticker: str(labels[ticker]) for ticker in dataset.tickers if ticker in labels}
+
+
+def with_sectors(
+    dataset: Dataset,
+    source: files.Source,
+    notes: list[str],
+    options: files.ReadOptions | None = None,
+    *,
+    names_will_do: bool = False,
+) -> Dataset:
+    """The dataset with a table's sectors and names."""
+    companies = files.read_companies(source, options, dataset.tickers.tolist())
+    if not names_will_do:
+        require_sectors(companies, source)
+    sectors, names = _of_tickers(dataset, companies.sectors), _of_tickers(dataset, companies.names)
+    if not (sectors or names):
         raise InputError(f"{source.name} lists none of the dataset's tickers.", field="sectors")
-    return replace(dataset, sectors={**dataset.sectors, **sectors})
+    given = [
+        f"the {what} of {len(own):,}"
+        for what, own in (("sectors", sectors), ("names", names))
+        if own
+    ]
+    notes += [
+        f"{source.name} gave {' and '.join(given)} of {counted(len(dataset.tickers), 'asset')}."
+    ]
+    notes += companies.notes
+    return labelled(dataset, sectors, names)
+
+
+def with_side_tables(
+    dataset: Dataset,
+    tables: Sequence[files.SideTable],
+    notes: list[str],
+    pointed: Mapping[str, files.ReadOptions] | None = None,
+) -> Dataset:
+    """The dataset with the sectors and names of these tables. `pointed` goes by a file's name."""
+    for table in sorted(tables, key=lambda table: table.kind == "sectors"):  # the last word
+        options = (pointed or {}).get(table.source.name, files.ReadOptions(sheet=table.sheet))
+        if table.kind != "sectors":
+            options = replace(options, quantity_column=None)
+        try:
+            if table.kind in ("sectors", "benchmark"):
+                dataset = with_sectors(dataset, table.source, notes, options, names_will_do=True)
+        except InputError as error:
+            # The prices stand without it, and a table of weights need have no sectors.
+            if table.kind == "sectors":
+                notes.append(Loss(f"Left out {table.name}. {error}"))
+    return dataset

@@ -13,7 +13,7 @@ from pathlib import Path
 from sbdash import ceilings, folders
 from sbdash.errors import InputError
 from sbdash.market import catalogue, store
-from sbdash.market.atomic import remove_older, replacing, sweep_drafts
+from sbdash.market.atomic import delete, remove_older, replacing, sweep_drafts
 from sbdash.market.dataset import Dataset
 from sbdash.market.files import Source
 
@@ -46,7 +46,7 @@ def held_files(key: str) -> list[Source]:
 
 
 def drop_files(key: str) -> None:
-    _upload_path(key).unlink(missing_ok=True)
+    delete(_upload_path(key))
 
 
 def hold(dataset: Dataset) -> Dataset:
@@ -64,10 +64,10 @@ def is_preview(key: str) -> bool:
     return key.startswith(f"{_PREFIX}-")
 
 
-def save(key: str, name: str) -> Dataset:
+def save(dataset: Dataset, name: str) -> Dataset:
     """Save a copy of any dataset. A preview is then no longer needed."""
-    saved = catalogue.save(replace(catalogue.load(key), name=name))
-    drop(key)
+    saved = catalogue.save(replace(dataset, name=name))
+    drop(dataset.key)
     return saved
 
 

@@ -97,10 +97,18 @@ _Sign = tuple[Kind, np.datetime64, str]
 
 def _jumps(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:
     ratios = closes[1:] / closes[:-1]
-    for at in np.flatnonzero((ratios < _LEAST_RATIO) | (ratios > _MOST_RATIO)):
+    odd = (ratios < _LEAST_RATIO) | (ratios > _MOST_RATIO)
+    # One bad price makes two jumps, and is reported on its own day.
+    undone = np.append(odd[:-1] & (np.abs(np.log(ratios[:-1] * ratios[1:])) < 2 * _CALM), False)
+    way_back = -1
+    for at in np.flatnonzero(odd):
+        if at == way_back:
+            continue
+        way_back = at + 1 if undone[at] else -1
         fell = ratios[at] < 1
         factor = 1 / ratios[at] if fell else ratios[at]
         move = f"The price {'falls' if fell else 'rises'} from {closes[at]:g} to {closes[at + 1]:g}"
+        move += " for one row" if undone[at] else ""
         # A fall of a third is often real. It passes for a 3-for-2 split only among calm days.
         stormy = (np.abs(ratios[max(at - 3, 0) : at + 4] - 1) > _CALM).sum() > 1
         slow = days[at + 1] - days[at] >= np.timedelta64(5, "D")

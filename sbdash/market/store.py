@@ -20,7 +20,7 @@ import pandas as pd
 
 from sbdash import folders
 from sbdash.errors import InputError
-from sbdash.market.atomic import remove_older, replacing, sweep_drafts
+from sbdash.market.atomic import delete, remove_older, replacing, sweep_drafts
 from sbdash.market.dataset import Dataset, Entry, Moments, Request
 from sbdash.model.checks import checked_covariance
 
@@ -68,7 +68,7 @@ def read(key: str) -> Dataset:
 
 
 def remove(key: str) -> None:
-    _path(key).unlink(missing_ok=True)
+    delete(_path(key))
 
 
 def remove_unused(kind: str, seconds: float) -> None:

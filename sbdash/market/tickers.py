@@ -9,8 +9,11 @@ import pandas as pd
 from sbdash.errors import InputError
 from sbdash.model.checks import some
 
-# How Bloomberg, FactSet and Stooq mark a US listing, which other vendors leave unmarked.
-_US_LISTING = re.compile(r"( u[snwqap]( equity)?|[-.]us)$")
+# How Bloomberg, FactSet, Stooq, Reuters, Saxo and Google mark a US listing. Others do not.
+_US_LISTING = re.compile(
+    r"( u[snwqap]( equity)?|[-.]us|\.(n|o|oq)|:(xnys|xnas|xase|arcx))$"
+    r"|^(nyse(arca)?|nasdaq(g[sm]|cm)?|amex|arca|bats): ?"
+)
 _JOINTS = re.compile(r"[./_\- ]+")
 _SHARE_CLASS = re.compile(r"(?<=^[a-z]{2})\.(?=[abc]$)|(?<=^[a-z]{3})\.(?=[abc]$)")
 

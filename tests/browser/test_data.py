@@ -3,9 +3,13 @@ import threading
 import pandas as pd
 import pytest
 from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
 
 from sbdash import read_prices
 from sbdash.market import catalogue
+from tests.market.files.layouts.funds import FUNDS
+from tests.market.files.layouts.statements import STATEMENTS
+from tests.support.axe import violations
 from tests.support.browser import Dashboard
 from tests.support.fake_yahoo import fake_yahoo
 from tests.support.price_files import CLEAN, random_prices, sheet_rows, workbook
@@ -150,3 +154,86 @@ def test_a_sheet_is_chosen_and_a_discarded_preview_leaves_nothing(dash_duo, tmp_
     page.click("#data-tab-yahoo")
     page.choose("data-preset", "US sector funds")
     page.wait_until("document.getElementById('data-symbols').value.startsWith('XLB, XLE')")
+
+
+def drop(page, folder, **files):
+    for name, text in files.items():
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    box = page.find("#data-prices-files input[type=file]")
+    page.evaluate("arguments[0].value = ''", box)
+    box.send_keys("\n".join(str(folder / f"{name}.csv") for name in files))
+
+
+def point(page, column, role):
+    selector = f"#data-raw-rows select[aria-label='What column {column} holds']"
+    page.wait_until(
+        "document.querySelector(arguments[0])?.textContent.includes(arguments[1])", selector, role
+    )
+    Select(page.reveal(selector)).select_by_visible_text(role)
+
+
+def test_files_of_several_kinds_are_dropped_together(dash_duo, tmp_path):
+    page = open_data(dash_duo)
+    drop(
+        page,
+        tmp_path,
+        closes=random_prices(["KO", "PG", "BRK-B", "XOM"]).to_csv(),
+        sectors="Ticker,Sector\nXOM,Energy",
+        fund="Ticker,Name,Sector,Weight\nKO,Cola,Staples,50\nPG,Soap,Staples,25\nBRK.B,Beta,Banks,25",
+        account=STATEMENTS["Fidelity"],
+    )
+    wait_for_text(page, "#data-summary", "3 sectors")
+    wait_for_text(page, "#data-others-previews", "2 positions · cash 500.00")
+    page.click("#data-uses > :nth-child(2) input")
+    page.click("#data-show-rows + *")
+    wait_for_text(page, "#data-raw-rows", "BRK-B")
+    for theme in ("dark", "light"):
+        page.evaluate("document.documentElement.dataset.mantineColorScheme = arguments[0]", theme)
+        assert violations(page.driver) == []
+    page.click("#data-save")
+    wait_for_text(page, "#data-list", "closes")
+    (dataset,) = saved()
+    assert (dataset.sectors["XOM"], dataset.names["BRK-B"]) == ("Energy", "Beta")
+    settings = page.evaluate("sbdash.settings")
+    assert (settings["holdings"], settings["cash"]) == ({"KO": 100, "PG": 30}, 500)
+    assert settings["benchmark"] == {"KO": 0.5, "PG": 0.25, "BRK-B": 0.25}
+    assert settings["tickers"] == ["KO", "PG", "BRK-B"]
+
+
+def test_files_that_cannot_be_made_out_are_pointed_to(dash_duo, tmp_path):
+    page = open_data(dash_duo)
+    drop(page, tmp_path, hesap="Hesap,001,,\nAd,Kod,Fiyat,Adet\n<b>Cola,KO,60,100\nSoap,PG,140,30")
+    wait_for_text(page, "#data-raw-rows", "<b>Cola")
+    page.choose("data-raw-kind", "Holdings")
+    point(page, 4, "Shares")
+    point(page, 2, "Tickers")
+    page.click("#data-raw-rows [data-row='2'] button")
+    wait_for_text(page, "#data-others-previews", "Adet")
+    assert page.evaluate("sbdash.settings.holdings") == {}
+    page.click("#data-use")
+    page.wait_until("sbdash.same(sbdash.settings.holdings, {KO: 100, PG: 30})")
+
+    rows = "7,45303,AAA,9,10.5\n7,45303,BBB,8,20.5\n9,45306,AAA,7,11.5\n9,45306,BBB,6,21.5"
+    drop(page, tmp_path, odd=f"Rapor\nSıra,Gün,Kod,Lot,Son\n{rows}")
+    wait_for_text(page, "#data-raw-rows", "Rapor")
+    for column, role in ((2, "Dates"), (3, "Tickers"), (5, "Prices")):
+        point(page, column, role)
+    wait_for_text(page, "#data-summary", "Read the column “Son”")
+    assert page.rows("data-figures")[0] == {"label": "2024-01-15", "c0": 11.5, "c1": 21.5}
+
+
+def test_a_fund_alone_gives_symbols_and_then_their_sectors_and_weights(dash_duo, tmp_path):
+    with fake_yahoo(tmp_path) as yahoo:
+        for symbol in ("AAA", "BRK-B"):
+            yahoo.add(symbol)
+        page = open_data(dash_duo)
+        drop(page, tmp_path, fund=FUNDS["Schwab"])
+        wait_for_text(page, "#data-others-previews", "The dataset lacks 2 tickers")
+        page.click("#data-fetch")
+        page.wait_until("document.getElementById('data-symbols').value === 'AAA, BRK-B'")
+        page.click("#data-download")
+        wait_for_text(page, "#data-uses", "The sectors and names in fund.csv")
+        page.click("#data-save")
+        wait_for_text(page, "#data-list", "Yahoo: AAA")
+    assert saved()[0].sectors == {"AAA": "Energy", "BRK-B": "Financials"}
+    assert page.evaluate("sbdash.settings.benchmark") == pytest.approx({"AAA": 0.75, "BRK-B": 0.25})

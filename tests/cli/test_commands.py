@@ -11,28 +11,10 @@ import pytest
 import typer
 
 from sbdash import estimate
-from sbdash.cli import main
 from sbdash.cli.commands import app
-from sbdash.market import catalogue, samples
+from sbdash.market import catalogue
 from sbdash.settings.schema import Settings
 from tests.support.fake_yahoo import fake_yahoo
-
-
-@pytest.fixture
-def sbdash(capsys, tmp_path, monkeypatch):
-    """Runs a command in an empty folder, beside a small prices.csv."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(catalogue, "_registered", {})
-    samples.stocks().prices.loc["2019":"2021-06", :"JPM"].to_csv("prices.csv")
-
-    def run(line, *more, code=0):
-        with pytest.raises(SystemExit) as stop:
-            main([*line.split(), *more])
-        printed = capsys.readouterr()
-        assert stop.value.code == code, printed.err
-        return printed
-
-    return run
 
 
 def test_the_papers_model_implies_paper_sizing(sbdash):

@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import shutil
@@ -60,7 +61,7 @@ def test_the_fingerprint_follows_the_data_and_not_the_name(saved):
 
 def test_rename_edit_and_delete(saved):
     catalogue.rename(saved.key, " ../Yours ")
-    catalogue.set_sectors(saved.key, {"SIM1": "Gold", "SIM2": " ", "OTHER": "Oil"})
+    catalogue.overwrite(saved.key, replace(saved, sectors={"SIM1": "Gold"}))
     assert saved_names() == ["../Yours"]
     assert catalogue.load(saved.key).sectors == {"SIM1": "Gold"}
     with pytest.raises(InputError, match="no name"):
@@ -116,6 +117,16 @@ def test_a_folder_that_cannot_be_written_is_explained(tmp_path, monkeypatch):
         catalogue.save(samples.asset_classes())
 
 
+def test_a_dataset_that_cannot_be_deleted_is_explained_and_stays(saved, monkeypatch):
+    def refuse(*_, **__):  # File modes do not stop root.
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(Path, "unlink", refuse)
+    with pytest.raises(InputError, match=r"Could not delete.*Read-only file system"):
+        catalogue.delete(saved.key)
+    assert saved_names() == ["Mine"]
+
+
 def test_damaged_and_newer_files_are_explained_and_hide_no_others(saved, data_dir):
     damaged, newer = store.new_key(), store.new_key()
     (data_dir / "datasets" / f"{damaged}.sbdash").write_bytes(FORMAT_1.read_bytes()[:500])
@@ -141,7 +152,7 @@ def test_format_1_still_opens(data_dir):
     """Never regenerate this file: users have others like it, and run files hold its fingerprint."""
     shutil.copytree(FORMAT_1.parent, data_dir / "datasets")
     dataset = catalogue.load(FORMAT_1.stem)
-    assert saved_names() == ["Format 1"]
+    assert saved_names() == ["Format 1", "Format 1, μ and Σ"]
     assert dataset.prices["A"].tolist() == [10, 11, 12.5]
     assert dataset.traded.loc["2021-03-03", "B.L"] == 8
     assert dataset.index.to_dict() == dict(zip(dataset.dates, [100, 101, 99], strict=True))
@@ -149,3 +160,12 @@ def test_format_1_still_opens(data_dir):
     assert dataset.names == {}
     assert dataset.request == Request(("A", "B.L"), "2021-03-01", None, "^GSPC")
     assert dataset.fingerprint == "728d3bca1ac1f7fc"
+
+
+def test_moments_of_format_1_still_open_and_outlast_a_rename(data_dir):
+    shutil.copytree(FORMAT_1.parent, data_dir / "datasets")
+    key = "saved-000000000002"
+    for dataset in (catalogue.load(key), catalogue.load(catalogue.rename(key, "New").key)):
+        assert dataset.moments.mu.to_dict() == {"NA": 0.08, "0700": 0.12}
+        assert dataset.moments.cov.frame().to_numpy().tolist() == [[0.04, 0.01], [0.01, 0.09]]
+        assert (dataset.sectors, dataset.fingerprint) == ({"NA": "Banks"}, "f252dd9917906d1b")

@@ -33,9 +33,9 @@ def test_a_preview_is_listed_only_once_it_is_saved(data_dir):
     listed = catalogue.entries()
     key = previews.hold(DATASET).key
     with pytest.raises(InputError, match="no name"):
-        previews.save(key, " ")
+        previews.save(catalogue.load(key), " ")
     assert catalogue.entries() == listed
-    saved = previews.save(key, "Kept")
+    saved = previews.save(catalogue.load(key), "Kept")
     assert catalogue.load(saved.key).prices.equals(CLEAN)
     assert len(files_in(data_dir)) == 1
 

@@ -4,6 +4,7 @@ import pytest
 
 from sbdash.market.quality import inspect
 from sbdash.market.simulated import simulated_market
+from tests.support.price_files import random_prices
 
 
 def findings(closes, spacing="B"):
@@ -66,3 +67,11 @@ def test_a_halving_with_aftershocks_is_no_split(after, kind):
 def test_a_price_in_coarse_ticks_is_stale_only_after_longer(rows, kinds):
     ticks = [0.28, 0.28, 0.29, 0.3, 0.3, 0.29] * 10
     assert [found.kind for found in findings(ticks + [0.27] * rows + ticks)] == kinds
+
+
+def test_one_bad_price_is_reported_once_on_its_own_day():
+    prices = random_prices(["AAA"])
+    prices.iloc[100] *= 100
+    (finding,) = inspect(prices)
+    assert finding.date == f"{prices.index[100]:%Y-%m-%d}"
+    assert "for one row" in finding.detail

@@ -12,6 +12,7 @@ from sbdash.market.files.moments import read_moments
 from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.prices import read_files, read_prices
 from sbdash.market.files.reading import Reading
+from sbdash.market.files.sorting import NoPricesError, SideTable
 from sbdash.market.files.source import Source, sources_at
 from sbdash.market.files.tickers import parse_tickers
 
@@ -19,9 +20,11 @@ __all__ = [
     "ChoiceError",
     "Fund",
     "Holdings",
+    "NoPricesError",
     "ReadOptions",
     "Reading",
     "Scores",
+    "SideTable",
     "Source",
     "parse_tickers",
     "read_companies",

@@ -10,7 +10,7 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.files.options import Duplicates, flags
 from sbdash.market.files.quotes import Quotes
-from sbdash.market.files.wording import listed
+from sbdash.market.files.wording import Loss, listed
 from sbdash.market.tickers import Spelling
 
 _CELLS_AT_A_TIME = 1 << 20
@@ -51,6 +51,8 @@ def _shared_spelling(tables: list[Quotes], notes: list[str]) -> tuple[list[str],
         f"{t} as {assets[n]}" for t, n in positions.items() if t.casefold() != assets[n].casefold()
     ]:
         notes.append(f"Took {listed(joined)}.")
+    if twins := [f"{t} and {t[:-1]}" for t in assets if t[-1] in ".*,;" and t[:-1] in names]:
+        notes.append(Loss(f"Read as different assets, though one may be a slip: {listed(twins)}."))
     return assets, positions
 
 
@@ -133,7 +135,8 @@ class Merger:
                     f"{quotes.ticker(*first)} has two different prices on {quotes.days[first[0]]}: "
                     f"{quotes.text(*first)} ({quotes.locate(*first)}) and {other.text(*last)} "
                     f"({other.locate(*last)}). Remove one, or say which of such duplicates to "
-                    f"keep, with {flags('duplicates')}.",
+                    f"keep, with {flags('duplicates')}. If they are of different assets, point "
+                    "to the column that names them, with --ticker-column NAME.",
                     field="duplicates",
                 )
 

@@ -1,9 +1,9 @@
 """The choices that settle what a file leaves ambiguous."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal, get_args
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal, get_args
 
 from sbdash.errors import InputError
 from sbdash.market.files.wording import listed
@@ -44,6 +44,15 @@ class ReadOptions:
     date_column: str | None = None
     ticker_column: str | None = None
     quantity_column: str | None = None
+
+    @classmethod
+    def among(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        return cls(**{option.name: given.get(option.name) for option in fields(cls)})
+
+    @property
+    def points(self) -> bool:
+        """Whether it names the header's row, or any column."""
+        return any(getattr(self, name) for name in ("header_row", *COLUMNS))
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

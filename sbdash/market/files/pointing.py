@@ -1,5 +1,6 @@
 """The row and the columns that the user points to, in a file that the reader cannot make out."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from sbdash.market.files.options import COLUMNS, ChoiceError, ReadOptions
 from sbdash.market.files.wording import quoted
 
 _HEADER_WITHIN = 100
+_BY_NUMBER = re.compile(r"#\d+")  # the third column, even if another is headed 3
 
 
 def pointed_row(grid: Grid, options: ReadOptions) -> int | None:
@@ -29,7 +31,7 @@ def pointed_row(grid: Grid, options: ReadOptions) -> int | None:
 def row_with_headings(grid: Grid, options: ReadOptions) -> int | None:
     """The first row that has every column which the options name by its heading."""
     named = (getattr(options, option) or "" for option in COLUMNS)
-    headings = {name.strip().casefold() for name in named if name and not name.strip().isdecimal()}
+    headings = {name.strip().casefold() for name in named if name and _number(name) is None}
     lines = grid.lines(range(grid.height - 1)) if headings and grid.height > 1 else []
     rows = (n for n, line in enumerate(lines) if headings <= set(map(str.casefold, line)))
     return next(rows, None)
@@ -38,10 +40,11 @@ def row_with_headings(grid: Grid, options: ReadOptions) -> int | None:
 def pointed_column(grid: Grid, header: Sequence[str], option: str, options: ReadOptions) -> int:
     """The column that an option names, by its heading or else by its number from 1."""
     wanted = getattr(options, option).strip()
-    if (position := position_among(header, wanted)) is not None:
+    position = None if _BY_NUMBER.fullmatch(wanted) else position_among(header, wanted)
+    if position is not None:
         return position
-    if wanted.isdecimal() and 1 <= int(wanted) <= grid.width:
-        return int(wanted) - 1
+    if (number := _number(wanted)) and number <= grid.width:
+        return number - 1
     choices = list(filter(None, header)) or [str(n + 1) for n in range(grid.width)]
     raise ChoiceError(f"{grid.name} has no column {quoted(wanted)}.", option, choices)
 
@@ -49,9 +52,15 @@ def pointed_column(grid: Grid, header: Sequence[str], option: str, options: Read
 def by_heading(options: ReadOptions, header: Sequence[str]) -> ReadOptions:
     """The options with a `column` that was given by its number named by its heading."""
     column = (options.column or "").strip()
-    if column.isdecimal() and column not in header and 1 <= int(column) <= len(header):
-        return replace(options, column=header[int(column) - 1] or column)
+    if (number := _number(column)) and column not in header:
+        heading = header[number - 1] if number <= len(header) else ""
+        return replace(options, column=heading or str(number))
     return options
+
+
+def _number(column: str) -> int | None:
+    digits = column.strip().removeprefix("#")
+    return int(digits) if digits.isdecimal() and len(digits) < 10 else None
 
 
 def header_with(grid: Grid, heading: str) -> list[str]:
@@ -59,7 +68,7 @@ def header_with(grid: Grid, heading: str) -> list[str]:
     lines = grid.lines(range(min(grid.height, _HEADER_WITHIN)))
     named = (line for line in lines if heading.strip().casefold() in map(str.casefold, line))
     fullest = max(lines, key=lambda line: sum(map(bool, line)))
-    return fullest if heading.strip().isdecimal() else next(named, fullest)
+    return next(named, fullest) if _number(heading) is None else fullest
 
 
 def position_among(labels: Sequence[str], wanted: str) -> int | None:

@@ -2,9 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,13 +16,16 @@ from sbdash.market.files.layout.names import as_ticker
 from sbdash.market.files.losses import with_total_losses
 from sbdash.market.files.merge import Merger
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.quotes import Quotes
 from sbdash.market.files.reading import Reading
 from sbdash.market.files.returns import compounded
-from sbdash.market.files.sheets import quotes_in
+from sbdash.market.files.sheets import Contents, contents_of
+from sbdash.market.files.sorting import NoPricesError, SideTable, TableKind
 from sbdash.market.files.source import Source, sources_at
 from sbdash.market.files.wording import Loss, counted, listed
 from sbdash.market.frequency import one_row_a_period
+
+Kinds = Mapping[str, TableKind | Literal["prices"]]
+"""What the user says that a file holds, by its name."""
 
 
 def read_prices(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
@@ -56,20 +59,24 @@ def read_prices(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
                 field="file",
             )
     reading = read_files(sources_at(*paths), ReadOptions(**options))
-    for note in reading.notes:
+    notes = [*reading.notes, *(Loss(f"Left out {t.described}.") for t in reading.side_tables)]
+    for note in notes:
         if isinstance(note, Loss):
             warnings.warn(note, stacklevel=2)
-    reading.prices.attrs["notes"] = tuple(map(str, reading.notes))
+    reading.prices.attrs["notes"] = tuple(map(str, notes))
     return reading.prices
 
 
-def read_files(sources: Sequence[Source], options: ReadOptions | None = None) -> Reading:
+def read_files(
+    sources: Sequence[Source], options: ReadOptions | None = None, kinds: Kinds | None = None
+) -> Reading:
     """The prices in these files, with all else that was understood."""
     if not sources:
         raise InputError("Name at least one price file.", field="file")
     options = options or ReadOptions()
     notes: list[str] = []
-    tables, sheets = _all_quotes(sources, options, notes)
+    contents = _all_contents(sources, options, kinds or {}, notes)
+    tables = contents.quotes
     merger = Merger(tables, notes)
     prices, closes = merger.merged(options.duplicates)
 
@@ -102,8 +109,9 @@ def read_files(sources: Sequence[Source], options: ReadOptions | None = None) ->
         by_ticker(quotes.selection.sectors for quotes in tables),
         by_ticker(quotes.selection.names for quotes in tables),
         tuple(dict.fromkeys(notes)),
-        tuple(dict.fromkeys(sheets)),
+        tuple(dict.fromkeys(contents.sheets)),
         tuple(columns) if len(columns) > 1 else (),
+        tuple(contents.side_tables),
     )
 
 
@@ -124,22 +132,29 @@ def _one_row_a_period(
     return joined, closes
 
 
-def _all_quotes(
-    sources: Sequence[Source], options: ReadOptions, notes: list[str]
-) -> tuple[list[Quotes], list[str]]:
-    tables: list[Quotes] = []
-    sheets: list[str] = []
+def _all_contents(
+    sources: Sequence[Source], options: ReadOptions, kinds: Kinds, notes: list[str]
+) -> Contents:
+    found = Contents([], [], [])
     size = cells = 0
     for source in sources:
         ceilings.FILE_BYTES.check(len(source.data), field="file")
         for file in unpacked(source):
             size += len(file.data)
             ceilings.UNPACKED_BYTES.check(size, field="file")
+            kind = kinds.get(file.name)
+            if kind and kind != "prices":
+                found.side_tables.append(SideTable(file, kind))
+                continue
+            pointed_to = len(sources) == 1 and file.name == source.name and options.points
             with np.errstate(over="ignore"):
-                quotes, names = quotes_in(file, options, notes)
-            tables += quotes
-            sheets += names
-            cells += sum(one.numbers.values.size for one in quotes)
-            ceilings.FILES.check(len(tables), field="file")
+                own = contents_of(file, options, notes, only_prices=bool(kind or pointed_to))
+            found.quotes.extend(own.quotes)
+            found.sheets.extend(own.sheets)
+            found.side_tables.extend(own.side_tables)
+            cells += sum(one.numbers.values.size for one in own.quotes)
+            ceilings.FILES.check(len(found.quotes), field="file")
             ceilings.CELLS.check(cells, field="file")
-    return tables, sheets
+    if not found.quotes:
+        raise NoPricesError(found.side_tables)
+    return found

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from sbdash.market.files.sorting import SideTable
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -19,3 +21,5 @@ class Reading:
     """What the `sheet` option could choose."""
     columns: tuple[str, ...] = ()
     """What the `column` option could choose."""
+    side_tables: tuple[SideTable, ...] = ()
+    """The files and sheets that were not read, because they hold something other than prices."""

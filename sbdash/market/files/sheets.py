@@ -1,5 +1,6 @@
 """The quotes of one file: which of its sheets and tables to read."""
 
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -17,17 +18,71 @@ from sbdash.market.files.layout.names import (
 )
 from sbdash.market.files.layout.tables import Table, find_tables
 from sbdash.market.files.options import ChoiceError, ReadOptions
+from sbdash.market.files.pointing import row_with_headings
 from sbdash.market.files.quotes import Quotes, read_quotes
+from sbdash.market.files.sorting import SideTable, kind_of, kind_of_list
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import Loss, empty, listed, quoted
 
 
-def quotes_in(
-    source: Source, options: ReadOptions, notes: list[str]
-) -> tuple[list[Quotes], list[str]]:
-    """A file's checked quotes, and the names of its sheets that have dated tables."""
-    grids = grids_of(source, options, notes)
-    dated = _dated_sheets(grids, options)
+@dataclass(frozen=True)
+class Contents:
+    quotes: list[Quotes]
+    sheets: list[str]
+    """The sheets that have dated tables, if there are several."""
+    side_tables: list[SideTable]
+
+
+def contents_of(
+    source: Source, options: ReadOptions, notes: list[str], *, only_prices: bool
+) -> Contents:
+    """A file's checked quotes, and its other tables unless it is known to hold `only_prices`."""
+    if only_prices:
+        grids = grids_of(source, options, notes)
+        return _quotes(source, grids, _dated_sheets(grids, options), options, notes, [])
+    # The sheet and the columns that the options name may be those of another file.
+    unpointed = ReadOptions(encoding=options.encoding)
+    try:
+        grids, refusal = grids_of(source, options, notes), None
+    except ChoiceError as error:
+        grids, refusal = grids_of(source, unpointed, []), error
+    dated = _dated_sheets(grids, unpointed)
+    side, grids = _side_tables(source, grids, dated, options)
+    if side and not any((grid.sheet or "") in dated for grid in grids):
+        whole = len({table.kind for table in side}) == 1 and not options.sheet
+        return Contents([], [], [replace(side[0], sheet=None)] if whole else side)
+    if refusal:
+        raise refusal
+    if side or options.header_row or options.date_column:
+        dated = _dated_sheets(grids, options)
+    return _quotes(source, grids, dated, options, notes, side)
+
+
+def _side_tables(
+    source: Source, grids: list[Grid], dated: dict[str, list[Table]], options: ReadOptions
+) -> tuple[list[SideTable], list[Grid]]:
+    """The sheets that list something by ticker, and the others."""
+    side, others = [], []
+    named = ReadOptions(column=options.column, date_column=options.date_column)
+    for grid in grids:
+        kind = kind_of(grid, dated.get(grid.sheet or "", ()))
+        if kind is None and not dated and len(grids) == 1:
+            kind = kind_of_list(source, ReadOptions(encoding=options.encoding))
+        if kind and row_with_headings(grid, named) is None:
+            side.append(SideTable(source, kind, grid.sheet))
+        else:
+            others.append(grid)
+    return side, others
+
+
+def _quotes(
+    source: Source,
+    grids: list[Grid],
+    dated: dict[str, list[Table]],
+    options: ReadOptions,
+    notes: list[str],
+    side: list[SideTable],
+) -> Contents:
     if not dated:
         raise _no_table(source.name, grids[0])
     as_returns = options.values not in (None, "prices")
@@ -57,7 +112,7 @@ def quotes_in(
         _refuse_rival_sheets(source.name, found)
         for one in quotes:
             check_figures(one, options, notes)
-    return quotes, list(dated) if len(dated) > 1 else []
+    return Contents(quotes, list(dated) if len(dated) > 1 else [], side)
 
 
 def _dated_sheets(grids: list[Grid], options: ReadOptions) -> dict[str, list[Table]]:

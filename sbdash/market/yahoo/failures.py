@@ -38,6 +38,7 @@ _RESPELLINGS = (
     (r"^[A-Z]+:(.+)$", r"\1"),  # NASDAQ:AAPL
     (r"^\$(.+)$", r"\1"),
     (r"^(.+)\.(US|O|OQ|N)$", r"\1"),  # Stooq and Reuters
+    (r"^(.+) U[SNWQ]( E[Qq]\w+)?$", r"\1"),  # Bloomberg
     (r"^([A-Z]+)[./ ]([A-CU])(\.[A-Z]+)?$", r"\1-\2\3"),  # a class of shares: BRK.B, BT.A.L
 )
 

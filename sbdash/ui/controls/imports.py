@@ -1,6 +1,5 @@
 """The dialog that reads a pasted or uploaded table, and shows it before it is used."""
 
-from dataclasses import fields
 from typing import Any
 
 from dash import Dash, Input, Output, State, html
@@ -13,7 +12,7 @@ from sbdash.market.files.wording import Loss, counted
 from sbdash.settings.declarations import SETTINGS
 from sbdash.settings.field_types import Table, percent
 from sbdash.settings.schema import Settings
-from sbdash.settings.table_files import TABLE_FILES
+from sbdash.settings.table_files import TABLE_FILES, Imported
 from sbdash.ui.browser import Widget
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.parts.holdings_preview import holdings_preview
@@ -46,22 +45,27 @@ def read_table(request: dict[str, Any], settings: dict[str, Any]) -> tuple[dict[
     unit = {"unit": chosen["unit"]} if name == "holdings" and "unit" in chosen else {}
     try:
         known = chosen_dataset(settings).tickers.tolist()
-        options = ReadOptions(**{f.name: chosen.get(f.name) for f in fields(ReadOptions)})
+        options = ReadOptions.among(chosen)
         imported = TABLE_FILES[name].read(_source(request), options, known, **unit)
         Settings(**imported.changes)
     except InputError as error:
         choices = getattr(error, "choices", None) or CHOICES.get(error.field or "", ())
         problem = {"problem": without_flags(str(error)), "option": error.field, "choices": choices}
         return answer | problem, None
-    changes = imported.changes
+    return answer | {"changes": changes_of(imported, settings)}, preview_of(name, imported, known)
+
+
+def changes_of(imported: Imported, settings: dict[str, Any]) -> dict[str, Any]:
+    held, as_weights = imported.holdings, settings.get("holdings_in") == "weights"
+    # Beside weights, cash is the account's whole value. Neither amount can stand for the other.
+    switches = held is not None and (held.unit == "weights") != as_weights
+    return {"cash": None} | imported.changes if switches else imported.changes
+
+
+def preview_of(name: str, imported: Imported, known: list[str]) -> Component:
     if imported.holdings is not None:
-        # Beside weights, cash is the account's whole value. Neither amount can stand for the other.
-        if (imported.holdings.unit == "weights") != (settings.get("holdings_in") == "weights"):
-            changes = {"cash": None} | changes
-        preview = holdings_preview(imported.holdings, known)
-    else:
-        preview = _preview(name, imported.changes[name], imported.notes)
-    return answer | {"changes": changes}, preview
+        return holdings_preview(imported.holdings, known)
+    return _preview(name, imported.changes[name], imported.notes)
 
 
 def _source(request: dict[str, Any]) -> Source:

@@ -345,3 +345,28 @@ def test_pointing_at_nothing_is_refused(options):
     with pytest.raises(InputError) as refusal:
         read(CLEAN_CSV, **options)
     assert [refusal.value.field] == list(options)
+
+
+def test_a_calendar_of_months_is_one_asset():
+    head = "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Average\n"
+    text = head + f"2023,{','.join(map(str, range(101, 113)))},106.5\n2024,113,114,,,,,,,,,,,113.5"
+    prices = read(text, "SPX.csv")
+    assert prices.to_dict("list") == {"SPX": list(range(101, 115))}
+    assert days_of(prices)[::13] == ["2023-01-31", "2024-02-29"]
+
+
+def test_what_is_worked_out_beside_an_asset_is_no_asset():
+    text = "Date,AAA,AAA Volume,BBB,BBB Return\n" + rows("{d},{a},900,{b},-0.01")
+    assert_clean(read(text))
+
+
+def test_bid_and_ask_are_no_assets():
+    with pytest.raises(InputError, match="--column NAME: bid, ask"):
+        read("date,ticker,bid,ask\n" + rows("{d},AAA,{a},2000"))
+
+
+def test_assets_with_the_names_of_headings_are_no_statement():
+    assert list(read("Date,Stock,Balance\n2024-01-12,1.5,2.5\n2024-01-15,1.6,2.6")) == [
+        "Stock",
+        "Balance",
+    ]

@@ -158,3 +158,9 @@ def test_a_close_outside_the_days_range_is_noted():
         reading(text, "A.csv")
     )
     assert not losses(reading(text.replace(",14", ",9")))
+
+
+def test_tickers_that_differ_by_a_full_stop_stay_apart_with_a_note():
+    read = reading("date,ticker,close\n2024-01-12,BP.,480\n2024-01-12,BP,35\n2024-01-15,BP,36")
+    assert list(read.prices) == ["BP.", "BP"]
+    assert any("BP. and BP" in note for note in read.notes)

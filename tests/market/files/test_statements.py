@@ -14,6 +14,7 @@ from sbdash.market.files import (
     read_views,
 )
 from sbdash.market.files.wording import Loss
+from sbdash.market.tickers import Spelling
 from tests.market.files.layouts.funds import FUNDS
 from tests.market.files.layouts.statements import STATEMENTS
 from tests.support.price_files import workbook
@@ -26,9 +27,11 @@ def losses(read):
 
 
 @pytest.mark.parametrize("layout", STATEMENTS)
-def test_each_position_counts_once(layout):
-    read = read_holdings(pasted(STATEMENTS[layout]))
-    assert read == Holdings({"KO": 100, "PG": 30}, 500)
+@pytest.mark.parametrize("known", [[], ["KO", "PG"]])
+def test_each_position_counts_once(layout, known):
+    read = read_holdings(pasted(STATEMENTS[layout]), known=known)
+    assert [*map(Spelling(["KO", "PG"]).of, read.positions)] == ["KO", "PG"]
+    assert ([*read.positions.values()], read.cash, read.unit) == ([100, 30], 500, "shares")
     assert not losses(read)
 
 
@@ -45,6 +48,16 @@ def test_each_position_counts_once(layout):
         ("Ticker,Weight\nKO,0.6\nCash,0.4", Holdings({"KO": 0.6}, 0.4, "weights")),
         ("KO $6,000\nCash $500", Holdings({"KO": 6000}, 500, "amounts")),
         ("Ticker,Market value,Weight\nKO,6000,100%", Holdings({"KO": 6000}, None, "amounts")),
+        ("Symbol,Qty,Value\nKO,9,540\nPG,3,(420)", Holdings({"KO": 9, "PG": -3}, None)),
+        (
+            "Symbol,Qty\nKO,9\n\nShort Positions\nSymbol,Qty\nPG,3",
+            Holdings({"KO": 9, "PG": -3}, None),
+        ),
+        (
+            "Ticker,Amount,Allocation\nKO,600,60%\nPG,400,40%",
+            Holdings({"KO": 600, "PG": 400}, None, "amounts"),
+        ),
+        ("Symbol,Shares,Asset Class\nKO,9,Equity\nBIL,3,Cash", Holdings({"KO": 9, "BIL": 3}, None)),
         ("Ticker,Amount\nKO,12", Holdings({"KO": 12}, None)),
         ("Symbol,Shares,Price\nCASH,4,55\nUSD,2,70", Holdings({"CASH": 4, "USD": 2}, None)),
         ("Name,Shares\nKO,3\nTotal SE,7", Holdings({"KO": 3, "Total SE": 7}, None)),
@@ -77,6 +90,12 @@ HEAD = "Symbol,Description,Quantity,Price,Value,Asset Class\nKO,Cola,100,60,6000
         (HEAD + ",Private Company,5,10,50,Stock", "“Private Company” (row 3, worth 50)"),
         (HEAD + "KO,Call 65,2,1.5,300,Option", "“KO” (row 3, worth 300)"),
         (HEAD + "2021-04-06,,70,60,4200,", "KO has 100, which was read, but lots of 70"),
+        (HEAD + "KO 03/15/2024 65.00 C,Call,2,1.5,300,", "“KO 03/15/2024 65.00 C” (row 3"),
+        ("Cash balance,300\n\n" + HEAD + "VMFXX,Money,500,1,500,", "300, was not added"),
+        ("Symbol,Qty,Currency\nKO,100,USD\nCash,5,USD\nCash,7,EUR", "EUR, USD, added without"),
+        ("Symbol,Type,Quantity\nKO,Stock,100\nKO,Call,2", "“KO” (row 3)"),
+        ("Symbol,Status,Quantity\nKO,Open,100\nKO,Closed,50", "“KO” (row 3)"),
+        ("Symbol,Qty\nKO,50\n\nSymbol,Qty\nKO,50", "the same positions"),
         ("Cash,100,250\n\n" + HEAD, "cash was not read"),
         ("As of,Ticker,Shares\n2024-01-31,KO,70\n2024-02-29,KO,100", "Only the last, 2024-02-29"),
     ],
@@ -85,6 +104,24 @@ def test_what_was_not_used_or_does_not_add_up_is_said(text, told):
     read = read_holdings(pasted(text))
     assert read.positions["KO"] == 100
     assert told in losses(read)
+
+
+def test_the_dates_of_prices_do_not_part_a_statement():
+    text = "Symbol,As of,Quantity\nKO,2024-03-01,100\nPG,2024-02-29,30"
+    assert read_holdings(pasted(text)) == Holdings({"KO": 100, "PG": 30}, None)
+
+
+def test_the_value_in_the_accounts_currency_is_the_cash():
+    text = "Symbol,Qty,Ccy,Value,Value in CHF\nKO,1,USD,60,54\nCash,,USD,100,90\nCash,,CHF,5,5"
+    read = read_holdings(pasted(text))
+    assert (read.cash, losses(read)) == (95, "")
+
+
+def test_a_class_in_brackets_is_no_ticker():
+    read = read_holdings(
+        pasted("Name,Shares\nAlphabet (A),1\nShell (ADR),2\nBP (ADR),3"), known=["A"]
+    )
+    assert list(read.positions) == ["Alphabet (A)", "Shell (ADR)", "BP (ADR)"]
 
 
 def test_a_row_that_may_be_a_total_is_pointed_out():
@@ -186,3 +223,7 @@ def test_a_spreadsheets_fractions_under_a_percent_header_are_asked_about():
     with pytest.raises(InputError, match="--values returns"):
         read_views(book)
     assert read_views(book, ReadOptions(values="returns")) == {"KO": 0.08}
+
+
+def test_markup_is_no_relative_view():
+    assert read_views(pasted("ticker,view\n<b>KO</b>,5%")) == {"<b>KO</b>": 0.05}

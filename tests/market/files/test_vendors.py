@@ -8,7 +8,8 @@ import pytest
 from sbdash import InputError
 from sbdash.market.files import ReadOptions, Source, read_files, read_holdings, read_sectors
 from sbdash.market.files.wording import Loss
-from tests.support.price_files import days_of
+from tests.market.files.layouts.prices import NAMED_OTHERWISE, ONE_ASSET
+from tests.support.price_files import CLEAN, days_of, read
 
 FOLDER = Path(__file__).parent / "vendors"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
@@ -30,10 +31,10 @@ def prices(source, options):
 
 
 def holdings(source, options):
-    read = read_holdings(source, options)
-    assert read.unit == "shares"
-    assert not [note for note in read.notes if isinstance(note, Loss)]
-    return {"shares": read.positions, "cash": read.cash}
+    held = read_holdings(source, options)
+    assert held.unit == "shares"
+    assert not [note for note in held.notes if isinstance(note, Loss)]
+    return {"shares": held.positions, "cash": held.cash}
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -45,7 +46,18 @@ def test_the_right_reading(name):
         with pytest.raises(InputError, match=case["right"]["refuse"]):
             reader(source, options)
     else:
-        read = reader(source, options)
+        found = reader(source, options)
         if case["kind"] == "prices" and "tickers" not in case["right"]:
-            del read["tickers"]
-        assert read == case["right"]
+            del found["tickers"]
+        assert found == case["right"]
+
+
+@pytest.mark.parametrize("vendor", ONE_ASSET)
+def test_one_assets_export(vendor):
+    name, head, row, *foot = ONE_ASSET[vendor]
+    rows = [
+        row.format(n=n, d=day, t=int(day.timestamp()), c=close, h=close + 1, l=close - 1)
+        for n, (day, close) in enumerate(CLEAN["AAA"].items())
+    ]
+    expected = CLEAN[["AAA"]].set_axis([NAMED_OTHERWISE.get(vendor, "AAA")], axis=1)
+    assert read("\n".join([head, *rows, *foot]), name).to_dict() == expected.to_dict()

@@ -4,7 +4,8 @@ import numpy as np
 
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.entries import Entries
-from sbdash.market.files.by_ticker.positions import Role, Row, ends_a_sum
+from sbdash.market.files.by_ticker.rows import Role, Row, ends_a_sum
+from sbdash.market.files.by_ticker.sections import Section
 from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.numbers import read_numbers
 from sbdash.market.files.wording import Loss, counted, figure, listed, quoted
@@ -25,12 +26,18 @@ def note_unused(entries: Entries, rows: list[Row], notes: list[str]) -> None:
     if unused:
         notes.append(
             Loss(
-                f"Left out {counted(len(unused), 'row')} that had no ticker or no quantity, or was "
-                f"a derivative: {listed(unused, whole=True)}."
+                f"Left out {counted(len(unused), 'row')} (no ticker, no quantity, closed or "
+                f"a derivative): {listed(unused, whole=True)}."
             )
         )
     if lots := sum(row.role is Role.LOT for row in rows):
         notes.append(f"Passed over {counted(lots, 'row')} of lots, to count each position once.")
+
+
+def note_other_tables(sections: list[Section], notes: list[str]) -> None:
+    if places := [section.place for section in sections if section.columns_of(Kind.NUMBER)]:
+        starts = listed((f"from {place}" for place in places), 4, whole=True)
+        notes.append(f"Found no positions in the other figures: {starts}.")
 
 
 def check_totals(entries: Entries, rows: list[Row], notes: list[str]) -> None:

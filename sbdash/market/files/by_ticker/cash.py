@@ -4,12 +4,17 @@ import numpy as np
 
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.entries import Entries
-from sbdash.market.files.by_ticker.positions import Role, Row
+from sbdash.market.files.by_ticker.rows import Role, Row
 from sbdash.market.files.by_ticker.sections import Section
 from sbdash.market.files.by_ticker.statements import lists_trades
 from sbdash.market.files.cells.decimal_mark import settled_numbers
 from sbdash.market.files.cells.kinds import Kind
-from sbdash.market.files.cells.vocabulary import CURRENCY_CODES
+from sbdash.market.files.cells.vocabulary import (
+    CURRENCY_CODES,
+    CURRENCY_WORDS,
+    DATE_WORDS,
+    names_a_currency,
+)
 from sbdash.market.files.grid import Grid
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.wording import Loss, figure, listed, quoted
@@ -22,6 +27,9 @@ def cash_in(
     amounts, labels, currencies = [], [], set[str]()
     for entries, rows in tables:
         section = entries.section
+        stated = section.texts(section.labelled(CURRENCY_WORDS))
+        column = section.value_column
+        in_one_currency = column is not None and names_a_currency(section.header[column])
         for row in (row for row in rows if row.role is Role.CASH):
             amount = row.value if beside_shares and not np.isnan(row.value) else row.quantity
             label = quoted(row.label or row.name or "Cash")
@@ -34,8 +42,10 @@ def cash_in(
                 amount = figures[0]
             amounts.append(amount)
             labels.append(f"{label} ({figure(amount)})")
-            if np.isnan(row.value):
-                currencies |= CURRENCY_CODES.intersection(row.label.upper().split())
+            converted = in_one_currency or abs(row.value - row.quantity) > 0.01
+            if np.isnan(row.value) or not converted:
+                texts = f"{row.label} {stated[row.n]}".upper().split()
+                currencies |= CURRENCY_CODES.intersection(texts)
     if len(labels) > 1 or (labels and not words.CASH.match(labels[0].strip("“").split("”")[0])):
         notes.append(f"Counted as cash: {listed(labels, whole=True)}.")
     if len(currencies) > 1:
@@ -45,19 +55,32 @@ def cash_in(
     return float(sum(amounts)) if amounts else None
 
 
-def cash_outside(sections: list[Section], options: ReadOptions, notes: list[str]) -> float | None:
-    """The cash of a summary or a cash report, if it is one figure. Otherwise, a note."""
+def with_cash_outside(
+    inside: float | None, sections: list[Section], options: ReadOptions, notes: list[str]
+) -> float | None:
+    """The cash among the positions, or else that of a summary or a report if it is one figure."""
     found = [
         mention
         for section in sections
-        if not lists_trades(section)
+        if not lists_trades(section) and not _is_ledger(section)
         for mention in _mentions(section, options)
     ]
-    if not found:
-        return None
+    if not found or any(inside in figures for _, _, figures in found):
+        return inside
     # A cash report starts with the sum over all currencies, and then lists each.
     closing = [mention for mention in found if words.CLOSING_CASH.fullmatch(mention[0])]
+    if len(totals := [mention for mention in found if words.TOTAL.fullmatch(mention[0])]) == 1:
+        closing += totals
     label, where, figures = (closing or found)[0]
+    if inside is not None:
+        if figures[0]:
+            notes.append(
+                Loss(
+                    f"The cash, {figure(inside)}, is that among the positions. The {quoted(label)} "
+                    f"of {where}, {figure(figures[0])}, was not added to it."
+                )
+            )
+        return inside
     if closing or len({figure for _, _, figures in found for figure in figures}) == 1:
         notes.append(f"The cash, {figure(figures[0])}, is the {quoted(label)} of {where}.")
         return figures[0]
@@ -68,6 +91,10 @@ def cash_outside(sections: list[Section], options: ReadOptions, notes: list[str]
         )
     )
     return None
+
+
+def _is_ledger(section: Section) -> bool:
+    return all(section.labelled(kind) is not None for kind in (DATE_WORDS, words.AMOUNT_WORDS))
 
 
 def _mentions(section: Section, options: ReadOptions) -> list[tuple[str, str, list[float]]]:

@@ -15,6 +15,7 @@ from sbdash.market.files.cells.decimal_mark import settled_numbers
 from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.numbers import Form, Numbers
 from sbdash.market.files.cells.vocabulary import (
+    CURRENCY_CODES,
     NAME_WORDS,
     SUMMARY_WORDS,
     TICKER_WORDS,
@@ -123,15 +124,42 @@ def find_entries(
     grids: Sequence[Grid], wanted: Wanted, options: ReadOptions, known: Iterable[str]
 ) -> tuple[list[Entries], list[Section]]:
     """The tables that have the wanted column, or else a list in two columns; and all the others."""
+    known = list(known)
+    found, others = _entries_down(grids, wanted, options, known)
+    if found or options.points or wanted.kind != Kind.NUMBER or len(grids) > 1 or len(others) != 1:
+        return found, others
+    # A row of tickers over a row of figures.
+    if len(others[0].rows) + bool(others[0].header) == 2 and not others[0].columns_of(Kind.DATE):
+        across = _entries_down([grids[0].transpose()], wanted, options, known)[0]
+        if across and all(map(_is_symbol_or_cash, across[0].tickers)):
+            return across, []
+    return found, others
+
+
+def _is_symbol_or_cash(label: str) -> bool:
+    return (
+        looks_like_ticker(label) or (label.isupper() and len(label) < 5) or bool(CASH.match(label))
+    )
+
+
+def _entries_down(
+    grids: Sequence[Grid], wanted: Wanted, options: ReadOptions, known: list[str]
+) -> tuple[list[Entries], list[Section]]:
     words = frozenset().union(*wanted.words)
     sections = [section for grid in grids for section in sections_of(grid, words, options)]
     spelling = Spelling(known)
+    has_table = any(sum(map(bool, section.header)) > 2 for section in sections)
+
+    def is_list(entries: Entries) -> bool:
+        """Two columns beside a wider table are more often its title, such as "Account, 001"."""
+        return not has_table or all(map(looks_like_ticker, entries.tickers))
+
     for find in (_under_header, _in_two_columns):
         found, others = [], []
         for section in sections:
             columns = find(section, wanted, options, spelling)
             entries = columns and entries_of(*columns, spelling, options, wanted.field)
-            if entries and any(entries.tickers):
+            if entries and any(entries.tickers) and (find is _under_header or is_list(entries)):
                 found.append(entries)
             else:
                 others.append(section)
@@ -155,11 +183,20 @@ def entries_of(
         return known.find(text) or (as_ticker(text) if re.search(r"\w", text) else "")
 
     texts = section.texts(ticker_column)
-    spellings = {text: spelled(text) for text in set(texts)}
+    symbols = _in_brackets(set(texts) - {""}, known)
+    spellings = {text: spelled(symbols.get(text, text)) for text in set(texts)}
     ceilings.ASSETS.check(len(spellings), field="file")
     tickers = [spellings[text] for text in texts]
     entries = Entries(section, ticker_column, column, tickers, known, options, field)
     return entries.only(_in_table(entries))
+
+
+def _in_brackets(labels: set[str], known: Spelling) -> dict[str, str]:
+    """The tickers of a column such as "Apple (AAPL)". One "(A)" or "(ADR)" among names is none."""
+    found = (re.fullmatch(r".+ \(([A-Z][\w.:/-]*)\)", text) for text in labels)
+    symbols = {m[0]: m[1] for m in found if m and not known.find(m[0])}
+    distinct = set(symbols.values()) - CURRENCY_CODES
+    return symbols if 1 < len(distinct) == len(symbols) >= len(labels) / 2 else {}
 
 
 def _in_table(entries: Entries) -> np.ndarray:

@@ -9,17 +9,23 @@ from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.arithmetic import note_unused
 from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries, no_table
 from sbdash.market.files.by_ticker.holdings import summed
-from sbdash.market.files.by_ticker.positions import Role, Row, rows_of
+from sbdash.market.files.by_ticker.positions import rows_of
+from sbdash.market.files.by_ticker.rows import Role, Row
 from sbdash.market.files.by_ticker.sections import small_grids
 from sbdash.market.files.by_ticker.statements import tables_of_positions
 from sbdash.market.files.cells.kinds import Kind
-from sbdash.market.files.cells.vocabulary import NAME_WORDS, SECTOR_WORDS, all_labelled
+from sbdash.market.files.cells.vocabulary import (
+    CURRENCY_CODES,
+    NAME_WORDS,
+    SECTOR_WORDS,
+    all_labelled,
+)
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import Loss, counted, listed, quoted
 
 _NO_SECTOR = re.compile(r"(?i)[\W_]*|#.*|n/?a|nan|null|none|unassigned|unclassified|unknown")
-_WEIGHTS = [words.WEIGHT_WORDS, words.VALUE_WORDS, words.AMOUNT_WORDS]
+_WEIGHTS = [words.WEIGHT_WORDS, words.VALUE_WORDS, words.AMOUNT_WORDS, words.SIZE_WORDS]
 _ROUNDING = 0.005  # of the whole, by which published weights may miss 100%
 
 
@@ -104,7 +110,7 @@ def _scaled(
         raise InputError(f"The weights in {file} must add up to more than 0.", field="benchmark")
     whole = invested + cash
     percent = entries.figures(entries.column).percent.any()
-    if all_labelled([entries.heading], words.VALUE_WORDS | words.AMOUNT_WORDS):
+    if any(all_labelled([entries.heading], kind) for kind in _WEIGHTS[1:]):
         notes.append(f"The weights are in proportion to the column {quoted(entries.heading)}.")
     elif (
         abs(share := whole / 100 if percent or whole > 2 else whole) and abs(share - 1) > _ROUNDING
@@ -127,9 +133,12 @@ def read_companies(
     sectors: dict[str, str] = {}
     names: dict[str, str] = {}
     for entries in (table.named(notes) for table in found):
-        rows = zip(entries.tickers, entries.section.texts(entries.column), strict=True)
+        columns = (entries.tickers, entries.names(), entries.section.texts(entries.column))
         entries = entries.only(
-            [bool(entries.known.find(t)) or not words.CASH.fullmatch(s) for t, s in rows]
+            [
+                bool(entries.known.find(row[0])) or not _is_cash(*row)
+                for row in zip(*columns, strict=True)
+            ]
         )
         # A second company with one's ticker has another sector.
         rows = zip(entries.tickers, entries.names(), strict=True)
@@ -141,6 +150,13 @@ def read_companies(
     if sectors and (bare := [ticker for ticker in names if ticker not in sectors]):
         notes.append(f"{source.name} gives no sector for {listed(bare)}.")
     return Fund({}, sectors, names, tuple(dict.fromkeys(notes)))
+
+
+def _is_cash(ticker: str, name: str, sector: str) -> bool:
+    if not (_NO_SECTOR.fullmatch(sector) or words.CASH.fullmatch(name)):
+        return bool(words.CASH.fullmatch(sector))
+    in_words = any(map(words.CASH.fullmatch, (ticker, sector)))
+    return in_words or ticker in CURRENCY_CODES or bool(words.MONEY_FUND.fullmatch(ticker))
 
 
 def read_sectors(

@@ -8,17 +8,24 @@ from typing import Literal
 
 import numpy as np
 
+from sbdash.errors import InputError
 from sbdash.market.files.by_ticker import words
-from sbdash.market.files.by_ticker.arithmetic import check_totals, check_values, note_unused
-from sbdash.market.files.by_ticker.cash import cash_in, cash_outside
+from sbdash.market.files.by_ticker.arithmetic import (
+    check_totals,
+    check_values,
+    note_other_tables,
+    note_unused,
+)
+from sbdash.market.files.by_ticker.cash import cash_in, with_cash_outside
 from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries, no_table
-from sbdash.market.files.by_ticker.positions import Role, Row, rows_of
+from sbdash.market.files.by_ticker.positions import rows_of
+from sbdash.market.files.by_ticker.rows import Role, Row
 from sbdash.market.files.by_ticker.sections import small_grids
-from sbdash.market.files.by_ticker.statements import tables_of_positions
+from sbdash.market.files.by_ticker.statements import places, tables_of_positions
 from sbdash.market.files.cells.vocabulary import CURRENCY_SIGNS, all_labelled
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
-from sbdash.market.files.wording import listed, quoted
+from sbdash.market.files.wording import Loss, listed, quoted
 
 Unit = Literal["shares", "weights", "amounts"]
 _COLUMNS: dict[Unit | None, list[dict[str, int]]] = {
@@ -53,6 +60,9 @@ def read_holdings(
     unit: Unit | None = None,
 ) -> Holdings:
     """Each position once, under its `known` spelling. Without a `unit`, the file's best is read."""
+    if unit not in _COLUMNS:
+        message = f"{unit!r} is not known: choose shares, weights or amounts."
+        raise InputError(message, field="holdings_in")
     options, notes = options or ReadOptions(), list[str]()
     grids = small_grids(source, options, notes)
     found, others = find_entries(grids, Wanted("holdings", _COLUMNS[unit]), options, known)
@@ -61,6 +71,7 @@ def read_holdings(
         raise no_table(source.name, what, "holdings")
     tables = tables_of_positions(found, _COLUMNS[unit], notes)
     read = [(entries, rows_of(entries, notes)) for entries in tables]
+    read = _without_parts(read, notes)
     unit = unit or _unit(*read[0], notes)
     if tables[0].heading:
         notes.insert(0, f"Read the {unit} in the column {quoted(tables[0].heading)}.")
@@ -72,8 +83,9 @@ def read_holdings(
             check_values(entries, rows, notes)
     held = [row for _, rows in read for row in rows if row.role is Role.POSITION]
     cash = cash_in(read, unit == "shares", notes)
-    if cash is None and unit != "weights":
-        cash = cash_outside(others, options, notes)
+    if unit != "weights":
+        cash = with_cash_outside(cash, others, options, notes)
+    note_other_tables(others, notes)
     scale = weight_scale(tables[0], notes) if unit == "weights" else 1
     if repeated := [t for t, count in Counter(row.label for row in held).items() if count > 1]:
         notes.append(f"Added up the several rows of {listed(repeated)}.")
@@ -92,6 +104,29 @@ def summed(figures: Iterable[tuple[str, float]]) -> dict[str, float]:
     for ticker, figure in figures:
         sums[ticker] = sums.get(ticker, 0) + float(figure)
     return sums
+
+
+def _without_parts(
+    tables: list[tuple[Entries, list[Row]]], notes: list[str]
+) -> list[tuple[Entries, list[Row]]]:
+    """A statement may give all its accounts in one table, and each of them in another."""
+    held = [[(r.label, r.quantity) for r in rows if r.role is Role.POSITION] for _, rows in tables]
+    total = summed(pair for own in held for pair in own)
+    for table, own in zip(tables, map(summed, held), strict=True):
+        if total and all(
+            np.isclose(2 * own.get(ticker, 0), both) for ticker, both in total.items()
+        ):
+            place = table[0].section.place
+            if sum(map(bool, held)) == 2:
+                notes.append(Loss("Two tables have the same positions. Both were counted."))
+                break
+            notes.append(f"The table from {place} is the sum of the others, and alone was read.")
+            return [table]
+    if len(tables) > 1:
+        notes.append(
+            f"Added up {len(tables):,} tables of positions: {places(t for t, _ in tables)}."
+        )
+    return tables
 
 
 def _marks(entries: Entries, rows: list[Row]) -> dict[int, Unit | None]:
@@ -115,12 +150,24 @@ def _unit(entries: Entries, rows: list[Row], notes: list[str]) -> Unit:
         return "weights"
     figures = [row.quantity for row in rows if row.role in (Role.POSITION, Role.CASH)]
     priced = any(not np.isnan(row.price + row.value) for row in rows)
+    if entries.heading and not priced and _follows_weights(entries, rows):
+        return "amounts"
     if (entries.heading and not priced) or np.isclose(np.nansum(figures), 1, atol=0.011):
         notes.append(
-            "The figures were taken as numbers of shares. If they are money or weights, head "
-            "them “value” or “weight”."
+            Loss(
+                "The figures were taken as numbers of shares. If they are money or weights, head "
+                "them “value” or “weight”, or say so, with --holdings-in amounts or weights."
+            )
         )
     return "shares"
+
+
+def _follows_weights(entries: Entries, rows: list[Row]) -> bool:
+    """Money is in proportion to the weights beside it. Shares are not."""
+    weights = entries.figures(entries.section.labelled(words.WEIGHT_WORDS)).values
+    held = [row for row in rows if row.role is Role.POSITION and weights[row.n] > 0]
+    ratios = [row.quantity / weights[row.n] for row in held]
+    return len(ratios) > 1 and np.allclose(ratios, ratios[0], rtol=0.05)
 
 
 def _refuse_other_units(entries: Entries, rows: list[Row], unit: Unit) -> None:

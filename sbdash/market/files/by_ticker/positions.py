@@ -1,14 +1,14 @@
 """One table of an account or a fund: count each position once, and tell it from cash and totals."""
 
 import re
-from dataclasses import dataclass, field
-from enum import Enum, auto
-from itertools import groupby
+from itertools import pairwise
 
 import numpy as np
 
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.entries import Entries
+from sbdash.market.files.by_ticker.lots import find_lots, find_subtotals
+from sbdash.market.files.by_ticker.rows import SAME_SUM, Role, Row, ends_a_sum
 from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.numbers import Form
 from sbdash.market.files.cells.vocabulary import (
@@ -17,29 +17,7 @@ from sbdash.market.files.cells.vocabulary import (
     all_labelled,
 )
 from sbdash.market.files.layout.names import looks_like_ticker
-from sbdash.market.files.wording import Loss, figure
-
-_SAME_SUM = 2e-3  # statements round each row
-
-
-class Role(Enum):
-    POSITION = auto()
-    CASH = auto()
-    LOT = auto()  # a part of a position that has a row of its own
-    TOTAL = auto()
-    UNUSED = auto()
-
-
-@dataclass
-class Row:
-    n: int  # in the entries
-    label: str
-    name: str
-    quantity: float  # in the wanted column: shares, a weight or an amount
-    value: float
-    price: float
-    role: Role = Role.POSITION
-    marks: set[Role] = field(default_factory=set)  # what its other cells call it
+from sbdash.market.files.wording import listed
 
 
 def rows_of(entries: Entries, notes: list[str]) -> list[Row]:
@@ -47,8 +25,8 @@ def rows_of(entries: Entries, notes: list[str]) -> list[Row]:
     section = entries.section
     quantities = entries.figures(entries.column)
     values, prices = (
-        entries.figures(section.labelled(kind)).values
-        for kind in (words.VALUE_WORDS, words.PRICE_WORDS)
+        entries.figures(column).values
+        for column in (section.value_column, section.labelled(words.PRICE_WORDS))
     )
     sides = section.texts(section.labelled(words.SIDE_WORDS))
     short = np.array([bool(words.SHORT.fullmatch(side)) for side in sides], bool)
@@ -62,12 +40,18 @@ def rows_of(entries: Entries, notes: list[str]) -> list[Row]:
             elif words.SUMMARY_ROW.fullmatch(text) and text != row.name:
                 row.marks.add(Role.TOTAL)
     classes = section.texts(section.labelled(words.CLASS_WORDS))
+    states = [section.texts(column) for column in all_labelled(section.header, words.STATE_WORDS)]
     for row in rows:
         row.role = _role(entries, row, classes[row.n], rows)
-    _find_lots(entries, rows, notes)
+        if row.role is Role.POSITION and any(words.NOT_HELD.fullmatch(s[row.n]) for s in states):
+            row.role = Role.UNUSED
+    _find_shorts(entries, rows, notes)
+    _name_by_headings(entries, rows)
+    find_lots(entries, rows, notes)
     for row in rows:
         if row.role is Role.POSITION:
             _check_position(entries, row, quantities.forms[row.n])
+    find_subtotals(entries, rows, notes)
     return rows
 
 
@@ -78,8 +62,6 @@ def _role(entries: Entries, row: Row, asset_class: str, rows: list[Row]) -> Role
         return Role.LOT
     # Without a ticker, any cell may say what the row is.
     labels = [row.label] if row.label else entries.section.grid.line(entries.section.rows[row.n])
-    # CASH and USD are also the tickers of a bank and a fund, which have a price.
-    traded = not np.isnan(row.quantity) and (known or abs(row.price - 1) > 0.02)
     totalled = entries.is_summary(row.n) if row.label else any(map(words.TOTAL.fullmatch, labels))
     is_cash = any(map(words.CASH.fullmatch, [*labels, asset_class]))
     if totalled or (not row.label and Role.TOTAL in row.marks):
@@ -87,85 +69,71 @@ def _role(entries: Entries, row: Row, asset_class: str, rows: list[Row]) -> Role
             return Role.CASH
         # Total SE and Total Bond Market are held, in a number that is the sum of nothing above.
         above = [other.quantity for other in rows[: row.n] if other.role is Role.POSITION]
-        fund = not np.isnan(row.price) or (
-            len(row.label.split()) > 1
-            and not words.SUMMARY_ROW.fullmatch(row.label)
-            and np.isnan(row.value)
-            and not ends_a_sum(above, row.quantity)
-        )
+        if words.SUMMARY_ROW.fullmatch(row.label):  # Its price may be the sum of the prices.
+            worth = np.isclose(row.quantity * row.price, row.value, rtol=SAME_SUM)
+            fund = worth and not ends_a_sum(above, row.quantity)
+        else:
+            unvalued = len(row.label.split()) > 1 and np.isnan(row.value)
+            fund = not np.isnan(row.price) or (unvalued and not ends_a_sum(above, row.quantity))
         if np.isnan(row.quantity) or not fund or _is_total_of_a_ticker(row, rows):
             return Role.TOTAL
-    if words.MONEY_FUND.fullmatch(row.label) or row.label in CURRENCY_CODES:
-        is_cash = True
-    if is_cash and (not traded or (row.label in CURRENCY_CODES and words.CASH.fullmatch(row.name))):
+    if _is_cash(entries, row, labels, asset_class):
         return Role.CASH
-    return Role.UNUSED if words.DERIVATIVE.fullmatch(asset_class) else Role.POSITION
+    derivative = words.DERIVATIVE.fullmatch(asset_class) or words.OPTION.fullmatch(row.label)
+    return Role.UNUSED if derivative and not (known and not asset_class) else Role.POSITION
+
+
+def _is_cash(entries: Entries, row: Row, labels: list[str], asset_class: str) -> bool:
+    known = entries.known.find(row.label)
+    classed, named = (bool(words.CASH.fullmatch(text)) for text in (asset_class, row.name))
+    if row.label in CURRENCY_CODES and (named or classed):
+        return True
+    if (
+        any(map(words.CASH.fullmatch, labels))
+        or words.MONEY_FUND.fullmatch(row.label)
+        or row.label in CURRENCY_CODES
+    ):
+        # CASH and USD are also the tickers of a bank and a fund, which have a price.
+        return bool(np.isnan(row.quantity) or not (known or abs(row.price - 1) > 0.02))
+    # A fund of bills may be classed as cash, but its shares are not worth 1.
+    at_par = (
+        np.isnan(row.quantity) or np.isclose([row.price, row.value], [1, row.quantity], 0.02).any()
+    )
+    in_shares = all_labelled([entries.heading], words.SHARES_WORDS)
+    return classed and not known and bool(at_par or named or not (in_shares and row.label))
+
+
+def _find_shorts(entries: Entries, rows: list[Row], notes: list[str]) -> None:
+    """A short's quantity may have no sign, beside a negative value or under a title."""
+    section = entries.section
+    above = section.grid.line(section.header_row - 1) if section.header_row > 0 else []
+    titled = words.SHORT_TITLE.fullmatch("".join(above))
+    held = (row for row in rows if row.role is Role.POSITION and row.quantity > 0)
+    if shorts := [row for row in held if titled or row.value < 0]:
+        notes.append(f"Read as short: {listed(row.label or row.name for row in shorts)}.")
+    for row in shorts:
+        row.quantity = -row.quantity
+
+
+def _name_by_headings(entries: Entries, rows: list[Row]) -> None:
+    """Some statements give each ticker a row of its own, above the company's name and shares."""
+    pairs = [(a, b) for a, b in pairwise(rows) if b.role is Role.POSITION and abs(b.quantity) > 0]
+    figured = (entries.section.kinds == Kind.NUMBER).any(axis=1)
+    headed = all(
+        above.role is Role.POSITION
+        and np.isnan(above.quantity)
+        and figured[above.n]
+        and re.fullmatch(r"[A-Z./-]{1,6}", above.label)
+        and " " in row.label
+        for above, row in pairs
+    )
+    for above, row in pairs if headed else ():
+        row.label, row.name, above.role = above.label, row.label, Role.HEADING
 
 
 def _is_total_of_a_ticker(row: Row, rows: list[Row]) -> bool:
     above = rows[row.n - 1].label if row.n else ""
     return bool(above) and above != row.label and above in re.split(r"[\s:]+", row.label)
-
-
-def ends_a_sum(figures: list[float], total: float) -> bool:
-    """Whether the last few of these figures, or all of them, add up to the total."""
-    sums = np.nancumsum(figures[::-1])
-    return bool(np.isclose(sums, total, rtol=_SAME_SUM, atol=0.011).any())
-
-
-def _find_lots(entries: Entries, rows: list[Row], notes: list[str]) -> None:
-    """A position may have a row for itself and one for each of its lots."""
-    owner, owners = "", []
-    for row in rows:
-        if row.role is not Role.LOT and (row.label or row.name or row.role is not Role.POSITION):
-            owner = (row.label or f"\n{row.name}") if row.role is Role.POSITION else ""
-        owners.append(owner)
-    for owner, run in groupby(rows, lambda row: owners[row.n]):
-        group = list(run)
-        if owner and len(group) > 1:
-            _part_from_lots(entries, group, notes)
-    for row in rows:
-        if row.role is Role.LOT and not owners[row.n]:
-            row.role = Role.UNUSED
-
-
-def _part_from_lots(entries: Entries, group: list[Row], notes: list[str]) -> None:
-    """Of the neighbouring rows of one ticker, leave as positions those that count."""
-    first, *rest = group
-    kinds = entries.section.kinds
-    if np.isnan(first.quantity):  # a heading over its lots
-        first.role = Role.LOT
-        for row in rest:
-            row.label, row.role = first.label, Role.POSITION
-        group, (first, *rest) = rest, rest
-    wholes = [row for row in group if Role.TOTAL in row.marks]
-    if not wholes and any(row.role is Role.LOT or Role.LOT in row.marks for row in group):
-        wholes = [r for r in group if r.role is not Role.LOT and Role.LOT not in r.marks]
-    for whole, lots in ((first, rest), (group[-1], group[:-1])) if rest and not wholes else ():
-        if np.isclose(whole.quantity, sum(lot.quantity for lot in lots), rtol=1e-6):
-            # Lots have a date of purchase that their position lacks, or lack its ticker.
-            dated = (kinds[[lot.n for lot in lots]] == Kind.DATE).all(axis=0)
-            if (dated & (kinds[whole.n] != Kind.DATE)).any() or not any(r.label for r in lots):
-                wholes = [whole]
-                break
-            if len(lots) > 1:
-                notes.append(
-                    Loss(
-                        f"The {figure(whole.quantity)} of {whole.label} in "
-                        f"{entries.section.where(whole.n)} is the sum of its other rows. All were "
-                        "added up: if it is their total, remove it."
-                    )
-                )
-    if not wholes:
-        return
-    lots = [row for row in group if all(row is not whole for whole in wholes)]
-    for row in lots:
-        row.role = Role.LOT
-    held, parts = (np.nansum([row.quantity for row in part]) for part in (wholes, lots))
-    if lots and not np.isclose(held, parts, rtol=_SAME_SUM):
-        notes.append(
-            Loss(f"{first.label} has {figure(held)}, which was read, but lots of {figure(parts)}.")
-        )
 
 
 def _check_position(entries: Entries, row: Row, form: Form) -> None:

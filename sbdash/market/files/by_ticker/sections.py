@@ -6,12 +6,20 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sbdash import ceilings
-from sbdash.market.files.by_ticker.words import HEADER_WORDS
+from sbdash.market.files.by_ticker.words import HEADER_WORDS, VALUE_WORDS
 from sbdash.market.files.cells.kinds import Kind, kinds_of
-from sbdash.market.files.cells.vocabulary import TICKER_WORDS, best_labelled, keys
+from sbdash.market.files.cells.vocabulary import (
+    TICKER_WORDS,
+    all_labelled,
+    best_labelled,
+    key,
+    keys,
+    names_a_currency,
+)
 from sbdash.market.files.formats.archives import unpacked
 from sbdash.market.files.formats.detect import grids_of
 from sbdash.market.files.grid import Grid
+from sbdash.market.files.layout.names import looks_like_ticker
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.pointing import pointed_row, row_with_headings
 from sbdash.market.files.source import Source
@@ -40,6 +48,13 @@ class Section:
 
     def labelled(self, words: dict[str, int]) -> int | None:
         return best_labelled(self.header, words)
+
+    @property
+    def value_column(self) -> int | None:
+        """Of "Value" and "Value in CHF", the second is in the account's own currency."""
+        columns = all_labelled(self.header, VALUE_WORDS)
+        alike = [c for c in columns if key(self.header[c]) == key(self.header[columns[0]])]
+        return max(alike, key=lambda c: names_a_currency(self.header[c]), default=None)
 
     def columns_of(self, kind: Kind) -> list[int]:
         return np.flatnonzero((self.kinds == kind).any(axis=0)).tolist()
@@ -78,7 +93,7 @@ def sections_of(grid: Grid, wanted: Collection[str], options: ReadOptions) -> li
         rows = rows[(kinds[rows] != Kind.BLANK).any(axis=1)]
         section = Section(grid, headers.get(start, []), rows, kinds[rows], start)
         if len(rows) and (pointed is None or section.header == headers[pointed]):
-            sections += _parted_by_tag(section)
+            sections += [part for own in _parted_by_tag(section) for part in _summary_apart(own)]
     return sections
 
 
@@ -97,12 +112,14 @@ def _headers(grid: Grid, kinds: np.ndarray, wanted: Collection[str]) -> dict[int
         has_wanted = any(word in wanted for cell in cells for word in cell)
         has_ticker = any(not cell.isdisjoint(TICKER_WORDS) for cell in cells)
         heads_figures = not figures[row] and figures[row + 1 : row + 2].any()
+        over_figures = heads_figures and (kinds[row, kinds[row + 1] == Kind.NUMBER] == Kind.TEXT)
         if (
             (has_wanted and not figures[row] and not has_table)
             or (has_wanted and has_ticker and known > 1 + figures[row])
             or (heads_figures and known > 1)
             or (heads_figures and words[row] > 2 and not (row and filled[row - 1]))
             or (heads_figures and has_ticker and not has_table)
+            or (words[row] > 2 and np.sum(over_figures) > 1)
         ):
             headers[row] = line
             has_table |= has_wanted and has_ticker
@@ -115,7 +132,21 @@ def _parted_by_tag(section: Section) -> list[Section]:
     tags = section.texts(0)
     if not section.header or not tags[0] or section.header[0] != tags[0]:
         return [section]
-    own = np.array([tag == tags[0] for tag in tags])
+    return _parted(section, np.array([tag == tags[0] for tag in tags]))
+
+
+def _summary_apart(section: Section) -> list[Section]:
+    """Under a wide table and a blank line, a caption with one figure beside it is a summary."""
+    filled = section.kinds != Kind.BLANK
+    if sum(map(bool, section.header)) < 4:
+        return [section]
+    captioned = ~filled[:, 2:].any(axis=1) & ~np.array([*map(looks_like_ticker, section.texts(0))])
+    ends = np.logical_and.accumulate(captioned[::-1])[::-1]
+    after_blank = np.diff(section.rows, prepend=section.rows[0]) > 1
+    return _parted(section, ~np.logical_or.accumulate(ends & after_blank))
+
+
+def _parted(section: Section, own: np.ndarray) -> list[Section]:
     rest = replace(section.only(~own), header=[], header_row=-1)
     return [section.only(own), *([rest] if len(rest.rows) else [])]
 

@@ -1,5 +1,7 @@
 """Of a statement's tables, the ones that list what is held today."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from sbdash.errors import InputError
@@ -47,12 +49,10 @@ def tables_of_positions(
         if same_header or (merit(entries) == merit(best) and not own & tickers):
             read.append(entries)
             tickers |= own
-    if len(read) > 1:
-        notes.append(f"Added up {len(read):,} tables of positions: {_places(read)}.")
     if left := [entries for entries in found if entries not in read]:
         notes.append(
             f"Passed over {counted(len(left), 'other table')}, of trades or of the same positions: "
-            f"{_places(left)}."
+            f"{places(left)}."
         )
     return [_latest_only(entries, notes) for entries in read]
 
@@ -61,7 +61,7 @@ def _assets(entries: Entries) -> set[str]:
     return {t for n, t in enumerate(entries.tickers) if t and not entries.is_summary(n)}
 
 
-def _places(tables: list[Entries]) -> str:
+def places(tables: Iterable[Entries]) -> str:
     return listed((f"from {entries.section.place}" for entries in tables), 4, whole=True)
 
 
@@ -84,10 +84,13 @@ def _latest_only(entries: Entries, notes: list[str]) -> Entries:
         return entries
     held: dict[str, set[str]] = {text: set() for text in stamps}
     for text, ticker in zip(texts, entries.tickers, strict=True):
-        held.get(text, set()).add(ticker)
-    # Under a bare Date they may be dates of purchase, on which most tickers do not come again.
+        held.get(text, set()).update(filter(None, [ticker]))
+    # They may be the dates of the prices or, under a bare Date, of purchases. On those, most
+    # tickers do not come again.
     shared, most = len(set.intersection(*held.values())), max(map(len, held.values()))
-    if key(section.header[column]) == "date" and (shared < 2 or 2 * shared <= most):
+    repeated = sum(map(len, held.values())) - len(set.union(*held.values()))
+    bare = key(section.header[column]) == "date"
+    if 2 * repeated < most or (bare and (shared < 2 or 2 * shared <= most)):
         return entries
     dates = list(stamps)
     days, _ = resolve_dates(

@@ -19,8 +19,8 @@ from sbdash.market.tickers import Spelling, view_key
 _AHEAD = r"beats?|outperforms?|over|vs\.?|versus|minus"
 _BEHIND = r"trails?|lags?|underperforms?"
 _RELATION = re.compile(
-    rf"(?i)(?P<left>.+?)(?: ?> ?| (?:will |to )?(?:{_AHEAD}) |"
-    rf"(?P<behind> ?< ?| (?:will |to )?(?:{_BEHIND}) ))(?P<right>.+?)(?: by)?"
+    rf"(?i)(?P<left>[^<>]+?)(?: ?> ?| (?:will |to )?(?:{_AHEAD}) |"
+    rf"(?P<behind> ?< ?| (?:will |to )?(?:{_BEHIND}) ))(?P<right>[^<>]+?)(?: by)?"
 )
 _SENTENCE = re.compile(r"(?i)(.+) by ([-+−]?[\d.,]+ ?%?)( a year| per year| p\.a\.)?\.?")
 

@@ -12,12 +12,13 @@ from sbdash.market.files.cells.vocabulary import (
 )
 
 SHARES_WORDS = ranked("""
-    shares quantity qty units sharesheld numberofshares noofshares sharequantity ownedquantity
-    quantityheld unitsheld currentquantity totalquantity netqty sharesparvalue sharespar
-    quantityavailable availunits sshprnamt position pos holding holdings stück stückzahl anzahl
-    stücknominale nominal nominale bestand menge quantité qté cantidad títulos quantità quantidade
-    aantal antal antall määrä ilość liczba количество 数量 持仓数量 股票余额 持股数量 股數 保有数量
-    保有株数 보유수량 수량
+    shares quantity qty units endingquantity closingquantity endingshares shrsorprnamt sharesheld
+    numberofshares noofshares sharequantity ownedquantity quantityheld unitsheld
+    currentquantity totalquantity totalshares totalqty netqty sharesparvalue
+    sharespar quantityavailable availunits sshprnamt position pos holding holdings stück stückzahl
+    anzahl stücknominale nominal nominale bestand menge quantité qté cantidad títulos quantità
+    quantidade aantal antal volym antall määrä ilość liczba количество 数量 持仓数量 股票余额
+    持股数量 股數 保有数量 保有株数 보유수량 수량
 """)
 VALUE_WORDS = ranked("""
     marketvalue mktval mktvalue currentvalue positionvalue endingvalue endingmktvalue totalvalue
@@ -25,6 +26,8 @@ VALUE_WORDS = ranked("""
     kurswert wert waarde valeur valorisation valor controvalore valore marknadsvärde värde verdi
     wartość стоимость 市值 最新市值 評価額 時価評価額 평가금액 balance amounts money
 """)
+SIZE_WORDS = ranked("freefloatmarketcap marketcap marketcapitalization marketcapitalisation mktcap")
+"""A company's size, which gives a benchmark's weights where nothing else does."""
 AMOUNT_WORDS = ranked("amount")
 """Shares at some brokers, and money at others."""
 WEIGHT_WORDS = ranked("""
@@ -49,6 +52,9 @@ CLASS_WORDS = ranked("""
     assetclass securitytype assettype assetcategory instrumenttype producttype holdingtype sectype
     classofshares anlageklasse
 """)
+STATE_WORDS = ranked("putcall callput optiontype right type status")
+NOT_HELD = re.compile(r"(?i)call|put|options?|closed|sold")
+"""Under those words: an option, which may bear its stock's ticker, or a position of the past."""
 SIDE_WORDS = ranked("side longshort ls direction positiontype")
 AS_OF_WORDS = ranked("asof asofdate reportdate positiondate holdingsdate valuationdate date")
 
@@ -57,6 +63,10 @@ TRADE_WORDS = ranked("""
     activitytype rundate orderid ordertype buysell netamount grossamount
 """)
 """A table with one of these lists trades or payments, whose quantities are not positions."""
+OF_AN_ACCOUNT = re.compile(
+    r"(?i)cost|gain|profit|\bp[/&]?l\b|paid|purchase|acqui|proceeds|(of|%) ?acc|einstand|kauf"
+)
+"""In a heading, what an owner wants to know, and a fund does not publish."""
 ACTION_WORDS = ranked("action side type transaction activity order")
 TRADE = re.compile(r"(?i)((market|limit|stop|you) )?(buy|sell|bought|sold|kauf|verkauf)\b.*")
 
@@ -70,21 +80,28 @@ _TOTAL = (
     r"(sub|grand)?[ -]?totals?|totaa?le?|(zwischen|gesamt)?summe|gesamt|合[计計]|小[计計]|итого"
 )
 TOTAL = re.compile(
-    rf"(?i)({_TOTAL})\b.*|.*\b({_TOTAL})\W*|net (assets|account value|liquidation).*"
+    rf"(?i)({_TOTAL})\b.*|.*\b({_TOTAL})\W*|.*\bsubtotal\b.*"
+    r"|net (assets|account value|liquidati(on|ng)).*"
 )
 SUMMARY_ROW = re.compile(rf"(?i)summary|{_TOTAL}")
 LOT_ROW = re.compile(r"(?i)(tax ?)?lot( \d+)?|detail")
 SHORT = re.compile(r"(?i)s|short|sell")
+SHORT_TITLE = re.compile(r"(?i)shorts?( (positions?|sales?|stocks?|equities|holdings))?")
 CASH = re.compile(
-    r"(?i)\W*((total|ending|closing|settled|available|free|net|uninvested|core|[a-z]{3}) )?"
+    r"(?i)\W*((total|ending|closing|settled|available|free|net|uninvested|core) ?|[a-z]{3} )?"
     r"(cash|money market|money accounts?|(bank |fdic )?sweep|margin (balance|loan|debit))"
-    r"( ?[&,(:/_-].*| (and|balance|account|fund|position|available|sweep|total|held|in)s?\b.*"
+    r"( ?[&,(:/_-].*| (and|und|et|in|held|available)\b.*"
+    r"| (balance|account|fund|position|sweep|total|collateral)s?\b.*"
     r"| (equivalents?|investments?|reserves?|[a-z]{3}))?\W*"
     r"|bargeld|barbestand|liquidität|liquidités?|espèces|efectivo|liquidità|contanti|kasse"
     r"|\W*(\w+ ){0,3}(deposit|sweep) (progra?m|account)\W*"
-    r"|geldkonto|kontanter|现金|現金|預り金|예수금|us dollars?"
+    r"|(geld|verrechnungs)konto|solde espèces|likvida medel|kontanter|现金|現金|預り金|예수금"
+    r"|us dollars?|[a-z]{3} curncy"
 )
-CLOSING_CASH = re.compile(r"(?i)(ending|closing) cash( balance)?")
+CLOSING_CASH = re.compile(r"(?i)(ending|closing) ?cash( ?balance)?")
 MONEY_FUND = re.compile(r"\w+\*\*|[A-Z]{3}XX")
 """Fidelity stars its sweep fund, and US money-market funds have five letters that end in XX."""
-DERIVATIVE = re.compile(r"(?i)(.* )?(opt|fut|options?|futures?|warrants?|forwards?|swaps?|fx)")
+DERIVATIVE = re.compile(r"(?i)([^/&]* )?(opt|fut|options?|futures?|warrants?|forwards?|swaps?|fx)")
+"""A class of asset. One such as "Stocks / Options" says nothing."""
+OPTION = re.compile(r"-?[A-Z.]+ *\d{6}[CP][\d.]+|.*\d.* \$?[\d.]+ (?i:c|p|call|put)")
+"""A contract's label: KO240315C65, or KO 03/15/2024 65.00 C."""

@@ -65,6 +65,10 @@ _YEARS = range(1700, 2200)
 _SERIALS = (3_000, 80_000)
 
 
+def month_of(name: str) -> int | None:
+    return _MONTHS.get(key(name)) if name.rstrip(".").isalpha() else None
+
+
 def parse_stamp(text: str) -> Stamp | None:
     text = text.strip("'\"* ")
     return _parsed(text) if 4 <= len(text) <= 80 else None
@@ -149,6 +153,8 @@ def _from_words(text: str) -> Stamp | None:
         return None
     if months:
         return _with_month_name(months[-1], figures)
+    if re.fullmatch(r"1[0-2]\d/\d\d/\d\d", text):  # Taiwan counts its years from 1912.
+        return _certain(_date(1911 + int(figures[0]), int(figures[1]), int(figures[2])))
     if len(figures) == 3:
         return _from_three(*figures)
     if len(figures) == 2 and max(map(len, figures)) == 4:

@@ -28,6 +28,10 @@ def is_unit(word: str) -> bool:
     return word.upper() in CURRENCY_CODES or word.lower() in _UNITS
 
 
+def names_a_currency(heading: str) -> bool:
+    return any(word in CURRENCY_SIGNS or is_unit(word) for word in re.findall(r"\w+|\S", heading))
+
+
 @lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A header without its case, accents, punctuation, numbering and unit: `4. Close (USD)`."""
@@ -48,10 +52,10 @@ def ranked(words: str) -> dict[str, int]:
 
 DATE_WORDS = ranked("""
     date dates tradedate tradingdate tradingday pricedate datadate navdate valuationdate asof
-    asofdate effectivedate observationdate caldt dlycaldt mthcaldt yyyymmdd dtyyyymmdd yyyymm
-    yymmdd dtyymmdd trddt trdmnt traddt
-    datetime timestamp datum data fecha dato päivämäärä tarih tanggal ngày дата 日期 交易日期 日付
-    年月日 날짜 일자 opentime time unix epoch day tag jour period month week year dt ds ts t
+    asofdate effectivedate observationdate caldt dlycaldt mthcaldt yyyymmdd dtyyyymmdd yyyymm yymmdd
+    dtyymmdd trddt trdmnt traddt datetime timestamp datum data fecha dato päivämäärä tarih tanggal
+    ngày дата 日期 交易日期 日付 年月日 날짜 일자 opentime windowstart time unix epoch day tag jour
+    period month week year dt ds ts t
 """)
 TICKER_WORDS = ranked("""
     holdingticker componentticker issuerticker emittententicker ticker tickers symbol symbols
@@ -61,7 +65,7 @@ TICKER_WORDS = ranked("""
     symbool kürzel kortnamn тикер 代码 股票代码 证券代码 成分券代码 代號 コード 銘柄コード 종목코드
     code instrument financialinstrument security securityid asset assetid stock isin cusip sedol
     wkn permno gvkey securityidentifier identifier id fund name names securityname companyname
-    company fundname wertpapier aktie titre nom nombre nome 名称 銘柄 종목명 variable
+    company fundname schemename wertpapier aktie titre nom nombre nome 名称 銘柄 종목명 variable
 """)
 NAME_WORDS = ranked("""
     companyname securityname holdingname issuername investmentname instrumentname constituentname
@@ -72,7 +76,7 @@ NAME_WORDS = ranked("""
 SECTOR_WORDS = ranked("""
     sector sectors gicssector gicssectorname sectorname trbceconomicsectorname sektor
     secteur settore setor сектор 行业
-    業種 industry industrygroup branche assetclass group category
+    業種 industry industrygroup branche classification assetclass group category
 """)
 CURRENCY_WORDS = ranked("currency ccy crncy curr währung devise moneda valuta")
 SUMMARY_WORDS = ranked("""
@@ -83,7 +87,8 @@ SUMMARY_WORDS = ranked("""
 _FIELD_WORDS = {
     Field.ADJUSTED: """
         adjclose adjustedclose adjusted closeadj closeadjusted adjcloseprice adjustedcloseprice
-        splitadjustedclose closesplitadjusted dividendadjustedclose
+        splitadjustedclose closesplitadjusted dividendadjustedclose adjustmentclose
+        dividendadjustedsharepricing
         adjustedclosingprice adjprice adjustedprice priceadjusted adjprc adjustednav adjnav
         totalreturnindex totreturnind totreturnindexgrossdvds totreturnindexnetdvds returnind
         returnindofcl returnindex adjprcwd adjprcnd
@@ -93,15 +98,15 @@ _FIELD_WORDS = {
     """,
     Field.CLOSE: """
         close closelast closeprice closingprice closing priceclose trpriceclose officialclose
-        closingvalue closevalue clsprc mclsprc clspric dlyclose
-        unadjustedclose closeunadj pxlast pxclose prccd prccm dlyprc mthprc prc schlusskurs schluss
-        clôture coursdeclôture cierre preciodecierre chiusura fechamento slot slotkoers slutkurs
-        stängningskurs sluttkurs lukkekurs päätöskurssi zamknięcie kapanış закрытие ценазакрытия
-        收盘 收盘价 收盤 收盤價 終値 종가 settle settlement settlementprice pxsettle lastprice
-        lasttrade lasttradedprice trdprc price prices shareprice stockprice unitprice priceindex
-        netassetvalue navpershare fundnetassetval 单位净值 基準価額 zuletzt letzter dernier último
-        ostatnio şimdi terakhir цена kurs cours precio prezzo preço koers indexlevel indexvalue
-        last ltp nav midprice pxmid mid level value values obsvalue rate index c
+        closingvalue closevalue clsprc mclsprc clspric dlyclose unadjustedclose closeunadj pxlast
+        pxclose prccd prccm dlyprc mthprc prc schlusskurs schluss clôture coursdeclôture cierre
+        preciodecierre chiusura fechamento slot slotkoers slutkurs stängningskurs sluttkurs
+        lukkekurs päätöskurssi zamknięcie kapanış закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値
+        종가 settle settlement settlementprice pxsettle lastprice sharepricing lasttrade
+        lasttradedprice trdprc price prices shareprice stockprice unitprice priceindex netassetvalue
+        navpershare fundnetassetval 单位净值 基準価額 zuletzt letzter dernier último ostatnio şimdi
+        terakhir цена kurs cours precio prezzo preço koers indexlevel indexvalue last ltp nav
+        midprice pxmid midc mid level value values obsvalue rate index c
     """,
     Field.RETURN: """
         totalreturn return returns dailyreturn monthlyreturn dailyreturns monthlyreturns logreturn
@@ -109,19 +114,20 @@ _FIELD_WORDS = {
         dretwd mretwd changepct pctchange
     """,
     Field.OTHER: """
-        open high low volume vol bid ask o h l v openprice highprice lowprice openingprice
-        priceopen pricehigh pricelow bidprice askprice adjopen adjhigh adjlow adjvolume
-        adjustedopen adjustedhigh adjustedlow adjustedvolume prevclose previousclose preclose
-        pxopen pxhigh pxlow pxvolume pxbid pxask change chg netchange pricechange turnover vwap
-        averageprice dividend dividends dividendamount exdividend divcash stocksplits splits split
-        splitratio splitfactor splitcoefficient capitalgains openint openinterest marketcap
-        volumes trades totalvolume sharestraded erster eröffnung hoch tief volumen umsatz stücke
-        ouverture ouv plushaut plusbas apertura máximo mínimo abertura máxima mínima massimo
-        otwarcie najwyższy najniższy wolumen открытие откр максимум макс минимум мин объём
-        开盘 开盘价 最高 最高价 最低 最低价 成交量 成交额 開盤價 最高價 最低價 始値 高値 安値 出来高
-        opnprc hiprc loprc opnpric hghpric lwpric openprc bidlo askhi dlyopen dlyhigh dlylow prcod
-        prchd prcld cfacpr cfacshr shrout dlret ajexdi trfd
-        시가 고가 저가 거래량
+        open high low volume vol bid ask o h l v openprice highprice lowprice openingprice priceopen
+        pricehigh pricelow bidprice askprice adjopen adjhigh adjlow adjvolume adjustedopen
+        adjustedhigh adjustedlow adjustedvolume prevclose previousclose preclose pxopen pxhigh pxlow
+        pxvolume pxbid pxask change chg netchange pricechange turnover vwap averageprice dividend
+        dividends dividendamount exdividend divcash stocksplits splits split splitratio splitfactor
+        splitcoefficient capitalgains openint openinterest marketcap volumes trades totalvolume
+        sharestraded erster eröffnung hoch tief volumen umsatz stücke ouverture ouv plushaut plusbas
+        apertura máximo mínimo abertura máxima mínima massimo otwarcie najwyższy najniższy wolumen
+        открытие откр максимум макс минимум мин объём 开盘 开盘价 最高 最高价 最低 最低价 成交量
+        成交额 開盤價 最高價 最低價 始値 高値 安値 出来高 opnprc hiprc loprc opnpric hghpric lwpric
+        openprc bidlo askhi dlyopen dlyhigh dlylow prcod prchd prcld cfacpr cfacshr shrout dlret
+        ajexdi trfd 시가 고가 저가 거래량 거래대금 시가총액 대비 등락률 mido midh midl vw n tickvol
+        numberoftrades nooftrades tradecount transactions sharesoutstanding totalnetassets netassets
+        aum exdividends premiumdiscount
     """,
 }
 OPEN_WORDS = ranked(
@@ -134,7 +140,7 @@ _FIELD_RANKS = ranked(" ".join(_FIELD_WORDS.values()))
 # These also name assets: LOW is Lowe's, NAV was Navistar, and Value is a factor.
 _ALSO_NAMES = ranked("""
     adj prc slot last ltp nav mid level value values rate index ret open high low vol bid ask chg
-    split dividend dividends ouv c o h l v
+    split dividend dividends ouv c o h l v vw n aum
 """)
 
 
@@ -162,9 +168,9 @@ def is_date_word(text: str) -> bool:
 
 def keys(text: str) -> list[str]:
     """A header's key, and then those of its parts: `Qty (Quantity)` and `Symbol/CUSIP`."""
-    if "%" in text or not re.search(r"[(/]", text):
+    if "%" in text or not re.search(r"[(/・]", text):
         return [key(text)]
-    return [key(text), *map(key, re.split(r"[(/]", text)[:2])]
+    return [key(text), *map(key, re.split(r"[(/・]", text)[:2])]
 
 
 def all_labelled(labels: list[str], words: dict[str, int]) -> list[int]:

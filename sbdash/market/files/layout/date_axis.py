@@ -52,7 +52,14 @@ class _Look:
     def spelled(self, least: int) -> list[int]:
         priced = self.kinds[self.numbers.any(axis=1)]
         dates, filled = (priced == Kind.DATE).sum(axis=0), (priced > Kind.MISSING).sum(axis=0)
-        return np.flatnonzero((dates >= least) & (2 * dates >= filled)).tolist()
+        mostly = np.flatnonzero((dates >= least) & (2 * dates >= filled)).tolist()
+        # A short history may be outnumbered by the statistics above it.
+        return mostly or [c for c in np.flatnonzero(dates > 1).tolist() if self._heads_dates(c)]
+
+    def _heads_dates(self, column: int) -> bool:
+        kinds = self.kinds[:, column]
+        tops = (kinds[:-2] == Kind.TEXT) & (kinds[1:-1] == Kind.DATE) & (kinds[2:] == Kind.DATE)
+        return any(is_date_word(self.grid.cell(row, column)) for row in self.rows[:-2][tops])
 
     def headed(self) -> list[int]:
         """Numbers under a header such as Date. T and DS are tickers too, so they do not count."""
@@ -78,9 +85,10 @@ class _Look:
         return []
 
     def unlabelled(self) -> list[int]:
-        """Whole numbers at the table's edge that step as dates do."""
+        """Whole numbers at the table's edge, or under a T, that step as dates do."""
         filled = np.flatnonzero(self.numbers.sum(axis=0) > 1).tolist()
-        for column in dict.fromkeys(filled[:2] + filled[-1:]):
+        timed = [c for c in filled[:20] if any(map(is_date_word, self.texts(c, Kind.TEXT)))]
+        for column in dict.fromkeys(filled[:2] + filled[-1:] + timed):
             texts = self.texts(column, Kind.NUMBER)
             days, digits = self._days(column), np.median([len(text) for text in texts])
             if all(map(str.isdigit, texts)) and len(days) == len(texts) and digits > 4:

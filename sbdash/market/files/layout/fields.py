@@ -24,7 +24,11 @@ def names_fields(labels: Sequence[str]) -> bool:
     if any(map(is_only_a_field, prices)):
         return len(fields) > 1 or len(labels) <= 30
     keys = set(map(key, fields))
-    if {"high", "low"} <= keys or {"o", "h", "l", "c"} <= keys == set(map(key, labels)):
+    if (
+        {"high", "low"} <= keys
+        or {"bid", "ask"} <= keys
+        or {"o", "h", "l", "c"} <= keys == set(map(key, labels))
+    ):
         return 10 * len(fields) >= len(labels)
     return bool(certain) and 2 * len(fields) > len(labels)
 
@@ -53,13 +57,20 @@ def split_compound(labels: Sequence[str]) -> list[tuple[str, str]] | None:
     return [(asset, field) if field else ("", asset) for asset, field in pairs]
 
 
+def derived(labels: Sequence[str]) -> list[str]:
+    """The labels such as "AAPL Volume" that stand beside a bare "AAPL"."""
+    known = set(labels) - {""}
+    pairs = ((label, *_split(label)) for label in labels if not label.isalnum())
+    return [label for label, asset, field in pairs if is_only_a_field(field) and asset in known]
+
+
 def _split(label: str) -> tuple[str, str]:
     if is_only_a_field(label):
         return "", label
     cuts = [gap.start() for gap in re.finditer(f"[{re.escape(_JOINTS)}]+", label[:200])]
     halves = [(label[:cut].strip(_JOINTS), label[cut:].strip(_JOINTS)) for cut in cuts]
     readings = [
-        (asset, field)
+        (f"{asset})" if asset.count("(") > asset.count(")") else asset, field)
         for left, right in halves
         for asset, field in ((left, right), (right, left))
         if asset and len(field) > 2 and field_of(field)

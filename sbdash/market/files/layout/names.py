@@ -19,7 +19,15 @@ _NOISE = re.compile(
     r"(?i)stocks?|shares?|prices?|history|historical(data|prices|quotes)?|quotes?|data|download|"
     r"export|daily|weekly|monthly|adjusted|adj|eod|ohlcv?|time|series|chart|graph|all|max|index|"
     r"fund|equity|us|nasdaq|nyse|amex|bats|nse|x(nys|nas|ase|lon|etr)|arcx|yahoo|coinmarketcap|"
-    r"to|\d?[dwmy]|(19|20)\d\d-?[01]\d-?[0-3]\d|\d\d-\d\d-\d{4}|-"
+    r"macrotrends|candlestick|bid|eq|to|\d?[dwmy]|\d|-"
+)
+_FILE_DATE = re.compile(
+    r"(?<![^-_ ,])((19|20)\d\d(-[01]\d(-[0-3]\d)?|[01]\d[0-3]\d(\d{4}|\d{6})?)|"
+    r"\d\d[-.]\d\d[-.]\d{4}|(?<=\d[DWM]_)[\da-f]{5})(?![^-_ ,])"
+)
+# A hyphen may be part of a symbol, as in BRK-B and BTC-USD.
+_BETWEEN_WORDS = re.compile(
+    r"-*[ _,][- _,]*|-(?=[A-Za-z]{5}|(?i:\d[dwm]|max|eq)\b)|(?<=[A-Za-z]{5})-"
 )
 _DEFAULT_SHEET = re.compile(
     r"(?i)((work)?sheet|tabelle|feuil(le)?|hoja|foglio|planilha|folha|blad|ark(usz)?|list|table|"
@@ -44,8 +52,7 @@ def as_ticker(text: str) -> str:
 def name_from_file(stem: str) -> str:
     """`AAPL Historical Data (2)` and `daily_adjusted_AAPL` are AAPL."""
     stem = clean(stem)[:200]
-    bare = _COPY.sub("", stem)
-    words = re.split(r"[ _,]+|-(?=[A-Za-z]{5})|(?<=[A-Za-z]{5})-", bare.strip(" _,"))
+    words = _BETWEEN_WORDS.split(_FILE_DATE.sub(" ", _COPY.sub("", stem)).strip(" _,-"))
     if not all(map(_NOISE.fullmatch, words)):
         while _NOISE.fullmatch(words[0]):
             del words[0]

@@ -14,6 +14,7 @@ from sbdash.market.files.cells.numbers import read_numbers
 from sbdash.market.files.cells.stamps import Stamp, parse_stamp
 from sbdash.market.files.cells.vocabulary import SUMMARY_WORDS, field_of, is_date_word, key
 from sbdash.market.files.grid import Grid
+from sbdash.market.files.layout.calendars import months_in_one_column
 from sbdash.market.files.layout.date_axis import Block, find_blocks
 from sbdash.market.files.layout.names import looks_like_ticker
 from sbdash.market.files.options import ReadOptions, flags
@@ -104,6 +105,8 @@ class Table:
 def find_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     if (header_row := pointed_row(grid, options)) is not None:
         grid = grid.below(header_row)
+    if not options.date_column and (calendar := months_in_one_column(grid)):
+        grid, header_row = calendar, None
     tables: list[Table] = []
     for block in find_blocks(grid, options):
         tables += _tables(block, pointed=header_row is not None and not block.grid.transposed)
@@ -136,6 +139,7 @@ def _tables(block: Block, pointed: bool) -> list[Table]:
     worded = (kinds == Kind.TEXT).mean(axis=1) > 0.5
     heading = (worded & ~numbered) | (named_date & (kinds != Kind.BLANK).any(axis=1))
     shaped = np.array([bool(_DATE_SHAPE.fullmatch(text)) for text in labels], bool)[which]
+    shaped &= others > others[named_date & heading & (others < body[0])].max(initial=-1)
     stray = numbered & ~heading & ((others > body[0]) | shaped)
     if pointed:
         stray = numbered & ~heading & (others > 0)

@@ -22,7 +22,7 @@ from sbdash.market.files.cells.vocabulary import (
     is_unit,
     key,
 )
-from sbdash.market.files.layout.fields import choose_field, names_fields, split_compound
+from sbdash.market.files.layout.fields import choose_field, derived, names_fields, split_compound
 from sbdash.market.files.layout.names import as_ticker, looks_like_ticker, name_in_titles
 from sbdash.market.files.layout.selection import Selection
 from sbdash.market.files.layout.tables import Table
@@ -267,6 +267,7 @@ def _one_column_each(
 ) -> list[tuple[str, int, int | None]]:
     # A Volume or Total column beside the tickers is no asset. TOTAL in capitals may be one.
     others = [a for a in assets if is_only_a_field(a) or a in ("Total", "Sum", "Average")]
+    others += derived(assets) if options.values in (None, "prices") else []
     others += _calendar_and_percent_columns(table, assets, columns, options)
     if others:
         notes.append(Loss(f"Left out columns that are not prices: {listed(others)}."))

@@ -4,11 +4,21 @@ import dash_mantine_components as dmc
 from dash import Dash, html
 from dash.development.base_component import Component
 
-from sbdash.ui.pages.data import actions, download, library, sectors, stores, upload, view
+from sbdash.ui.pages.data import (
+    actions,
+    download,
+    library,
+    pointing,
+    sectors,
+    side_tables,
+    stores,
+    upload,
+    view,
+)
 from sbdash.ui.parts.cards import card
 from sbdash.ui.parts.page import Page
 
-_TABS = {"files": "Price files", "yahoo": "Yahoo", "moments": "μ and Σ"}
+_TABS = {"files": "Files", "yahoo": "Yahoo", "moments": "μ and Σ"}
 
 
 def _adding() -> Component:
@@ -25,13 +35,14 @@ def _adding() -> Component:
                 ),
             ],
             value="files",
+            id="data-tabs",
         ),
         upload.options_panel(),
     )
 
 
 def _register(app: Dash) -> None:
-    for part in (upload, download, library, view, actions, sectors):
+    for part in (upload, download, library, view, actions, sectors, pointing, side_tables):
         part.register(app)
 
 
@@ -43,7 +54,13 @@ PAGE = Page(
         html.Div(
             [
                 html.Div([_adding(), library.layout()], className="data-side"),
-                view.layout(actions.layout(), sectors.layout()),
+                html.Div(
+                    [
+                        pointing.layout(),
+                        view.layout(actions.layout(), side_tables.layout(), sectors.layout()),
+                    ],
+                    className="data-main",
+                ),
             ],
             className="data-columns",
         ),

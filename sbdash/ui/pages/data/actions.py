@@ -12,7 +12,7 @@ from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.exports.origin import Origin
 from sbdash.studies.progress import Progress
 from sbdash.ui.controls.fields import attributes
-from sbdash.ui.pages.data import stores, tables
+from sbdash.ui.pages.data import side_tables, stores, tables
 from sbdash.ui.parts.export import dropdown
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.parts.menu import menu_button
@@ -84,6 +84,7 @@ def register(app: Dash) -> None:
         shown,
         State("data-name", "value"),
         State(stores.UPLOAD, "data"),
+        *side_tables.CHOSEN,
         *(Input(f"data-{action}", "n_clicks") for action in _CHANGES),
         prevent_initial_call=True,
     )(_change)
@@ -102,7 +103,9 @@ def register(app: Dash) -> None:
     )(_export)
 
 
-def _change(key: Any, name: Any, upload: Any, *clicks: Any) -> tuple[Any, ...]:
+def _change(
+    key: Any, name: Any, upload: Any, ticked: Any, offers: Any, *clicks: Any
+) -> tuple[Any, ...]:
     stores.require_action(any(clicks))
     key, name, action = str(key), str(name or ""), str(ctx.triggered_id).removeprefix("data-")
     try:
@@ -116,7 +119,8 @@ def _change(key: Any, name: Any, upload: Any, *clicks: Any) -> tuple[Any, ...]:
             previews.drop(key)
         else:
             page = {"page": "allocate"} if action == "save-and-allocate" else {}
-            change = {"dataset": previews.save(key, name).key, **page}
+            dataset, settings = side_tables.applied(catalogue.load(key), ticked, offers)
+            change = {"dataset": previews.save(dataset, name).key, **settings, **page}
         if upload:
             previews.drop_files(str(upload["key"]))
     except InputError as error:

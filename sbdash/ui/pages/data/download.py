@@ -88,13 +88,19 @@ def register(app: Dash) -> None:
             "form": {name: State(f"data-{name}", "value") for name in _FIELDS},
             "preset": State("data-preset", "value"),
             "earlier": State(stores.PREVIEW, "data"),
+            "tables": State(stores.TABLES, "data"),
         },
         long=True,
     )(_download)
 
 
 def _download(
-    progress: Progress, _: int, form: dict[str, Any], preset: Any, earlier: dict[str, Any] | None
+    progress: Progress,
+    _: int,
+    form: dict[str, Any],
+    preset: Any,
+    earlier: dict[str, Any] | None,
+    tables: dict[str, Any] | None,
 ) -> list[Any]:
     text, start, end, currency, index = (str(form[name] or "").strip() or None for name in _FIELDS)
     with stores.no_setting_at_fault():
@@ -108,4 +114,6 @@ def _download(
         dataset = replace(dataset, name=chosen.name)
     preview = stores.new_preview(dataset, fetched.notes, earlier)
     unfinished = any(failure.passing for failure in fetched.failures.values())
-    return [preview | {"unfinished": unfinished, "incomplete": bool(fetched.failures)}, None]
+    # A fund's file that came without prices goes with these.
+    upload = no_update if tables and not tables["joined"] else None
+    return [preview | {"unfinished": unfinished, "incomplete": bool(fetched.failures)}, upload]

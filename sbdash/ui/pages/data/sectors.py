@@ -11,15 +11,22 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market import catalogue, imports, previews
 from sbdash.market.dataset import Dataset, Entry
+from sbdash.market.files.options import without_flags
 from sbdash.ui.pages.data import stores, tables
+from sbdash.ui.parts import summary
 from sbdash.ui.parts.cards import card
 from sbdash.ui.parts.grid import Column, grid, records
-from sbdash.ui.parts.uploads import uploaded
+from sbdash.ui.parts.uploads import labelled, uploaded
 from sbdash.ui.state import CHANGE
 
 GRID = "data-assets"
 _UPLOAD = "data-sectors-file"
-_NAMING = [Column("ticker", "Ticker"), Column("sector", "Sector", width=190)]
+_TO_POINT = " To see its rows, drop the file under Add data."
+_NAMING = [
+    Column("ticker", "Ticker"),
+    Column("name", "Name", width=190),
+    Column("sector", "Sector", width=190),
+]
 _OF_PRICES = [
     Column("first", "First price"),
     Column("last", "Last price"),
@@ -37,13 +44,14 @@ def layout() -> Component:
         html.Div(id="data-sectors-message", role="status"),
         grid(GRID, [], getRowId="params.data.ticker", dashGridOptions=editing),
         hint="Click a sector to change it, or upload a table of tickers and sectors.",
-        tools=[upload],
+        tools=[labelled(upload)],
         id=f"{GRID}-card",
     )
 
 
 def _columns(dataset: Dataset) -> list[Column]:
-    return [*_NAMING, *(_OF_MOMENTS if dataset.prices is None else _OF_PRICES)]
+    naming = [column for column in _NAMING if column.name != "name" or dataset.names]
+    return [*naming, *(_OF_MOMENTS if dataset.prices is None else _OF_PRICES)]
 
 
 def rows(dataset: Dataset) -> list[dict[str, Any]]:
@@ -70,15 +78,17 @@ def register(app: Dash) -> None:
     )
     def change(edits: Any, contents: Any, name: Any, key: Any, preview: Any) -> tuple[Any, ...]:
         stores.require_action(edits or contents)
+        notes: list[str] = []
         try:
             dataset = catalogue.load(str(key))
             if ctx.triggered_id == _UPLOAD:
-                changed = imports.with_sectors(dataset, uploaded(contents, name))
+                changed = imports.with_sectors(dataset, uploaded(contents, name), notes)
             else:
                 changed = _edited(dataset, edits or [])
-            return *_keep(changed, preview), None, None
+            return *keep(changed, preview), summary.notes(map(without_flags, notes)), None
         except InputError as error:
-            alert = html.P(str(error), className="field-error")
+            advice = _TO_POINT if ctx.triggered_id == _UPLOAD else ""
+            alert = html.P(f"{without_flags(str(error))}{advice}", className="field-error")
             return no_update, no_update, alert, None
 
 
@@ -94,7 +104,7 @@ def _edited(dataset: Dataset, edits: list[dict[str, Any]]) -> Dataset:
     return replace(dataset, sectors={t: sectors[t] for t in dataset.tickers if sectors.get(t)})
 
 
-def _keep(dataset: Dataset, preview: dict[str, Any] | None) -> tuple[Any, Any]:
+def keep(dataset: Dataset, preview: dict[str, Any] | None) -> tuple[Any, Any]:
     """A saved dataset or a preview changes in place. Any other gives a preview of a copy."""
     if not Entry.of(dataset).saved:
         copy = replace(dataset, name=f"{dataset.name} (copy)")
@@ -102,7 +112,7 @@ def _keep(dataset: Dataset, preview: dict[str, Any] | None) -> tuple[Any, Any]:
             "The original cannot be changed, so your sectors are in this copy. Save it to use it."
         )
         return no_update, stores.new_preview(copy, [note], preview)
-    catalogue.set_sectors(dataset.key, dataset.sectors)
+    catalogue.overwrite(dataset.key, dataset)
     if previews.is_preview(dataset.key):
         return no_update, {**(preview or {}), "fingerprint": dataset.fingerprint}
     return {"dataset": dataset.key}, no_update

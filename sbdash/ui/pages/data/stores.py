@@ -10,15 +10,20 @@ from dash.exceptions import PreventUpdate
 from sbdash.errors import InputError
 from sbdash.market import previews
 from sbdash.market.dataset import Dataset
+from sbdash.market.files.options import without_flags
+from sbdash.market.files.wording import Loss
 
 UPLOAD = "data-upload"  # the held files: their `key`, their `names` and the `kind` of table
-PREVIEW = "data-preview"  # the unsaved dataset: its `key`, and `notes` on how it was read
+PREVIEW = "data-preview"  # the unsaved dataset: its `key`, `notes` and `doubts` on its reading
 SHOWN = "data-shown"  # the key of the dataset on show
 NEWS = "data-news"  # `notes` on a change to the saved dataset `key`
+KINDS = "data-kinds"  # what the user says that a file holds, by its name
+TABLES = "data-tables"  # the upload's side `tables`, and the preview that they were `joined` to
+MATCHED = "data-matched"  # the key of the dataset whose tickers they are read against
 
 
 def layout() -> list[dcc.Store]:
-    return [dcc.Store(name) for name in (UPLOAD, PREVIEW, SHOWN, NEWS)]
+    return [dcc.Store(name) for name in (UPLOAD, PREVIEW, SHOWN, NEWS, KINDS, TABLES, MATCHED)]
 
 
 def output(store: str) -> Output:
@@ -36,7 +41,11 @@ def new_preview(
 ) -> dict[str, Any]:
     key = previews.hold(dataset).key
     drop_preview(replacing)
-    return {"key": key, "notes": list(notes)}
+    return {
+        "key": key,
+        "doubts": [without_flags(note) for note in notes if isinstance(note, Loss)],
+        "notes": [without_flags(note) for note in notes if not isinstance(note, Loss)],
+    }
 
 
 def drop_preview(preview: dict[str, Any] | None) -> None:

@@ -19,6 +19,8 @@ def figures(dataset: Dataset) -> pd.DataFrame:
 
 def assets(dataset: Dataset) -> pd.DataFrame:
     table = pd.DataFrame(index=dataset.tickers.rename("ticker"))
+    if dataset.names:
+        table["name"] = [dataset.names.get(ticker, "") for ticker in dataset.tickers]
     table["sector"] = [dataset.sectors.get(ticker, "") for ticker in dataset.tickers]
     if dataset.moments is not None:
         volatility = np.sqrt(np.diag(dataset.moments.cov.frame()))

@@ -1,6 +1,7 @@
 """Upload files, and settle what they leave ambiguous."""
 
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -10,17 +11,24 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market import imports, previews
 from sbdash.market.dataset import Dataset
-from sbdash.market.files import ChoiceError, Reading, ReadOptions, read_files
+from sbdash.market.files import (
+    ChoiceError,
+    NoPricesError,
+    Reading,
+    ReadOptions,
+    SideTable,
+    Source,
+    read_files,
+)
 from sbdash.market.files.options import without_flags
 from sbdash.market.files.wording import listed
 from sbdash.studies.progress import Progress
-from sbdash.ui.pages.data import stores
+from sbdash.ui.pages.data import pointing, stores
 from sbdash.ui.parts.job import job, job_alert, job_bar
-from sbdash.ui.parts.uploads import uploaded
+from sbdash.ui.parts.uploads import labelled, uploaded
 
 _JOB = "data-read"
 _KINDS = ("prices", "moments")
-_NAMES = [option.name for option in fields(ReadOptions)][:8]
 _CONTROLS: dict[str, tuple[str, dict[str, str]]] = {
     "dates": (
         "Order in dates",
@@ -64,14 +72,16 @@ _CONTROLS: dict[str, tuple[str, dict[str, str]]] = {
         },
     ),
 }
+_NAMES = list(_CONTROLS)
 _FROM_THE_FILE = ("sheet", "column")
 
 
 def prices_panel() -> Component:
     return _drop_zone(
         "prices",
-        "CSV, Excel, Parquet or a zip of them. One table, or one file for each ticker, as your "
-        "vendor exports it. Nothing is saved until you have seen the preview.",
+        "Prices as your vendor exports them: CSV, Excel, Parquet or a zip. Sectors, a fund's "
+        "holdings, a broker's statement or views may come with them, or alone. Nothing is used "
+        "until you have seen the preview.",
     )
 
 
@@ -94,7 +104,7 @@ def _drop_zone(kind: str, hint: str) -> Component:
         className_active="active",
         style_active={},
     )
-    return html.Div([zone, html.P(hint, className="hint")])
+    return html.Div([labelled(zone), html.P(hint, className="hint")])
 
 
 def options_panel() -> Component:
@@ -116,8 +126,14 @@ def options_panel() -> Component:
         for name in _NAMES
     ]
     every = dmc.Switch(id="data-every-option", label="Show every reading option")
+    rows = dmc.Switch(id=pointing.SWITCH, label="Show the file's rows", checked=False)
     held = html.Div(
-        [html.P(id="data-file-names", className="label"), *controls, every],
+        [
+            html.P(id="data-file-names", className="label"),
+            *controls,
+            every,
+            html.Div(rows, id="data-rows-offer"),
+        ],
         id="data-options",
         hidden=True,
     )
@@ -135,6 +151,10 @@ def register(app: Dash) -> None:
             "upload": stores.output(stores.UPLOAD),
             "error": stores.output(f"{_JOB}-error"),
             "options": [Output(f"data-{name}", "value") for name in _NAMES],
+            "pointed": Output(pointing.ROWS, "pointed"),
+            "kinds": stores.output(stores.KINDS),
+            "tables": stores.output(stores.TABLES),
+            "rows": Output(pointing.SWITCH, "checked", allow_duplicate=True),
             # Emptied, so that the same file can come again once it is mended.
             "zones": [Output(zone, "contents") for zone in zones],
         },
@@ -150,12 +170,15 @@ def register(app: Dash) -> None:
         _JOB,
         output={
             "preview": stores.output(stores.PREVIEW),
+            "tables": stores.output(stores.TABLES),
             "questions": [Output(f"data-{name}-question", "children") for name in _NAMES],
             "choices": [Output(f"data-{name}", "data") for name in _FROM_THE_FILE],
         },
         inputs={
             "upload": Input(stores.UPLOAD, "data"),
             "options": {name: Input(f"data-{name}", "value") for name in _NAMES},
+            "pointed": Input(pointing.ROWS, "pointed"),
+            "kinds": Input(stores.KINDS, "data"),
             "earlier": State(stores.PREVIEW, "data"),
         },
     )(_read)
@@ -163,11 +186,22 @@ def register(app: Dash) -> None:
     @app.callback(
         Output("data-options", "hidden"),
         Output("data-file-names", "children"),
+        Output("data-rows-offer", "hidden"),
         Input(stores.UPLOAD, "data"),
         prevent_initial_call=True,
     )
-    def name_files(upload: dict[str, Any] | None) -> tuple[bool, str]:
-        return not upload, upload["names"] if upload else ""
+    def name_files(upload: dict[str, Any] | None) -> tuple[bool, str, bool]:
+        return (False, upload["names"], upload["kind"] != "prices") if upload else (True, "", True)
+
+    @app.callback(
+        Output(pointing.SWITCH, "checked", allow_duplicate=True),
+        Input(f"{_JOB}-error", "data"),
+        Input("data-column-question", "children"),
+        prevent_initial_call=True,
+    )
+    def offer_to_point(failure: dict[str, Any] | None, question: str | None) -> bool:
+        stores.require_action(question or (failure or {}).get("kind") == "input")
+        return True
 
 
 def _receive(contents: list[Any], names: list[Any], earlier: dict[str, Any] | None) -> Any:
@@ -175,7 +209,8 @@ def _receive(contents: list[Any], names: list[Any], earlier: dict[str, Any] | No
     zone = int(ctx.triggered_id == f"data-{_KINDS[1]}-files")
     if not contents[zone]:
         return no_update
-    answer = {"options": [None] * len(_NAMES), "zones": [None] * len(_KINDS)}
+    fresh: dict[str, Any] = {"pointed": {}, "kinds": None, "tables": None, "rows": False}
+    answer = {"options": [None] * len(_NAMES), "zones": [None] * len(_KINDS), **fresh}
     try:
         if not all(contents[zone]):  # A browser gives up silently on a few hundred megabytes.
             raise InputError("The browser could not read that much. Zip the file, or use --prices.")
@@ -184,8 +219,9 @@ def _receive(contents: list[Any], names: list[Any], earlier: dict[str, Any] | No
         if earlier:
             previews.drop_files(str(earlier["key"]))
     except InputError as error:
-        unchanged = {"upload": no_update, "options": [no_update] * len(_NAMES)}
-        return answer | unchanged | {"error": {"kind": "input", "message": str(error)}}
+        unchanged = dict.fromkeys([*fresh, "upload"], no_update)
+        failure = {"kind": "input", "message": str(error)}
+        return answer | unchanged | {"options": [no_update] * len(_NAMES), "error": failure}
     upload = {"key": key, "kind": _KINDS[zone], "names": listed((s.name for s in sources), 3)}
     return answer | {"upload": upload, "error": None}
 
@@ -194,16 +230,42 @@ def _read(
     progress: Progress,
     upload: dict[str, Any] | None,
     options: dict[str, Any],
+    pointed: dict[str, Any],
+    kinds: dict[str, Any] | None,
     earlier: dict[str, Any] | None,
 ) -> dict[str, Any]:
     """A question that a control can answer stands beside that control. Any other is an error."""
     questions = dict.fromkeys(_NAMES)
     choices: dict[str, Any] = dict.fromkeys(_FROM_THE_FILE, no_update)
     preview: Any = no_update
+    tables = None
+
+    def held(side: Sequence[SideTable], joined: str | None) -> dict[str, Any]:
+        entries = [
+            {
+                "file": t.source.name,
+                "kind": t.kind,
+                "sheet": t.sheet,
+                "options": pointed.get(t.source.name, {}),
+            }
+            for t in side
+        ]
+        return {
+            "upload": (upload or {})["key"],
+            "tables": entries,
+            "joined": joined,
+            "options": options,
+        }
+
     if upload:
         progress(0.1, f"Reading {upload['names']}")
         try:
-            dataset, reading = _dataset(upload, ReadOptions(**options))
+            dataset, reading = _dataset(upload, options, pointed, kinds)
+        except NoPricesError as error:
+            tables = held(error.tables, None)
+            if earlier and earlier.get("upload") == upload["key"]:
+                stores.drop_preview(earlier)
+                preview = None
         except InputError as error:
             if error.field not in questions:
                 raise InputError(without_flags(str(error))) from None
@@ -214,18 +276,36 @@ def _read(
             preview = None
         else:
             progress(0.8, "Preparing the preview")
-            notes = [without_flags(note) for note in reading.notes] if reading else []
-            preview = stores.new_preview(dataset, notes, earlier)
+            preview = stores.new_preview(dataset, reading.notes if reading else [], earlier)
+            preview["upload"] = upload["key"]
+            tables = held(reading.side_tables if reading else [], preview["key"])
             for name in _FROM_THE_FILE:
                 if options[name] is None:
                     choices[name] = list(getattr(reading, f"{name}s", ()))
-    return {"preview": preview, "questions": [*questions.values()], "choices": [*choices.values()]}
+    answers = {"questions": [*questions.values()], "choices": [*choices.values()]}
+    return {"preview": preview, "tables": tables, **answers}
 
 
-def _dataset(upload: dict[str, Any], options: ReadOptions) -> tuple[Dataset, Reading | None]:
+def _dataset(
+    upload: dict[str, Any], options: dict[str, Any], pointed: dict[str, Any], kinds: Any
+) -> tuple[Dataset, Reading | None]:
     sources = previews.held_files(str(upload["key"]))
-    name = listed((source.stem for source in sources), 3)
     if upload["kind"] == "moments":
-        return imports.of_moments(name, sources, options), None
-    reading = read_files(sources, options)
-    return imports.of_prices(name, reading), reading
+        return imports.of_moments(_name(sources), sources, ReadOptions(**options)), None
+    reading = read_files(
+        sources, ReadOptions.among(options | pointed.get(pointing.PRICES, {})), kinds
+    )
+    aside = {table.source.name for table in reading.side_tables}
+    name = _name([source for source in sources if source.name not in aside] or sources)
+    notes, own = (
+        list(reading.notes),
+        {file: ReadOptions.among(o) for file, o in pointed.items() if o},
+    )
+    dataset = imports.with_side_tables(
+        imports.of_prices(name, reading), reading.side_tables, notes, own
+    )
+    return dataset, replace(reading, notes=tuple(notes))
+
+
+def _name(sources: list[Source]) -> str:
+    return listed((source.stem for source in sources), 3)

@@ -28,7 +28,7 @@ _WARNING_COLUMNS = [
 ]
 
 
-def layout(actions: Component, assets: Component) -> Component:
+def layout(actions: Component, side_tables: Component, assets: Component) -> Component:
     head = html.Section(
         [html.Div(id="data-title", className="data-title", role="status"), actions],
         className="card data-head",
@@ -38,6 +38,7 @@ def layout(actions: Component, assets: Component) -> Component:
     return html.Div(
         [
             head,
+            side_tables,
             html.Div(id="data-summary", className="text"),
             card(
                 "Warnings",
@@ -164,11 +165,22 @@ def _summary(dataset: Dataset, warnings: int, told: dict[str, Any]) -> list[Any]
         ]
         if len(dataset.tickers) > 1 and not dataset.simulated:
             cautions.append(quality.SURVIVORSHIP)
-    said = [str(note) for note in told.get("notes", ())]
-    if len(said) > _MOST_NOTES:
-        said[_MOST_NOTES:] = [f"And {counted(len(said) - _MOST_NOTES, 'more note')}."]
-    tone: Any = "warn" if told.get("incomplete") else "plain"
-    return [stats(*tiles), callout(notes(said), tone=tone) if said else None, notes(cautions)]
+    return [stats(*tiles), *_told(told), notes(cautions)]
+
+
+def _told(told: dict[str, Any]) -> list[Component]:
+    """What was left out or is in doubt stands apart from what was understood."""
+    callouts = []
+    tones: dict[str, Any] = {
+        "doubts": "warn",
+        "notes": "warn" if told.get("incomplete") else "plain",
+    }
+    for kind, tone in tones.items():
+        said = [str(note) for note in told.get(kind, ())]
+        if len(said) > _MOST_NOTES:
+            said[_MOST_NOTES:] = [f"And {counted(len(said) - _MOST_NOTES, 'more note')}."]
+        callouts += [callout(notes(said), tone=tone)] if said else []
+    return callouts
 
 
 def _figures(dataset: Dataset) -> dict[str, Any]:
