@@ -1,7 +1,6 @@
 // The Allocate page: one ticker followed across the charts.
 (function (sbdash) {
   const DIMMED = 0.3;
-  const FOLLOWING = ["allocate-selection", "allocate-weights", "allocate-trajectories"];
   const rowStyle = document.head.appendChild(document.createElement("style"));
   let focused = null;
   let round = 0;
@@ -9,7 +8,7 @@
 
   function toggleFocus(ticker) {
     focused = ticker === focused ? null : ticker;
-    FOLLOWING.forEach(sbdash.redraw);
+    Object.keys(painters).forEach(sbdash.redraw);
     const row = `#allocate-holdings [row-id="${CSS.escape(focused)}"]`;
     rowStyle.textContent =
       focused === null ? "" : `${row} { background: var(--accent-wash); font-weight: 600 }`;
@@ -18,7 +17,7 @@
   sbdash.pickTicker = () => {
     const [{ prop_id: source, value }] = dash_clientside.callback_context.triggered;
     const ticker = value?.points[0].id ?? value?.points[0].customdata;
-    if (ticker === undefined) return;
+    if (typeof ticker !== "string") return;
     toggleFocus(ticker);
     if (focused !== null) sbdash.setProps("allocate-holdings", { scrollTo: { rowId: focused } });
     // Dash would not report a second click on the same point.
@@ -55,16 +54,18 @@
 
   function withFocus(figure, ticker) {
     const { data, layout } = sbdash.fitted(figure);
+    let label = null;
     for (const trace of ticker ? data.filter(({ ids }) => ids) : []) {
       const at = trace.ids.indexOf(ticker);
       trace.selectedpoints = at < 0 ? [] : [at];
       trace.unselected = { marker: { opacity: DIMMED } };
       if (at < 0) continue;
       if (trace.marker?.size) trace.selected = { marker: { size: 14 } };
-      const name = (trace.hovertext ?? trace.text)[at];
+      const [, name] = trace.hovertext[at].match(/<b>(.*?)<\/b>/s);
       const x = trace.base ? trace.base[at] + trace.x[at] / 2 : trace.x[at];
-      (layout.annotations ??= []).push(sbdash.pointLabel(name, x, trace.y[at]));
+      label = sbdash.pointLabel(name, x, trace.y[at]);
     }
+    if (label) (layout.annotations ??= []).push(label);
     return { data, layout };
   }
 
@@ -73,14 +74,17 @@
     sbdash.redraw("allocate-trajectories");
   }
 
-  Object.assign((sbdash.painters ??= {}), {
-    "allocate-selection": (figure) => withFocus(figure, focused),
-    "allocate-weights": (views) =>
-      withFocus(views[sbdash.views["allocate-weights"]] ?? views.Asset, focused),
+  const following = (figure) => withFocus(figure, focused);
+  const painters = {
+    "allocate-changes": following,
+    "allocate-selection": following,
+    "allocate-risks": following,
+    "allocate-weights": (views) => following(views[sbdash.views["allocate-weights"]] ?? views.Asset),
     "allocate-trajectories": (packed) => {
       if (packed !== played) [played, round] = [packed, 0];
       sbdash.showInPlayer({ run: packed, at: round, choose: showRound });
       return sbdash.roundFigure(packed, round, focused);
     },
-  });
+  };
+  Object.assign((sbdash.painters ??= {}), painters);
 })((window.sbdash ??= {}));

@@ -46,6 +46,7 @@
   const idOf = (plot) => plot.closest(".chart").id;
 
   async function saveCharts(container, format) {
+    await sbdash.unfold({ all: true });
     const plots = plotsIn(container);
     if (!plots.length) toast(NO_RESULT);
     for (const plot of plots) {

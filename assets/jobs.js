@@ -121,6 +121,12 @@
   sbdash.showFailure = (job, failure) => {
     const cancelled = failure?.kind === "cancelled";
     sbdash.showAlert(`${job}-alert`, failure?.message, cancelled ? "plain" : "bad");
+    for (const [label, changes] of failure?.offers ?? []) {
+      const button = Object.assign(document.createElement("button"), { className: "chip" });
+      button.textContent = label;
+      button.dataset.change = JSON.stringify(changes);
+      document.getElementById(`${job}-alert`).append(" ", button);
+    }
     sbdash.markField(job, failure);
     if (failure && studies[job]) {
       studies[job].busy = false;

@@ -1,8 +1,10 @@
-// Fills a page's parts from a result: what is in sight first, and only what has changed.
+// Fills a page's parts from a result: what is in sight first, and only what has changed. What is in
+// a folded tab waits until it is wanted.
 (function (sbdash) {
   const IDLE_MS = 400;
   const PHONE_WIDTH = 520;
   const charts = new Map(); // by id, as the server sent them
+  const revisions = new Map(); // by id, of the figure that was last handed to Plotly
   let playing = false;
   let catchUp = null;
 
@@ -12,7 +14,9 @@
   sbdash.redraw = (id) => {
     if (!charts.get(id)) return;
     const paint = sbdash.painters[id] ?? sbdash.fitted;
-    sbdash.setProps(id, { figure: paint(charts.get(id)) });
+    const figure = paint(charts.get(id));
+    revisions.set(id, (figure.layout.datarevision = (revisions.get(id) ?? 0) + 1));
+    sbdash.setProps(id, { figure });
   };
 
   // A copy, because Plotly writes into what it is given. A phone gets the layout in `meta.narrow`.
@@ -26,10 +30,13 @@
   const phone = matchMedia(`(width < ${PHONE_WIDTH}px)`);
   phone.addEventListener("change", () => [...charts.keys()].forEach(sbdash.redraw));
 
-  // A card that is hidden now may be about to show, so only its folded panel puts it out of sight.
+  const placeOf = (id) =>
+    document.getElementById(`${id.replace(/-mount$/, "")}-card`) ?? document.getElementById(id);
+  const isFolded = ([id]) => placeOf(id)?.closest(".tab-panel[data-folded]");
+
+  // A card that is hidden now may be about to show, so it counts as in sight.
   function inSight(id) {
-    const card = document.getElementById(`${id}-card`) ?? document.getElementById(id);
-    if (card?.closest(".tab-panel[data-folded]")) return false;
+    const card = placeOf(id);
     if (!card?.offsetHeight) return true;
     const { top, bottom } = card.getBoundingClientRect();
     return bottom > 0 && top < innerHeight;
@@ -47,11 +54,13 @@
   sbdash.showParts = (study, parts, done) => {
     const { arrived } = study;
     study.filled ??= {};
+    study.folded = [];
     const [first, seen, unseen] = [[], [], []];
     for (const part of Object.entries(parts)) {
       const [id, props] = part;
       if (sbdash.same(props, study.filled[id])) continue;
-      if (!inSight(id)) unseen.push(part);
+      if (isFolded(part)) study.folded.push(part);
+      else if (!inSight(id)) unseen.push(part);
       // Tables are slow to fill, so they wait even when they are in sight.
       else (props.rowData || props.wanted ? seen : first).push(part);
     }
@@ -73,6 +82,18 @@
       catchUp = finish;
       done(false);
     });
+  };
+
+  // Fills the tab that was opened, or with `all` every tab, and waits for their charts.
+  sbdash.unfold = async ({ all = false } = {}) => {
+    const study = sbdash.studies[sbdash.page];
+    const wanted = study?.folded?.filter((part) => all || !isFolded(part)) ?? [];
+    if (wanted.length) study.folded = study.folded.filter((part) => !wanted.includes(part));
+    wanted.forEach((part) => fill(study, part));
+    const isDrawn = ([id]) =>
+      !charts.get(id) ||
+      document.querySelector(`#${id} .js-plotly-plot`)?.layout.datarevision === revisions.get(id);
+    while (!wanted.every(isDrawn)) await new Promise(requestAnimationFrame);
   };
 
   // While dates are played, what is out of sight waits for the last of them.

@@ -1,25 +1,27 @@
 // The chart of one round of SB, from what figures/trajectories.py packed.
 (function (sbdash) {
   const LEVELS = 127; // positions arrive as signed bytes
-  const TOLERANCE = 0.7; // in levels, which are a little under a pixel
-  const LONGEST_STRIDE = 12; // samples between the points that answer the pointer
+  // The tolerance is in levels, which are a little under a pixel. The stride is the most samples
+  // between the points that answer the pointer. Plotly's time goes by points, and a crowd hides detail.
+  const FINE = { tolerance: 0.7, stride: 12 };
+  const COARSE = { tolerance: 2, stride: 40 };
   const DIMMED = 0.25;
   const CROWDED = 60;
   const UNITS = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 
   // The samples of a path that a line needs to stay within the tolerance of all of them.
-  function corners(path) {
+  function corners(path, { tolerance, stride }) {
     const kept = [0];
     let [low, high] = [-Infinity, Infinity];
     for (let at = 1; at < path.length; at++) {
       const from = kept.at(-1);
       const slope = (path[at] - path[from]) / (at - from);
-      if (slope < low || slope > high || at - from > LONGEST_STRIDE) {
+      if (slope < low || slope > high || at - from > stride) {
         kept.push(--at);
         [low, high] = [-Infinity, Infinity];
       } else {
-        low = Math.max(low, slope - TOLERANCE / (at - from));
-        high = Math.min(high, slope + TOLERANCE / (at - from));
+        low = Math.max(low, slope - tolerance / (at - from));
+        high = Math.min(high, slope + tolerance / (at - from));
       }
     }
     return [...kept, path.length - 1];
@@ -55,11 +57,12 @@
   // One trace for many spins, with gaps between them, is far quicker than a trace for each.
   function lines(packed, round, pathOf, spins, style) {
     const [x, y, text, customdata] = [[], [], [], []];
+    const detail = spins.length > CROWDED ? COARSE : FINE;
     for (const spin of spins) {
       const asset = round.assets[spin];
       const label = `<b>${packed.names[asset] ?? "Benchmark"}</b>, ${describe(round, spin)}`;
       const path = pathOf(spin);
-      for (const at of [...corners(path), null]) {
+      for (const at of [...corners(path, detail), null]) {
         x.push(at === null ? null : round.pump[at]);
         y.push(at === null ? null : path[at] * round.scale);
         text.push(label);
@@ -82,8 +85,18 @@
       x: round.pump,
       y: round.utilities ?? round.pump.map(() => round.utility),
       line: { color: packed.colours.up, width: 2 },
-      hovertemplate: `Utility ${shown} if read at a pump of %{x:.2f}<extra></extra>`,
+      hovertemplate: `Utility ${shown} at a pump of %{x:.2f}<extra></extra>`,
     };
+  }
+
+  // On the way, the signs may break the limits by far, which would flatten the rest of the line.
+  function utilityRange({ utilities, utility }) {
+    const ends = [utilities[0], utilities.at(-1), utility];
+    const [low, high] = [Math.min(...ends), Math.max(...ends)];
+    const span = high - low || Math.abs(high) || 1;
+    const bottom = Math.max(Math.min(low, ...utilities), low - 0.2 * span);
+    const top = Math.min(Math.max(high, ...utilities), high + 2 * span);
+    return [bottom - 0.05 * span, top + 0.05 * span];
   }
 
   function markFork(layout, pump, color) {
@@ -108,6 +121,7 @@
     layout.yaxis.range = [-reach, reach];
     layout.xaxis.range = [round.pump[0], round.pump.at(-1)];
     layout.xaxis2.range = [...layout.xaxis.range];
+    if (round.utilities) layout.yaxis2.range = utilityRange(round);
     layout.annotations = [];
     if (round.fork !== null) markFork(layout, round.fork, packed.colours.still);
 

@@ -49,7 +49,7 @@ def assert_shows(page, **settings):
     headline = page.text("#allocate-headline")
     assert f"{len(held)} of {len(expected.assets)} held on {expected.date:%Y-%m-%d}" in headline
     assert expected.verdict in headline
-    assert f"{expected.portfolio.utility:.6f}" in page.text("#allocate-summary")
+    assert f"{expected.portfolio.utility:.2%}" in page.text("#allocate-summary")
     units = {row["ticker"]: row["units"] for row in page.rows("allocate-holdings")}
     assert units == expected.assets["units"].to_dict()
     bars = page.figure("allocate-weights")[0]
@@ -100,15 +100,15 @@ def test_the_slider_re_solves_and_an_older_answer_never_comes_last(page, gate):
     assert_shows(page, date=newer)
 
 
-def test_play_shows_each_month_without_a_job_and_the_tables_catch_up(page):
+def test_play_shows_each_month_without_a_job_and_the_tables_catch_up(page, monkeypatch):
+    monkeypatch.setattr("sbdash.ui.parts.study._QUICK_SECONDS", PATIENCE)  # on a busy machine too
+    monkeypatch.setattr("sbdash.ui.jobs.quick.PATIENCE_SECONDS", PATIENCE)
     page.open("?date=2019-01-02")
-    page.type("setting-gamma", 4)  # the first solve of all may be too slow to count as quick
-    page.wait_fresh(gamma=4).evaluate("performance.clearResourceTimings()")
     page.click("#setting-date-play")
     page.wait_until("sbdash.settings.date > '2019-04'")
     page.click("#setting-date-play")
     date = page.wait_fresh().evaluate("sbdash.settings.date")
-    assert_shows(page, date=date, gamma=4)
+    assert_shows(page, date=date)
     asked = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
     assert sum("_quick/allocate" in url for url in asked) >= 3
 
@@ -120,7 +120,10 @@ def test_cancel_stops_the_solve_and_keeps_the_old_result(page, gate):
     page.open("?v=2")
     gate.armed = True
     page.type("setting-gamma", 40)
-    assert page.text("#allocate-job .job-message") == "Proving"
+    progress = "Proving · best utility so far 10.000% · bound 20.000%"
+    page.wait_until(
+        "document.querySelector('.faded .stale-mark')?.innerText === arguments[0]", progress
+    )
     page.click("#allocate-cancel")
     assert gate.left.wait(PATIENCE)
     assert page.text("#allocate-alert") == "Cancelled."
@@ -174,11 +177,12 @@ def test_a_ticker_picked_in_one_place_stands_out_in_the_others(page):
     page.open(f"?date={DATE}")
     bar = page.reveal("#allocate-weights .point:nth-child(3)")
     ActionChains(page.driver).move_to_element(bar).pause(0.1).click().perform()
-    page.wait_until("document.querySelector('#allocate-trajectories .annotation')")
+    label = "#allocate-trajectories .annotation:nth-child(2)"  # after the fork's
+    page.find(label)
     ticker = page.figure("allocate-weights")[0]["ids"][2]
     held = page.figure("allocate-selection")[-1]
     assert [held["ids"][at] for at in held["selectedpoints"]] == [ticker]
-    assert page.text("#allocate-trajectories .annotation") == ticker
+    assert page.text(label) == ticker
 
 
 def test_the_keyboard_alone_is_enough(page):

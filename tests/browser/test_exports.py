@@ -47,7 +47,7 @@ def test_every_export_holds_the_result_and_keeps_text_as_text(page, dataset):
     assert {row[0].data_type for row in rows} == {"s"}
     assert book.active.title == "Summary"
 
-    for picture in page.export("png", files=4):
+    for picture in page.export("png", files=6):
         assert picture.read_bytes().startswith(b"\x89PNG")
         assert picture.stat().st_size > 10_000
     drawing = ElementTree.parse(page.download("#allocate-weights-card [data-export=svg]"))

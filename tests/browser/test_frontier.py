@@ -43,4 +43,4 @@ def test_a_gamma_is_adopted_from_the_frontier(dash_duo):
     page.click("#frontier-picks .stat:first-child .chip")
     page.wait_until("sbdash.page === 'allocate'")
     page.wait_fresh(gamma=gamma)
-    assert f"{portfolios.at[gamma, 'utility']:.6f}" in page.text("#allocate-summary")
+    assert f"{portfolios.at[gamma, 'utility']:.2%}" in page.text("#allocate-summary")

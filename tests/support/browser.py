@@ -32,7 +32,8 @@ class Dashboard:
             "Object.entries(arguments[0]).every(([k, v]) => sbdash.same(sbdash.settings[k], v))"
             " && document.querySelector(`#${sbdash.page}-page[data-state=fresh]`)"
             " && !document.querySelector('.dash-graph--pending')"
-            " && [...document.querySelectorAll('.chart')].every(c => c.querySelector('svg'))",
+            " && [...document.querySelectorAll('.chart')]"
+            ".every(chart => !chart.offsetWidth || chart.querySelector('svg'))",
             settings,
         )
         self.driver.execute_async_script("requestIdleCallback(arguments[0], {timeout: 2000})")

@@ -16,8 +16,10 @@ GREY = "#8d96a7"  # equal weight
 ORANGE = "#e08427"  # what is dropped, sold or lost
 TEAL = "#15a091"  # a third series, such as an index
 FAINT = "rgba(141, 150, 167, 0.4)"  # what is not held, and cash
+PINK = "#cc79a7"  # the analyst's own holdings
+COLOURS = {"portfolio": ACCENT, "current": PINK, "benchmark": TEAL, "equal_weight": GREY}
 # For series with no meaning of their own, after Okabe and Ito and after Tol.
-PALETTE = (ACCENT, ORANGE, TEAL, "#cc79a7", "#56b4e9", "#c9b227", "#8f6fd8", "#d55e00", "#6a9f3a")
+PALETTE = (ACCENT, ORANGE, TEAL, PINK, "#56b4e9", "#c9b227", "#8f6fd8", "#d55e00", "#6a9f3a")
 
 _INK, _GRID = "#4b5568", "#e8ebf1"
 _AXIS = {

@@ -10,8 +10,8 @@ from sbdash.solver.results import Round
 from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, empty, escape, figure, fixed_axis, note
 
 _MOST_LINES = 1_000  # in the first round; more would only thicken the bundle
-_POINTS_IN_FIRST_ROUND, _POINTS_IN_LATER_ROUNDS = 48_000, 60_000
-_FEWEST_SAMPLES, _MOST_SAMPLES = 60, 600
+_POINTS_IN_FIRST_ROUND, _POINTS_IN_LATER_ROUNDS = 240_000, 60_000
+_FEWEST_SAMPLES = 60
 _LEVELS = 127  # positions travel as signed bytes
 
 
@@ -22,18 +22,25 @@ def trajectories(result: Allocation) -> dict[str, Any]:
     first, *later = rounds
     points = _POINTS_IN_LATER_ROUNDS // max(len(later), 1)
     packed = [
-        _packed(first, _MOST_LINES, _POINTS_IN_FIRST_ROUND),
+        # It keeps every sample: with fewer, the adiabatic engine's swings would turn to zigzags.
+        _packed(
+            first,
+            min(_MOST_LINES, _POINTS_IN_FIRST_ROUND // len(first.steps)),
+            _POINTS_IN_FIRST_ROUND,
+        ),
         *(_packed(one, max(points // _FEWEST_SAMPLES, 24), points) for one in later),
     ]
     tickers = result.assets.index.tolist()
     for one in packed:  # an index that is only tracked comes after the candidates
         one["assets"] = [at if at < len(tickers) else None for at in one["assets"]]
     in_percent = result.settings.sizing != "paper"
-    panel = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    panel: dict[str, Any] = {"showgrid": False, "zeroline": False, "fixedrange": True}
     frame = figure(
         [],
-        xaxis=fixed_axis("Pump", domain=[0, 0.76], zeroline=False, showgrid=False, nticks=6),
-        yaxis=fixed_axis("Position (up is held, or more)", nticks=6),
+        xaxis=fixed_axis(
+            "Pump", type="linear", domain=[0, 0.76], zeroline=False, showgrid=False, nticks=6
+        ),
+        yaxis=fixed_axis("Position (up is held, or more)", type="linear", nticks=6),
         xaxis2=fixed_axis("Utility", domain=[0.8, 1], showticklabels=False, anchor="y2", **panel),
         yaxis2=fixed_axis(
             tickformat=".3~%" if in_percent else ".3~r", anchor="x2", side="right", nticks=4
@@ -59,7 +66,7 @@ def _packed(one: Round, most_lines: int, most_points: int) -> dict[str, Any]:
     rare, common = sorted((np.flatnonzero(taken), np.flatnonzero(~taken)), key=len)
     rare = rare[_evenly(len(rare), max(most_lines // 2, most_lines - len(common)))]
     spins = np.sort(np.concatenate([rare, common[_evenly(len(common), most_lines - len(rare))]]))
-    most_samples = np.clip(most_points // max(len(spins), 1), _FEWEST_SAMPLES, _MOST_SAMPLES)
+    most_samples = max(most_points // max(len(spins), 1), _FEWEST_SAMPLES)
     samples = _evenly(len(one.steps), most_samples)
     # A spin whose move is a sale is mirrored, so that up always means more.
     mirror = np.where(one.moves[spins] < 0, -1, 1)[:, None]
@@ -69,7 +76,7 @@ def _packed(one: Round, most_lines: int, most_points: int) -> dict[str, Any]:
     return {
         "pump": one.pump[samples].astype(float).round(5).tolist(),
         "fork": None if one.fork is None else float(one.pump[one.fork]),
-        "utilities": None if one.utilities is None else one.utilities[samples].tolist(),
+        "utilities": None if one.utilities is None else one.utilities[samples].round(9).tolist(),
         "positions": base64.b64encode(levels.tobytes()).decode(),
         "scale": scale,
         "assets": one.assets[spins].tolist(),

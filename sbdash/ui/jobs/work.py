@@ -3,10 +3,11 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol, TypedDict
+from typing import Any, Literal, NotRequired, Protocol, TypedDict
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.reporting.sentences import offers
 
 Lane = Literal["short", "long"]
 Refusal = Literal["full", "unreachable"]
@@ -36,6 +37,7 @@ class Failure(TypedDict):
     kind: Literal["input", "cancelled", "failed"]
     message: str
     field: str | None
+    offers: NotRequired[list[tuple[str, dict[str, Any]]]]  # labels, and changes to the settings
 
 
 class Outcome(TypedDict):
@@ -97,6 +99,8 @@ def perform(work: Work, progress: Progress, argument: Any) -> Outcome:
         return CANCELLED
     except InputError as error:
         failure = Failure(kind="input", message=str(error), field=error.field)
+        if remedies := offers(error):
+            failure["offers"] = remedies
         return Outcome(value=None, failure=failure)
     except MemoryError:
         return failed("The server ran out of memory. Use fewer tickers or a shorter span.")

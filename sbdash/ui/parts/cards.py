@@ -7,6 +7,7 @@ from typing import Any
 from dash import Output, dcc, html
 from dash.development.base_component import Component
 
+from sbdash.ui.browser import Widget
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.figures.style import empty
 
@@ -88,21 +89,30 @@ class LazyChart(Chart):
     """A chart that assets/parts.js draws. Its card is hidden while `build` returns None."""
 
     _: KW_ONLY
-    tools: Sequence[Any] = ()
+    has_views: bool = False  # `build` gives figures by name, and a switch chooses among them
     optional: bool = False  # hidden until a result has it
     retitle: Callable[[Any], str] | None = None  # where the title depends on the result
 
     def layout(self) -> Component:
         place = (self.wide, self.height, self.footer)
-        return chart_card(self.id, self.title, self.hint, *place, self.tools, self.optional)
+        switch = Widget("ViewSwitch", id=f"{self.id}-views", chart=self.id, views=[])
+        tools = [switch] if self.has_views else []
+        return chart_card(self.id, self.title, self.hint, *place, tools, self.optional)
 
     def outputs(self) -> list[Output]:
         return []
 
     def later(self, result: Any) -> dict[str, dict[str, Any]]:
         chart = self.build(result)
-        title = {f"{self.id}-title": {"children": self.retitle(result)}} if self.retitle else {}
-        return {f"{self.id}-card": {"hidden": chart is None}, **title, self.id: {"chart": chart}}
+        parts: dict[str, dict[str, Any]] = {f"{self.id}-card": {"hidden": chart is None}}
+        if self.optional:
+            parts[f"{self.id}-mount"] = {"wanted": chart is not None}
+        if self.retitle:
+            parts[f"{self.id}-title"] = {"children": self.retitle(result)}
+        if self.has_views:
+            chart = {name: view for name, view in chart.items() if view is not None}
+            parts[f"{self.id}-views"] = {"views": list(chart)}
+        return parts | {self.id: {"chart": chart}}
 
 
 def flattened(parts: Sequence[Any]) -> list[Part]:
@@ -120,7 +130,7 @@ def chart_card(
     tools: Sequence[Any] = (),
     hidden: bool = False,
 ) -> Component:
-    graph = dcc.Graph(
+    graph: Component = dcc.Graph(
         id=graph_id,
         figure=empty(),
         config=_GRAPH_CONFIG,
@@ -128,6 +138,9 @@ def chart_card(
         style={"height": height},
         className="chart",
     )
+    if hidden:  # even an empty chart takes time to draw
+        mount = Widget("Deferred", id=f"{graph_id}-mount", wanted=False, children=graph)
+        graph = html.Div(mount, style={"height": height})
     tools = [*tools, *(export_button(kind, title, data_chart=graph_id) for kind in ("png", "svg"))]
     ids = {"id": f"{graph_id}-card", "title_id": f"{graph_id}-title"}
     return card(title, graph, *footer, hint=hint, wide=wide, tools=tools, hidden=hidden, **ids)

@@ -21,7 +21,9 @@ DEFINITIONS = {
     "unproven": "This is the best portfolio found. Where a gap is given, a bound shows that no "
     "portfolio within your limits scores higher by more than that.",
     "sharpe": "Expected return above cash, for each unit of risk.",
-    "risk": "The volatility: the standard deviation of the portfolio's return.",
+    "expected_return": "An estimate from past prices and any views of yours, with the cash. It "
+    "is the least certain figure here, and flatters a portfolio that was chosen by it.",
+    "volatility": "The volatility: the standard deviation of the portfolio's return.",
     "tracking_error": "The volatility of the portfolio's return less the benchmark's.",
     "beta": "How far the portfolio is expected to move when the benchmark moves by 1%.",
     "active_share": "Half the sum of the differences from the benchmark's weights. 0% is the "

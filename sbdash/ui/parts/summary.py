@@ -13,6 +13,7 @@ from sbdash.reporting.sentences import Advice
 from sbdash.solver.results import Status
 from sbdash.studies.rebalance import Optimality
 from sbdash.ui.controls.fields import attributes
+from sbdash.ui.parts.glossary import term
 
 Tone = Literal["plain", "good", "warn"]
 _LONGER = 10  # how much more effort "Search longer" asks for
@@ -22,10 +23,14 @@ def formatted(value: Any, spec: str = "") -> str:
     """`format`, with a true minus sign, and a dash for what is missing."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "–"
-    return value if isinstance(value, str) else format(value, spec).replace("-", "−")
+    if isinstance(value, str):
+        return value
+    text = format(value, spec)
+    is_zero = not any(digit in text for digit in "123456789")
+    return text.replace("-", "" if is_zero else "−")
 
 
-def stat(label: str, value: str, detail: str = "") -> Component:
+def stat(label: Any, value: Any, detail: str = "") -> Component:
     return html.Div(
         [html.Div(label, className="stat-label"), html.Strong(value), html.Small(detail)],
         className="stat",
@@ -64,7 +69,8 @@ def warning_callouts(warnings: Iterable[Advice]) -> list[Component]:
 
 def evidence(verdict: str, optimality: Optimality, effort: float) -> list[Component]:
     """The verdict, and an offer to search longer where the proof ran out of budget."""
-    marks = [badge(verdict, "good" if optimality.proven else "warn")]
+    name, tone = ("proven", "good") if optimality.proven else ("unproven", "warn")
+    marks = [term(name, verdict, f"badge {tone}")]
     if optimality.status is Status.OUT_OF_BUDGET and effort < ceilings.EFFORT.most:
         longer = min(effort * _LONGER, ceilings.EFFORT.most)
         marks.append(change_button("Search longer", effort=longer))

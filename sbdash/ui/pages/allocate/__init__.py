@@ -1,0 +1,164 @@
+"""The Allocate page: the best portfolio on one date, and the evidence for it."""
+
+from dash import Dash, Input
+
+from sbdash.reporting.allocate import Allocation, allocate_study
+from sbdash.reporting.exports.allocate import allocation_summary
+from sbdash.reporting.sheets import allocation_sheets
+from sbdash.settings.schema import Settings
+from sbdash.ui.browser import Widget, in_browser
+from sbdash.ui.figures.allocation import composition, weights
+from sbdash.ui.figures.allocation.comparison import comparison, comparison_title
+from sbdash.ui.figures.allocation.selection import selection
+from sbdash.ui.figures.style import Figure
+from sbdash.ui.figures.trajectories import trajectories
+from sbdash.ui.pages.allocate import summary, tables
+from sbdash.ui.parts.cards import LazyChart, LazyText
+from sbdash.ui.parts.study import StudyPage
+from sbdash.ui.parts.tabs import Group, Place, Tabs
+
+_HEIGHT, _TALL = 300, 380
+_PICKABLE = ("changes", "selection", "weights", "trajectories", "risks")
+
+
+def _weight_views(result: Allocation) -> dict[str, Figure | None]:
+    return {
+        "Asset": weights.weights(result),
+        "Sector": composition.sectors(result),
+        "Active": weights.active_weights(result),
+    }
+
+
+def _tabs(result: Allocation) -> list[str | None]:
+    return [
+        "Holdings",
+        "Exposures and risk" if len(result.held) else None,
+        f"Left out ({len(result.left_out):,})" if result.left_out else None,
+    ]
+
+
+def _has_holdings(result: Allocation) -> bool:
+    return result.changes is not None
+
+
+def _place_of_orders(result: Allocation) -> Place | None:
+    """Orders that only spend cash do not push the charts down."""
+    return None if result.trades is None else "leading" if _has_holdings(result) else "trailing"
+
+
+_MY_PORTFOLIO = [
+    LazyChart(
+        "allocate-changes",
+        weights.changes,
+        "Now → proposed",
+        "Your holdings, and what they become.",
+        height=_HEIGHT,
+        optional=True,
+    ),
+    LazyChart(
+        "allocate-sector-changes",
+        lambda result: composition.sectors(result) if _has_holdings(result) else None,
+        "Now → proposed, by sector",
+        "With any limits, and the benchmark's weights.",
+        height=_HEIGHT,
+        optional=True,
+    ),
+    LazyText("allocate-account", summary.account),
+    tables.ORDERS,
+]
+_CHARTS = [
+    LazyChart(
+        "allocate-selection",
+        selection,
+        "Selected assets",
+        "Every candidate. Pick one to follow it across the charts.",
+        height=_HEIGHT,
+    ),
+    LazyChart(
+        "allocate-weights",
+        _weight_views,
+        "Weights",
+        "What is not invested stays in cash.",
+        height=_HEIGHT,
+        has_views=True,
+    ),
+    LazyChart(
+        "allocate-trajectories",
+        trajectories,
+        "Spin trajectories",
+        "Each line is one choice about one asset. The pump is the energy fed in: as it rises, "
+        "every line must fork, up to hold or down to leave out.",
+        height=272,
+        footer=[Widget("RoundPlayer", id="allocate-round")],
+    ),
+    LazyChart(
+        "allocate-comparison",
+        comparison,
+        "Against equal weight",
+        "As estimated on the date, and as it really turned out if left alone.",
+        height=304,
+        retitle=comparison_title,
+    ),
+]
+# Not printed, so that the report keeps to three pages.
+_COMPOSITION = [
+    LazyChart(
+        "allocate-sectors",
+        lambda result: None if _has_holdings(result) else composition.sectors(result),
+        "Sectors",
+        "With any limits, and the benchmark's weights.",
+        height=_TALL,
+        printed=False,
+        optional=True,
+    ),
+    LazyChart(
+        "allocate-risks",
+        composition.risk_contributions,
+        "Contributions to risk",
+        "A bar above its mark brings more risk than its size.",
+        height=_TALL,
+        printed=False,
+        optional=True,
+    ),
+    LazyChart(
+        "allocate-correlations",
+        composition.correlations,
+        "Correlations",
+        "Of the largest holdings, as estimated, grouped by sector.",
+        height=_TALL,
+        printed=False,
+        optional=True,
+    ),
+    tables.EXPOSURES,
+]
+PARTS = [
+    LazyText("allocate-summary", summary.summary),
+    Group("allocate-mine", _place_of_orders, _MY_PORTFOLIO),
+    *_CHARTS,
+    LazyText("allocate-notes", summary.remarks),
+    Tabs("allocate-tabs", _tabs, [[tables.HOLDINGS], _COMPOSITION, [tables.LEFT_OUT]]),
+]
+
+
+def _callbacks(app: Dash) -> None:
+    clicks = [Input(f"allocate-{chart}", "clickData") for chart in _PICKABLE]
+    in_browser(app, "pickTicker", *clicks, prevent_initial_call=True)
+
+
+def _is_long(settings: Settings) -> bool:
+    return settings.effort > 1 or settings.engine == "adiabatic"
+
+
+PAGE = StudyPage(
+    name="allocate",
+    title="Allocate",
+    study=allocate_study,
+    parts=PARTS,
+    sheets=allocation_sheets,
+    summary=allocation_summary,
+    headline=summary.headline,
+    live=True,
+    long=_is_long,
+    pinned=True,
+    callbacks=_callbacks,
+).page()

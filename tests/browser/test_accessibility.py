@@ -1,0 +1,72 @@
+"""axe-core finds nothing critical or serious, on any page in either theme."""
+
+from selenium.webdriver import ActionChains
+from selenium.webdriver.common.keys import Keys
+
+from sbdash.ui.pages import PAGES
+from tests.support import axe
+
+# Enough to bring out every part: holdings, a benchmark, limits and a warning.
+FULL = (
+    "date=2021-12-28&window=100&bits=3&holdings=KO:100,GE:20&cash=20000&benchmark=equal"
+    "&sector_cap=0.4&start=2021-06-01&end=2021-12-31&points=4&periods=3&runs=1"
+)
+_AT_REST = """!document.getAnimations().some(animation => animation.playState === 'running')
+    && [...document.querySelectorAll('.grid')]
+        .every(grid => !grid.offsetWidth || grid.querySelector('.ag-cell, .ag-overlay-wrapper'))"""
+
+
+def findings(page):
+    found = []
+    for _ in range(2):
+        page.wait_until(_AT_REST)
+        theme = page.evaluate("document.documentElement.dataset.mantineColorScheme")
+        found += [f"{theme}: {finding}" for finding in axe.violations(page.driver)]
+        page.evaluate("document.getElementById('theme-toggle').click()")  # leaves a menu open
+        page.wait_until(
+            "document.documentElement.dataset.mantineColorScheme !== arguments[0]", theme
+        )
+    return found
+
+
+def test_every_page(page):
+    page.open(f"?{FULL}")
+    found = []
+    for name in (each.name for each in PAGES):
+        page.click(f"#nav-{name}")
+        page.wait_until(f"document.querySelector('#{name}-page :is(.card, .callout)')")
+        if page.evaluate("Boolean(document.getElementById(arguments[0]))", f"{name}-run"):
+            page.wait_fresh()
+        found += [f"{name}, {finding}" for finding in findings(page)]
+    assert not found, "\n".join(found)
+
+
+def test_what_is_folded_away_at_first(page):
+    page.open(f"?{FULL}")
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    page.find("#setting-seed")
+    page.click("#allocate-tabs [role=tab]:nth-child(2)")
+    page.find("#allocate-exposures .ag-row")
+    page.click("#allocate-export-menu")
+    page.reveal("#allocate-export-html")
+    assert findings(page) == []
+
+    ActionChains(page.driver).send_keys(Keys.ESCAPE).perform()
+    page.click("#setting-holdings-import")
+    page.find("#import-text").send_keys("KO 10")
+    page.find("#import-use:enabled")
+    assert findings(page) == []
+
+
+def test_sliders_say_their_values_and_terms_explain_themselves(page):
+    page.open("?date=2021-12-28&bits=5&gamma=7")
+    for slider, value in {"gamma-slider": "7", "bits-slider": "5", "date": "2021-12-28"}.items():
+        thumb = page.find(f"#setting-{slider} [role=slider]")
+        assert thumb.get_attribute("aria-valuetext") == value
+
+    meanings = {"utility": "variance", "gamma": "aversion", "alpha": "bits", "proven": "bound"}
+    for name, word in meanings.items():
+        page.evaluate("arguments[0].focus()", page.reveal(f"[data-term={name}]"))
+        assert word in page.find(f"#term-{name}").text
+    ActionChains(page.driver).move_to_element(page.find("[data-term=sb]")).perform()
+    assert "oscillator" in page.find("#term-sb").text

@@ -1,0 +1,89 @@
+"""What the Allocate page draws and offers, for each kind of result."""
+
+import pytest
+
+from sbdash.market import catalogue
+from sbdash.reporting.allocate import allocate_study
+from sbdash.settings.presets import EXAMPLES
+from sbdash.settings.schema import Settings
+
+_CARDS = """[...document.querySelectorAll('#allocate-page .card:not([hidden]) h2')]
+    .sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top)
+    .map(heading => heading.textContent)"""
+_SPINS = "document.querySelector('#allocate-trajectories .js-plotly-plot')"
+
+
+def test_few_tickers_after_many_leave_no_old_marks_and_every_round_ends_up_for_more(page):
+    page.open("?dataset=simulated&bits=5&gamma=10")
+    assert page.evaluate("document.querySelector('#allocate-selection .shapelayer path')")
+
+    first = {trace["name"].split(" (")[0]: trace for trace in page.figure("allocate-trajectories")}
+    assert len({*first["Held"]["customdata"], *first["Not held"]["customdata"]}) == 500
+    seen = set()
+    for _ in range(4):
+        for trace in page.figure("allocate-trajectories")[:-1]:
+            name = trace["name"].split(" (")[0]
+            ends = [trace["y"][at - 1] for at, y in enumerate(trace["y"]) if y is None]
+            assert name not in ("Held", "Raised") or min(ends) >= 0
+            assert name not in ("Not held", "Cut") or max(ends) <= 0
+            seen.add(name)
+        page.evaluate(f"{_SPINS}.layout.meta = 'old'")
+        page.click("#allocate-round-back")
+        page.wait_until(f"{_SPINS}.layout.meta !== 'old'")
+    assert {"Raised", "Cut"} <= seen
+
+    eight = catalogue.load("simulated").tickers[:8].tolist()
+    page.type("setting-tickers", " ".join(eight))
+    page.click("#setting-tickers-only")
+    page.wait_fresh(tickers=eight)
+    marks = "#allocate-selection :is(.scatterlayer .point, .shapelayer path, canvas)"
+    assert page.evaluate("document.querySelectorAll(arguments[0]).length", marks) == 8
+
+
+def show_example(page, label):
+    (example,) = (example for example in EXAMPLES if example.label == label)
+    settings = Settings(**example.changes)
+    page.evaluate("sbdash.change(arguments[0])", settings.as_json())
+    page.wait_fresh(**settings.as_json())
+    return allocate_study(catalogue.load(settings.dataset), settings)
+
+
+def test_the_page_takes_the_form_that_suits_each_kind_of_portfolio(page):
+    page.open("?dataset=simulated&model=paper")
+    held = {row["ticker"] for row in page.rows("allocate-holdings") if row["units"]}
+    assert set(page.figure("allocate-weights")[0]["ids"]) == held
+    assert f"{len(held)} holdings, each 0.200% of the capital" in page.text("#allocate-weights")
+
+    tracker = show_example(page, "Track the index with few names").portfolio
+    assert f"tracking error\n{tracker.tracking_error:.2%}" in page.text("#allocate-summary")
+    charts = ["Selected assets", "Weights", "Spin trajectories", "Against the benchmark"]
+    assert page.evaluate(_CARDS)[:4] == charts
+
+    page.click("#allocate-tabs [role=tab]:nth-child(2)")
+    assert page.rows("allocate-exposures")[0]["value"] == pytest.approx(tracker.beta)
+    assert len(page.figure("allocate-correlations")[0]["z"]) == 8
+
+    mine = show_example(page, "Rebalance an account")
+    figures = page.text("#allocate-summary")
+    assert f"{mine.current.volatility:.1%} → {mine.portfolio.volatility:.1%}" in figures
+    assert f"{mine.trades.fees:,.2f}" in figures
+    assert page.evaluate(_CARDS)[:3] == ["Now → proposed", "Now → proposed, by sector", "Orders"]
+
+    neutral = show_example(page, "Market-neutral")
+    assert f"{(neutral.weights < 0).sum()} short · 0.0% net" in page.text("#allocate-headline")
+    assert page.evaluate(_CARDS)[0] == "Selected assets"
+    page.click("#allocate-weights-views label:not([data-active])")
+    page.wait_until("document.getElementById('allocate-weights').innerText.includes('Health Care')")
+    by_sector = neutral.sectors["weight"].tolist()
+    assert page.figure("allocate-weights")[0]["x"] == pytest.approx(by_sector)
+
+
+def test_an_error_and_a_warning_each_offer_their_remedy(page):
+    page.open("?date=2021-03-01&window=2&holdings=KO:10,NOPE:5", wait=False)
+    assert "NOPE" in page.text("#allocate-alert")
+    page.click("#allocate-alert .chip")
+    page.wait_fresh(keep_others=True)
+
+    assert "only 2 returns" in page.text("#allocate-summary > .callout")
+    page.click("#allocate-summary > .callout .chip")
+    assert "only 2 returns" not in page.wait_fresh(window=None).text("#allocate-summary")
