@@ -12,6 +12,7 @@ from sbdash.cli.console import progress_line, tell
 from sbdash.errors import InputError
 from sbdash.market import catalogue, files, imports, quality
 from sbdash.market.dataset import Dataset
+from sbdash.settings.table_files import TABLE_FILES
 
 SOURCES = ("prices", "yahoo", "moments", "dataset")
 _MOST_WARNINGS = 5
@@ -33,7 +34,7 @@ def dataset_from(given: Mapping[str, Any], fallback: str | None = None) -> Datas
         raise InputError("This applies only to a file. Add --prices, or drop it.", field=flag)
     match named:
         case ["prices"]:
-            dataset = _checked(_read(given["prices"], options))
+            dataset = _checked(_read(given["prices"], options.divided()[0]))
         case ["yahoo"]:
             dataset = _checked(_download(given))
         case ["moments"]:
@@ -42,7 +43,7 @@ def dataset_from(given: Mapping[str, Any], fallback: str | None = None) -> Datas
         case _:
             dataset = catalogue.load(given.get("dataset") or fallback or catalogue.default_key())
     if given.get("sectors"):
-        dataset = replace(_with_sectors(dataset, given["sectors"], options), key="")
+        dataset = replace(_with_sectors(dataset, given), key="")
     return dataset if dataset.key else catalogue.register(dataset)
 
 
@@ -73,10 +74,13 @@ def _read(paths: list[str], options: files.ReadOptions) -> Dataset:
     return dataset
 
 
-def _with_sectors(dataset: Dataset, path: str, options: files.ReadOptions) -> Dataset:
-    source, notes = files.Source.from_path(path), list[str]()
+def _with_sectors(dataset: Dataset, given: Mapping[str, Any]) -> Dataset:
+    source, notes = files.Source.from_path(given["sectors"]), list[str]()
+    options = files.ReadOptions.among(given)
+    # What is pointed to is the sectors' only where no other table by ticker is given.
+    first = files.ReadOptions() if any(map(given.get, TABLE_FILES)) else options.divided()[1]
     try:  # The reading flags are the price file's, unless this one cannot do without them.
-        changed = imports.with_sectors(dataset, source, notes)
+        changed = imports.with_sectors(dataset, source, notes, first)
     except InputError:
         if options == files.ReadOptions():
             raise

@@ -93,12 +93,12 @@ def _from_file(name: str, given: Mapping[str, Any], dataset: Dataset) -> dict[st
     read: Callable[..., Imported] = partial(
         TABLE_FILES[name].read, source, known=dataset.tickers.tolist(), **unit
     )
-    options = files.ReadOptions(**{option: given.get(option) for option in _READING})
+    options = files.ReadOptions.among(given)
     if not _has_data_file(given):
         imported = read(options)
     else:
         try:  # The reading flags are the price file's, unless this one cannot do without them.
-            imported = read(files.ReadOptions(quantity_column=options.quantity_column))
+            imported = read(options.divided()[1])
         except InputError:
             imported = read(options)
     for note in imported.notes:

@@ -65,6 +65,7 @@ def inspect(prices: pd.DataFrame) -> list[Finding]:
         for kind, day, detail in (
             *_jumps(own_days, closes),
             *_gaps(days, weekdays, rows),
+            *_end(days, column, rows[-1]),
             *_stale_runs(own_days, closes),
         ):
             by_kind.setdefault(kind, []).append((day, detail))
@@ -101,7 +102,7 @@ def _jumps(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:
     # One bad price makes two jumps, and is reported on its own day.
     undone = np.append(odd[:-1] & (np.abs(np.log(ratios[:-1] * ratios[1:])) < 2 * _CALM), False)
     way_back = -1
-    for at in np.flatnonzero(odd):
+    for at in np.flatnonzero(odd).tolist():
         if at == way_back:
             continue
         way_back = at + 1 if undone[at] else -1
@@ -144,8 +145,15 @@ def _gaps(days: np.ndarray, weekdays: np.ndarray, rows: np.ndarray) -> Iterator[
     for at in np.flatnonzero((missing_weekdays >= _GAP_WEEKDAYS) | (long & (missing > 0))):
         count = f"{missing[at]:,} row{'s' if missing[at] > 1 else ''}"
         yield "gap", days[rows[at] + 1], f"No price for {count}, until {days[rows[at + 1]]}."
-    if days[-1] - days[rows[-1]] > np.timedelta64(STALE_DAYS, "D"):
-        yield "ended", days[rows[-1]], "This is its last price, so later portfolios leave it out."
+
+
+def _end(days: np.ndarray, column: np.ndarray, last: int) -> Iterator[_Sign]:
+    if days[-1] - days[last] <= np.timedelta64(STALE_DAYS, "D"):
+        return
+    if len(lost := days[column == 0]):
+        yield "ended", lost[0], "The price falls to 0, which is a total loss."
+    else:
+        yield "ended", days[last], "This is its last price, so later portfolios leave it out."
 
 
 def _stale_runs(days: np.ndarray, closes: np.ndarray) -> Iterator[_Sign]:

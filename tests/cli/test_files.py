@@ -1,5 +1,6 @@
 """The commands that print what was read from a file."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -51,3 +52,13 @@ def test_files_of_several_kinds_are_given_together(sbdash):
     assert printed.out == sbdash("prices prices.csv").out
     assert "sectors.csv gave the sectors of 1 of" in printed.err
     assert "account.csv, which lists holdings, give it with --holdings" in printed.err
+
+
+def test_the_advised_flags_reach_the_table_and_not_the_prices_beside_it(sbdash):
+    Path("odd.csv").write_text("Hesap,001,,\nAd,Kod,Alan,Adet\nElma,AAPL,Meyve,7\n")
+    line = "solve --prices prices.csv --tickers AAPL,AMD --json"
+    assert "--quantity-column" in sbdash(f"{line} --holdings odd.csv", code=2).err
+    line += " --header-row 2 --ticker-column Kod --quantity-column"
+    printed = sbdash(f"{line} Adet --holdings odd.csv")
+    assert json.loads(printed.out)["settings"]["holdings"] == {"AAPL": 7}
+    assert "gave the sectors of 1" in sbdash(f"{line} Alan --sectors odd.csv").err

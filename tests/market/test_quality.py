@@ -75,3 +75,8 @@ def test_one_bad_price_is_reported_once_on_its_own_day():
     (finding,) = inspect(prices)
     assert finding.date == f"{prices.index[100]:%Y-%m-%d}"
     assert "for one row" in finding.detail
+
+
+def test_a_total_loss_is_named_on_its_day():
+    (finding,) = findings([10, 10.1, 0, *[np.nan] * 30])
+    assert (finding.date, "total loss" in finding.detail) == ("2021-03-03", True)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, get_args
 
 from sbdash.errors import InputError
@@ -53,6 +53,13 @@ class ReadOptions:
     def points(self) -> bool:
         """Whether it names the header's row, or any column."""
         return any(getattr(self, name) for name in ("header_row", *COLUMNS))
+
+    def divided(self) -> tuple["ReadOptions", "ReadOptions"]:
+        """Those for the prices, and those for a table by ticker that is read beside them."""
+        if not self.quantity_column or self.date_column or self.column:
+            return self, ReadOptions(quantity_column=self.quantity_column)
+        own = {n: getattr(self, n) for n in ("header_row", "ticker_column", "quantity_column")}
+        return replace(self, **dict.fromkeys(own)), ReadOptions(**own)
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

@@ -178,9 +178,11 @@ def _first_of_body(grid: Grid, dated: np.ndarray, numbered: int, columns: np.nda
     first = numbered
     while first and dated[first] - dated[first - 1] == 1:
         first -= 1
+    if first == numbered:
+        return first
     top = np.arange(max(0, dated[first] - _HEADER_ROWS), dated[first] + 1)
     cells = (kinds_of(grid, top, columns) != Kind.BLANK).sum(axis=1)
-    return first if first == numbered or cells[:-1].max(initial=0) >= cells[-1] else first + 1
+    return first if cells[:-1].max(initial=0) >= cells[-1] else first + 1
 
 
 def _aligned(table: Table) -> Table:
