@@ -14,8 +14,8 @@ _WEIGHING_COSTS = {"gamma": 1000, "cost_bps": 10, "weigh_costs": True}
 CASES: dict[str, dict[str, Any]] = {
     "Monthly, the defaults": {},
     "Daily, the defaults": {"every": "day"},
-    "Monthly, weighing 10 bp, Paper sizing at γ = 1,000": {**_WEIGHING_COSTS, "sizing": "paper"},
-    "Monthly, weighing 10 bp, 8 bits at γ = 1,000": {**_WEIGHING_COSTS, "bits": 8},
+    "Monthly, weighing 10 bp at γ = 1,000, 8 bits": {**_WEIGHING_COSTS, "bits": 8},
+    "The same, fully invested in steps of 1%": {**_WEIGHING_COSTS, "sizing": "invested"},
     "Monthly, tracking equal weight with 30 names": {
         "goal": "track",
         "benchmark": "equal",

@@ -71,24 +71,27 @@ class Decider:
         self.estimator = Estimator(
             prices, model=settings.model, window=settings.window, index=index
         )
+        # Under these caps it might never get invested.
+        self._first_purchase = self._settings.changed(max_turnover=None, max_trades=None)
+        # Plain arrays beside the index, whose look-ups would take as long as an easy solve.
         self._tickers = self.estimator.tickers
+        self._names = self._tickers.to_numpy(dtype=object)
+        self._places = {ticker: at for at, ticker in enumerate(self._names)}
+        self._in_money = pd.Series(1.0, self._tickers)
 
     def day(self, date: pd.Timestamp, tradable: np.ndarray) -> Day:
         try:
             estimates = self.estimator.at(date)
         except InputError as error:
             return Day(date, tradable, error.with_traceback(None))
-        members = tradable[self._positions(estimates.tickers)]
+        candidates = self._candidates(estimates)
+        members = tradable[candidates]
         if not members.any():
             return Day(date, tradable, estimates)
+        equal = _spread(members / members.sum(), candidates)
         parity = risk_parity(estimates.cov.times, estimates.cov.variances(), members)
-        return Day(
-            date,
-            tradable,
-            estimates,
-            self._spread(members / members.sum(), estimates.tickers),
-            None if parity is None else self._spread(parity, estimates.tickers),
-        )
+        spread = None if parity is None else _spread(parity, candidates)
+        return Day(date, tradable, estimates, equal, spread)
 
     def decide(self, day: Day, checkpoint: Checkpoint, held: Held | None = None) -> Decision:
         """Without `held`, it is the best portfolio to buy with cash."""
@@ -96,10 +99,11 @@ class Decider:
         if isinstance(estimates, InputError):
             return Decision(cause=estimates)
         known = Decision(day.equal_weight, day.risk_parity, estimates.left_out)
+        breach = False
         try:
             if held is None:
                 solved = self._from_cash(day, estimates, checkpoint)
-                weights, breach = self._spread(solved.weights, solved.weights.index), False
+                weights = _spread(solved.sized.weights(solved.units), self._candidates(estimates))
             else:
                 solved, weights, breach = self._from_holdings(day, estimates, checkpoint, held)
         except InputError as error:
@@ -119,16 +123,16 @@ class Decider:
 
     def problem_on(self, date: pd.Timestamp, growth: float) -> SizedProblem:
         """Unsolved, and from cash: for stating the limits that were in force."""
-        settings, count, position = self._settings, len(self._tickers), None
-        day = Day(date, np.ones(count, dtype=bool), estimates := self.estimator.at(date))
+        settings, estimates, position = self._settings, self.estimator.at(date), None
         if follows_holdings(settings):
-            position = self._position(day, Held(np.zeros(count), growth, True))
+            day = Day(date, np.ones(len(self._tickers), dtype=bool), estimates)
+            position, _ = self._position(day, estimates, self._cash(growth))
         return size(rebalance_context(self._dataset, settings, estimates, position), settings)
 
     def _from_cash(self, day: Day, estimates: Estimates, checkpoint: Checkpoint) -> Rebalance:
         settings, position = self._settings, None
-        if not day.tradable[self._positions(estimates.tickers)].all():
-            position = self._position(day, Held(np.zeros(len(self._tickers)), 1.0, False))
+        if not day.tradable[self._candidates(estimates)].all():
+            position, _ = self._position(day, estimates, self._cash(1.0))
             if settings.sizing != "shares":  # an account would bring the costs into the choice
                 settings = settings.changed(cost_bps=None, quadratic_cost=None, fee=None)
         context = rebalance_context(self._dataset, settings, estimates, position)
@@ -138,9 +142,9 @@ class Decider:
     def _from_holdings(
         self, day: Day, estimates: Estimates, checkpoint: Checkpoint, held: Held
     ) -> tuple[Rebalance, np.ndarray, bool]:
-        settings, position = self._settings, self._position(day, held)
-        if not held.has_traded:  # under these caps it might never get invested
-            settings = settings.changed(max_turnover=None, max_trades=None)
+        settings, (position, before) = self._settings, self._position(day, estimates, held)
+        if not held.has_traded:
+            settings = self._first_purchase
 
         def solve(position: Position) -> Rebalance:
             context = rebalance_context(self._dataset, settings, estimates, position)
@@ -152,28 +156,36 @@ class Decider:
             if not held.weights.any():
                 raise
             solved, breach = solve(replace(position, tolerate_drift=True)), True
-        assert solved.shares_after is not None
-        before = position.shares.reindex(self._tickers, fill_value=0.0)
-        after = solved.shares_after.reindex(self._tickers).fillna(before)
-        weights = (after * position.prices / (self._capital * held.growth)).fillna(0.0)
+        after = before.copy()  # what could not be estimated is kept
+        after[self._candidates(estimates)] = solved.sized.shares([solved.units])[0]
+        weights = after * position.prices.to_numpy() / (self._capital * held.growth)
         return solved, np.where(after == before, held.weights, weights), breach
 
-    def _position(self, day: Day, held: Held) -> Position:
-        value, prices = self._capital * held.growth, pd.Series(1.0, self._tickers)
+    def _position(self, day: Day, estimates: Estimates, held: Held) -> tuple[Position, np.ndarray]:
+        """And its shares of every ticker."""
+        value, prices = self._capital * held.growth, self._in_money
         if self._settings.sizing == "shares":
-            # What has no quote is frozen, so it can be counted in money.
-            prices = quoted_prices(self._dataset, day.date).reindex(self._tickers).fillna(1.0)
-        shares = held.weights * value / prices
-        shares = shares.mask(
-            (shares - shares.round()).abs() < _WHOLE * shares.abs(), shares.round()
-        )
+            quoted = quoted_prices(self._dataset, day.date).reindex(self._tickers)
+            prices = quoted.where(quoted > 0, 1.0)  # the rest is frozen, and counted in money
+        shares = held.weights * value / prices.to_numpy()
+        is_whole = np.abs(shares - shares.round()) < _WHOLE * np.abs(shares)
+        shares = np.where(is_whole, shares.round(), shares)
+        at, frozen = shares.nonzero()[0], ~day.tradable & self._candidates(estimates)
         cash = round(1 - held.weights.sum(), 14) * value
-        return Position(shares[shares != 0], prices, cash, self._tickers[~day.tradable].tolist())
+        owned = pd.Series(shares[at], self._tickers.take(at))
+        return Position(owned, prices, cash, self._names[frozen].tolist()), shares
 
-    def _positions(self, tickers: pd.Index) -> np.ndarray | slice:
-        return slice(None) if tickers.equals(self._tickers) else self._tickers.get_indexer(tickers)
+    def _cash(self, growth: float) -> Held:
+        return Held(np.zeros(len(self._tickers)), growth, False)
 
-    def _spread(self, weights: np.ndarray | pd.Series, tickers: pd.Index) -> np.ndarray:
-        spread = np.zeros(len(self._tickers))
-        spread[self._positions(tickers)] = weights
-        return spread
+    def _candidates(self, estimates: Estimates) -> np.ndarray:
+        """True for each ticker that they cover."""
+        covered = np.ones(len(self._tickers), dtype=bool)
+        covered[[self._places[ticker] for ticker in estimates.left_out]] = False
+        return covered
+
+
+def _spread(weights: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+    spread = np.zeros(len(candidates))
+    spread[candidates] = weights
+    return spread

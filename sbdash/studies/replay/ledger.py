@@ -63,8 +63,7 @@ class Ledger:
 
     @property
     def value(self) -> float:
-        market, row = self._market, self.row
-        return float(self._shares @ market.closes[row] + self._deposit * market.cash[row])
+        return float(self._values(slice(self.row, self.row + 1))[0])
 
     @property
     def weights(self) -> np.ndarray:
@@ -76,9 +75,12 @@ class Ledger:
         return (self._shares != 0) & ~self._market.tradable[self.row]
 
     def advance(self, row: int) -> None:
+        upheavals = self._market.upheavals
         while self.row < row and not self.ruined:
             if (self._shares < 0).any():
                 self._pay_for_borrowing()
+            elif self._deposit > -_ROUNDING:
+                self._drift(min(row, upheavals[upheavals.searchsorted(self.row, "right")]) - 1)
             self.row += 1
             self._settle()
             value = self.value
@@ -129,6 +131,16 @@ class Ledger:
 
     def note_halts(self) -> None:
         self._note("halted", self.frozen, self.row)
+
+    def _drift(self, row: int) -> None:
+        """Many rows at once, where only prices move and there is no debt to be ruined by."""
+        rows = slice(self.row + 1, row + 1)
+        self.values[rows], self.row = self._values(rows), int(row)
+
+    def _values(self, rows: slice) -> np.ndarray:
+        """Without BLAS, whose last bits would depend on the number of rows."""
+        market = self._market
+        return (market.closes[rows] * self._shares).sum(axis=1) + self._deposit * market.cash[rows]
 
     def _pay_for_borrowing(self) -> None:
         """From this row to the next, by calendar day."""

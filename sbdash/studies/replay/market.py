@@ -1,6 +1,7 @@
 """What can be traded on each row of a replay, and at what price. No row knows of a later one."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,12 @@ class Market:
     delisted: np.ndarray  # where the latest close is too old for a halt
     years: np.ndarray  # since the first row
     cash: np.ndarray  # what 1 in cash has grown to
+
+    @cached_property
+    def upheavals(self) -> np.ndarray:
+        """The rows on which some asset is delisted, comes back, or falls to 0; and the last."""
+        state = self.delisted + 2 * (self.closes == 0).astype(np.int8)
+        return np.append(np.flatnonzero((state[1:] != state[:-1]).any(axis=1)) + 1, len(state) - 1)
 
     @classmethod
     def of(cls, prices: pd.DataFrame, rows: slice, risk_free: float) -> "Market":

@@ -134,5 +134,5 @@ def test_a_suspect_price_is_named_in_every_form_of_the_result():
         pd.concat(replay_sheets(result)["Notes"].astype(str).to_dict("series")).tolist(),
     )
     for form in forms:
-        assert re.search(r"KO \(.*2020-03-1[01]", str(form))  # the fall, or the way back
+        assert re.search(r"KO \(.*2020-03-10", str(form))
         assert "AMD" not in str(form)
