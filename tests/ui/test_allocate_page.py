@@ -13,7 +13,6 @@ from sbdash.ui.figures.allocation.selection import selection
 from sbdash.ui.pages import allocate as page
 from sbdash.ui.pages.allocate import summary, tables
 from sbdash.ui.parts.cards import flattened
-from sbdash.ui.parts.report import report_html
 from tests.support.markets import independent_assets
 
 PARTS = flattened(page.PARTS)
