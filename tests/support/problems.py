@@ -97,6 +97,11 @@ def hard_arguments(rng, assets, bits):
         arguments["current"] = arguments.get("current", 0) * rng.choice([-1, 1], assets)
         if rng.random() < 0.3:
             arguments["invested"] = (-rng.choice([0, 0.2, 1]), rng.choice([0, 0.2, 1]))
+    if "current" in arguments and rng.random() < 0.3:  # holdings that just meet their limits
+        current = arguments["current"] = arguments["current"] * rng.choice([1, 0.9137], assets)
+        weights = arguments["unit"] * current
+        arguments["invested"] = (weights.sum() - rng.choice([0, 0.1]), weights.sum())
+        arguments["gross"] = np.abs(weights).sum()
     if "self_financing" in arguments:
         arguments.setdefault("invested", (None, rng.uniform(0.3, 1.5)))
     return arguments
