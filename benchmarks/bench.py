@@ -65,7 +65,3 @@ def figure(value: float) -> str:
 
 def duration(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds >= 1 else f"{figure(1000 * seconds)} ms"
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"

@@ -4,20 +4,16 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-import sbdash
 from benchmarks.bench import Bench, duration, peak_megabytes, print_table
 from sbdash.market.simulated import simulated_market
 from sbdash.reporting.allocate import allocate_study
-from sbdash.reporting.sentences import verdict
 from sbdash.settings.schema import Settings
-from sbdash.studies.rebalance import Optimality
 
 _SIZES = (50, 150, 500, 1_500, 5_000)
-_BITS, _LARGEST_WEIGHT = 8, 0.1
+_BITS, _RUNS = 8, 3
 _KINDS = {"Capped": None, "Exactly 50 names": 50}
 
 
@@ -35,33 +31,31 @@ def run(bench: Bench) -> None:
 
     print_table(
         "From 50 assets to 5,000",
-        "Simulated prices, 8 bits, at most 10% in each asset. Solve is `Problem`, with its checks "
-        "of Σ, and `solve`. Study is what a page runs: the estimates, the solve and its account. "
-        "Memory is the peak of one process that does it all, for both problems. "
-        "At 5,000 the targets are 2 s and 1,500 MB.",
+        "Simulated prices and 8 bits, with the other settings at their defaults. Study is what a "
+        "page runs: the estimates, the solve and its account. Solve is the solver's part of that "
+        "same run, which is the median of three. Memory is the peak of the whole process.",
         ["Assets", "Problem", "Solve", "Answer", "Study", "Peak memory"],
         rows(),
     )
-    _draw(results, bench.chart)
-    print(f"\nThe chart is in {bench.chart}.")
+    print(f"\nThe chart is in {bench.save(_chart(results), 'growth.png')}.")
 
 
 def _measure(assets: int) -> dict[str, Any]:
     dataset = simulated_market(assets, days=757)
-    mu, cov = sbdash.estimate(dataset.prices)
-    sizing = {"bits": _BITS, "unit": _LARGEST_WEIGHT / (2**_BITS - 1), "invested": (0, 1)}
     result: dict[str, Any] = {}
     for kind, count in _KINDS.items():
-        start = perf_counter()
-        names = count and (count, count)
-        solution = sbdash.solve(sbdash.Problem(mu, cov, gamma=3, names=names, **sizing))
-        solved = perf_counter()
-        allocate_study(dataset, Settings(bits=_BITS, min_names=count, max_names=count))
-        result[kind] = solved - start, perf_counter() - solved, verdict(Optimality.of(solution))
+        settings = Settings(bits=_BITS, min_names=count, max_names=count)
+        runs = []
+        for _ in range(_RUNS):
+            start = perf_counter()
+            allocation = allocate_study(dataset, settings)
+            runs.append((perf_counter() - start, sum(allocation.report.seconds.values())))
+        study, solve = sorted(runs)[_RUNS // 2]
+        result[kind] = solve, study, allocation.verdict
     return result | {"megabytes": peak_megabytes()}
 
 
-def _draw(results: dict[int, dict[str, Any]], path: Path) -> None:
+def _chart(results: dict[int, dict[str, Any]]) -> Any:
     from matplotlib.figure import Figure
 
     sizes = list(results)
@@ -81,8 +75,7 @@ def _draw(results: dict[int, dict[str, Any]], path: Path) -> None:
         axes.minorticks_off()
         axes.grid(color="#e8ebf1")
         axes.spines[["top", "right"]].set_visible(False)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=150)
+    return figure
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from sbdash.solver.jit import inlined, kernel
 
 LOW, HIGH = 0, 1
 MOST_SEGMENTS = 5
+_FEW_UNITS = 16
 
 
 class Sizes(NamedTuple):
@@ -40,6 +41,12 @@ def hull(domains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     ends = np.empty((2, len(domains)))
     _hull(domains, ends)
     return ends[LOW], ends[HIGH]
+
+
+def has_few_units(domains: np.ndarray) -> bool:
+    """Whether a typical range is so short that moves of one unit get anywhere."""
+    lowest, highest = hull(domains)
+    return bool(np.median(highest - lowest) <= _FEW_UNITS)
 
 
 def nearest_values(domains: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sbdash.solver.exact.relaxation import POINT
 from sbdash.solver.exact.search import Search
-from sbdash.solver.miqp.domains import hull
+from sbdash.solver.miqp.domains import has_few_units
 from sbdash.solver.options import Options
 from sbdash.solver.polish.name_swaps import name_choice, swap_names
 from sbdash.solver.polish.neighbourhoods import neighbourhood
@@ -23,7 +23,6 @@ _SWAP_WORK, _MOST_SWAPS = 1.2e8, 4_000  # names × candidates × moves; and move
 _TABU_PATIENCE, _TABU_SWEEPS, _TABU_STEPS = 2_500, 3, 150_000
 # Where the bound is this far above the answer only hedges gain, and they take long to find.
 _HEDGED_GAP, _HEDGED_PATIENCE, _HEDGED_SWEEPS = 0.5, 4, 2  # the last two multiply those above
-_FEW_UNITS = 16  # a typical range, up to which moves of one unit get anywhere
 _RIVALS = 2  # independent runs of a local search
 _PROVABLE_GAP, _PROVABLE_POSITIONS = 0.15, 120
 
@@ -97,8 +96,7 @@ class Polisher:
     def _move_pairs(self, number: int, *, hedged: bool) -> None:
         """Periods that are not neighbours share no trade, so they are searched side by side."""
         miqp, periods = self._miqp, len(self._miqp.count_row)
-        lowest, highest = hull(miqp.domains)
-        if np.median(highest - lowest) > _FEW_UNITS:
+        if not has_few_units(miqp.domains):
             return
         patience = min(_TABU_PATIENCE, _TABU_STEPS // (_TABU_SWEEPS * periods))
         patience *= _HEDGED_PATIENCE if hedged else 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbdash.solver.miqp.domains import hull
+from sbdash.solver.miqp.domains import has_few_units, hull
 from sbdash.solver.miqp.portfolio import Portfolio, broken_rows, new_portfolio
 from sbdash.solver.miqp.structure import BUDGET, MIQP, NAMES
 from sbdash.solver.options import Options
@@ -28,7 +28,8 @@ _DISAGREEMENT = 2e-3  # among the first agents, relatively, that calls for more
 _AGENT_WORK = 5e5  # multiplications, for each position and 40 more
 # Those further agents work this many times as long where the root gap is wide. A narrow one is the
 # proof's to close.
-_MORE_AGENTS, _THOROUGH_WORK, _WIDE_GAP, _SHORT_RUN = 4, 4, 0.2, 50
+_MORE_AGENTS, _THOROUGH_WORK, _WIDE_GAP = 4, 4, 0.2
+_SHORT_RUN, _LONG_RUN, _MOST_FOR_LONG_RUNS = 50, 800, 2_000  # steps; and positions
 _SWEPT_FROM = 256  # positions, above which a plan's periods compete for too few spins
 
 
@@ -155,12 +156,16 @@ def _schedule(miqp: MIQP, options: Options, origin: Portfolio) -> tuple[Schedule
 
 
 def _thorough(miqp: MIQP, usual: Schedule, share: float) -> Schedule:
-    """Many short runs from one valley to the next do better than a few long ones, or restarts."""
+    """Names are found by many swaps with short runs; hedges by heated restarts with long ones."""
     is_plan = len(miqp.count_row) > 1
+    seeks_hedges = has_few_units(miqp.domains) and (miqp.count_row < 0).all()
+    steps = usual.steps if usual.engine == ADIABATIC else min(usual.steps, _SHORT_RUN)
+    if seeks_hedges and len(miqp.unit) <= _MOST_FOR_LONG_RUNS:
+        steps = max(usual.steps, _LONG_RUN)
     return usual._replace(
-        steps=min(usual.steps, _SHORT_RUN) if usual.engine != ADIABATIC else usual.steps,
+        steps=steps,
         swaps=4 * miqp.assets,
-        sweeps=2 * is_plan,
+        sweeps=2 * int(is_plan or seeks_hedges),
         restarts=1 + round(share * min(20_000 / len(miqp.unit), 24)),
         most_work=share * _THOROUGH_WORK * usual.most_work * (2 if is_plan else 1),
         heated=True,

@@ -52,8 +52,9 @@ def _sweep(miqp: MIQP, agent: Agent, schedule: Schedule) -> None:
     """Solve each period alone between its neighbours, from their holdings and from nothing."""
     held, assets = agent.held, miqp.assets
     for first in range(0, len(held.units), assets):
+        last_work = agent.work[0] + schedule.most_work * assets / len(held.units) / schedule.sweeps
         for attempt in range(schedule.restarts):
-            if agent.stop[0] or (attempt > 0 and agent.work[0] > schedule.most_work):
+            if agent.stop[0] or (attempt > 0 and agent.work[0] > last_work):
                 break
             kept = _save(agent, first, first + assets)
             to_beat = held.utility[0] if violation(miqp, held) == 0 else -np.inf
