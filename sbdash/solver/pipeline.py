@@ -58,14 +58,36 @@ class _Budget:
             self._checkpoint()
 
 
+class _Root:
+    """One search, which SB may start in order to learn the gap, and which the polish takes over."""
+
+    def __init__(self, miqp: MIQP) -> None:
+        self._miqp = miqp
+        self._search: Search | None = None
+
+    def search_from(self, answer: Answer) -> Search:
+        if self._search is None:
+            duals = answer.duals * (self._miqp.row_urgency < COUNT)
+            self._search = Search(self._miqp, answer.units, duals)
+        else:
+            self._search.consider(answer.units)
+        return self._search
+
+    def gap(self, answer: Answer) -> float:
+        search = self.search_from(answer)
+        next(search.relax(), None)
+        return search.gap
+
+
 def optimise(problems: Sequence[Problem], options: Options, checkpoint: Checkpoint) -> Outcome:
     began = perf_counter()
     miqp = compile_problems(problems)
-    answer, rounds = _bifurcate(problems, miqp, options, checkpoint)
+    root = _Root(miqp)
+    answer, rounds = _bifurcate(problems, miqp, options, checkpoint, root.gap)
     seconds = {"sb": perf_counter() - began, "polish": 0.0, "proof": 0.0}
     stages, status, gap, nodes = [answer.units] * 3, Status.PROOF_SKIPPED, None, 0
     if options.polish or options.prove:
-        search, polished = _improve(miqp, answer, options, checkpoint, seconds)
+        search, polished = _improve(root, answer, options, checkpoint, seconds)
         stages[1:], nodes = (polished, search.units if options.prove else polished), search.nodes
         if options.prove:
             gap = 0.0 if search.is_closed else search.bound - search.utility
@@ -77,11 +99,11 @@ def optimise(problems: Sequence[Problem], options: Options, checkpoint: Checkpoi
 
 
 def _improve(
-    miqp: MIQP, answer: Answer, options: Options, checkpoint: Checkpoint, seconds: dict[str, float]
+    root: _Root, answer: Answer, options: Options, checkpoint: Checkpoint, seconds: dict[str, float]
 ) -> tuple[Search, np.ndarray]:
     """The search as the proof leaves it, and the polish's own answer."""
     began = perf_counter()
-    search = _search_from(miqp, answer)
+    search = root.search_from(answer)
 
     def reporter(stage: str) -> Callable[[], None]:
         def report() -> None:
@@ -105,20 +127,15 @@ def _improve(
     return search, polisher.units
 
 
-def _search_from(miqp: MIQP, answer: Answer) -> Search:
-    return Search(miqp, answer.units, answer.duals * (miqp.row_urgency < COUNT))
-
-
 def _bifurcate(
-    problems: Sequence[Problem], miqp: MIQP, options: Options, checkpoint: Checkpoint
+    problems: Sequence[Problem],
+    miqp: MIQP,
+    options: Options,
+    checkpoint: Checkpoint,
+    root_gap: Callable[[Answer], float],
 ) -> tuple[Answer, list[Round]]:
     def report(utility: float | None = None) -> None:
         checkpoint(SolveProgress("sb", utility))
-
-    def root_gap(answer: Answer) -> float:
-        search = _search_from(miqp, answer)
-        next(search.relax(), None)
-        return search.gap
 
     require_positions_fit(problems, miqp, report)
     if options.engine == "adiabatic" and _is_the_papers_problem(problems, miqp):

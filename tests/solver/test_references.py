@@ -8,6 +8,7 @@ import sbdash
 from sbdash.solver.brute_force import brute_force
 from sbdash.solver.continuous import continuous_optimum
 from sbdash.solver.exact import search
+from sbdash.solver.miqp.compile import compile_problems
 from tests.support.problems import best_by_enumeration, market, random_arguments
 
 
@@ -60,6 +61,16 @@ def test_the_continuous_optimum_pays_a_quadratic_cost_from_its_budget(gamma, see
         tol=1e-14,
     ).x
     assert continuous_optimum(problem).to_numpy() == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_relaxation_that_holds_every_asset_settles():
+    """Many of its directions are flat, since the limit on names costs nothing in fractions."""
+    mu, cov = market(200)
+    limits = {"invested": (1, 1), "names": (0, 20), "benchmark": 1 / 200}
+    miqp = compile_problems([sbdash.Problem(0 * mu, cov, 100, 10, 1e-3, **limits)])
+    root = search.Search(miqp, 50.0 * (np.arange(200) < 20), np.zeros(2))
+    assert len(list(root.relax())) <= 2
+    assert abs(root.bound) < 0.02 * abs(root.utility)
 
 
 def test_the_bound_is_as_true_without_a_dense_matrix_of_the_open_positions(monkeypatch):

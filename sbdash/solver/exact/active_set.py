@@ -46,7 +46,7 @@ class ActiveSet(NamedTuple):
 
 def new_active_set(program: Program, work: np.ndarray) -> ActiveSet:
     size, rows = len(program.reward), len(program.penalty)
-    room = min(size + rows + 8, _MOST_FREE)
+    room = min(2 * size + rows + 8, _MOST_FREE)  # flat directions linger, so there are spare
     point, anchor, anchor_share, outflow = np.zeros((4, size))
     freedoms, moved = np.zeros((2, size), np.int64)
     return ActiveSet(

@@ -1,6 +1,7 @@
 """Search a box of portfolios for one that beats the best known, in slices of work."""
 
 import copy
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -34,6 +35,7 @@ from sbdash.solver.miqp.structure import MIQP
 # Work is counted in multiplications, not time, so that a busy machine gives the same answer.
 _FIRST_SLICE, _LONGEST_SLICE = 1e5, 3e8
 _ROOT, _NODE = Accuracy(0.01, 400, 12), Accuracy(0.1, 40, 4)
+_STALLED_SLICES, _STALLED_SHARE = 4, 0.98  # of the gap, that so many slices leave
 _LARGEST_DENSE = 1_500  # open positions that are worth a matrix of their own
 # Sweeps that look for the bound's diagonal: for the quick search, and for the thorough one.
 _QUICK, _THOROUGH = 2, 20
@@ -108,9 +110,10 @@ class Search:
         duals = np.concatenate([np.zeros(rows - len(duals)), duals])
         return Node(self.program.box.copy(), np.tile(values, (3, 1)), duals)
 
-    def relax(self, accuracy: Accuracy = _ROOT) -> Slices:
-        """Bound the whole box at once, and tighten it."""
-        work, resume = np.zeros(1), False
+    def relax(self) -> Slices:
+        """Bound the whole box at once, and tighten it. If it stalls, one last pass ends it."""
+        work, resume, accuracy = np.zeros(1), False, _ROOT
+        gaps = deque([np.inf], maxlen=_STALLED_SLICES + len(self.node.box) // 500)
         relaxer = new_relaxer(self.program, work)
         self.nodes += 1
         while not (resume and relaxer.flags[SETTLED]):
@@ -120,6 +123,9 @@ class Search:
             self.breakdowns += int(relaxer.flags[BREAKDOWNS])
             if self.is_closed:
                 return
+            gaps.append(self.bound - self.utility)
+            if gaps[-1] > _STALLED_SHARE * gaps[0]:
+                accuracy = _ROOT._replace(passes=1)
             yield _LONGEST_SLICE - float(work[0])
 
     def run(self) -> Slices:
