@@ -24,6 +24,8 @@ class Options:
     effort: float = 1.0  # multiplies the work of the polish and the proof
     trace: bool = False  # keep the trajectories that led to SB's answer
     parallel: bool = True  # False where the caller already keeps every core busy
+    # False for one solve among hundreds: no further agents, and no proof that looks out of reach.
+    thorough: bool = True
     greedy: bool = False  # the benchmark's control: one greedy flip a step in place of oscillators
 
     def __post_init__(self) -> None:

@@ -121,7 +121,9 @@ def _improve(
         if options.prove and not search.is_closed:
             proving = perf_counter()
             share = min(options.effort - number, 1.0)
-            proof.spend(share * _PROOF_WORK * (1.0 if polisher.is_provable else _HOPELESS_SHARE))
+            if not polisher.is_provable:
+                share *= _HOPELESS_SHARE * options.thorough
+            proof.spend(share * _PROOF_WORK)
             seconds["proof"] += perf_counter() - proving
     seconds["polish"] = perf_counter() - began - seconds["proof"]
     return search, polisher.units

@@ -16,6 +16,7 @@ from sbdash.solver.vectors import new_stream
 
 # Work is in multiplications.
 _FIRST_WORK, _MOST_SEARCHED_FIRST = 3e8, 250  # of the whole box; and the open positions for that
+_NARROW_GAP, _NARROW_TIMES = 0.005, 5  # below that gap, it runs longer, as it will probably end
 _NEIGHBOURHOOD_WORK, _ALL_NEIGHBOURHOODS = 4e7, 6e8
 _FAILURES = 8  # neighbourhoods in a row that may gain nothing
 _ROUNDING_WORK = 3e8
@@ -43,7 +44,9 @@ class Polisher:
         if number == 0:
             # Easy problems end here: the neighbourhood is everything that could be better.
             if search.is_open.sum() <= _MOST_SEARCHED_FIRST:
-                search_whole_box(_FIRST_WORK)
+                search_whole_box(
+                    _FIRST_WORK * (_NARROW_TIMES if self._root_gap < _NARROW_GAP else 1)
+                )
                 self.units = search.units
             if search.is_closed:
                 return

@@ -23,6 +23,7 @@ from sbdash.solver.vectors import new_stream
 
 _ENGINES = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC}
 _SMALL = 32  # positions. Agents cost so little here that there may as well be more.
+_POSITIONS_FOR_A_PAIR = 800  # each agent pays for a fork, so large problems start with fewer
 _BRIEF = 15_000  # positions × steps. Without limits, two agents then end before a thread starts.
 _DISAGREEMENT = 2e-3  # among the first agents, relatively, that calls for more
 _AGENT_WORK = 5e5  # multiplications, for each position and 40 more
@@ -81,7 +82,7 @@ def run_ladders(
     brief = len(first_wave) <= 2 and not len(origin.activity) and size * usual.steps <= _BRIEF
     threads = CORES if options.parallel else 1
     run_tasks(new_worker, first_wave, report, threads=0 if brief else threads)
-    if options.agents is None and _disagree(answers, origin):
+    if options.agents is None and options.thorough and _disagree(answers, origin):
         best = min(answers, key=_rank)
         share = 1.0 if best.violation > 0 else min(root_gap(best) / _WIDE_GAP, 1.0) ** 2
         later = _thorough(miqp, usual, share)
@@ -135,6 +136,7 @@ def _schedule(miqp: MIQP, options: Options, origin: Portfolio) -> tuple[Schedule
         agents //= 2  # each agent already tries several sets of names
     if size <= _SMALL:
         agents = max(agents, 8)
+    agents = min(agents, 2 * max(_POSITIONS_FOR_A_PAIR // size, 1))
     lowest, highest = hull(miqp.domains)
     last_level = float(miqp.unit.min())
     first_level = max(float((miqp.unit * np.maximum(highest, -lowest)).max()) / 2, last_level)
