@@ -54,6 +54,7 @@ _CAVEATS: dict[str, Callable[..., str]] = {
         "Equal weight and risk parity trade every asset at every rebalance, and pay the fee on "
         "each order. That may flatter the portfolio."
     ),
+    "all-frozen": lambda: "All the value is in holdings that cannot be traded or estimated.",
     "unsolved": lambda count, of: (
         f"{count:,} of {of:,} rebalances could not be solved, and kept the holdings."
     ),
@@ -158,7 +159,7 @@ def advice(caution: Note | Caution) -> Advice:
 def cause(why: InputError | Note | None) -> str:
     if why is None:
         return ""
-    return sentences.error_sentence(why) if isinstance(why, InputError) else sentences.sentence(why)
+    return sentences.error_sentence(why) if isinstance(why, InputError) else _sentence(why)
 
 
 def _in_a_sentence(result: Backtest, strategy: str) -> str:

@@ -52,6 +52,11 @@ class Decision:
     volatility: float = np.nan  # this and the tracking error are predictions, for a year
     tracking_error: float = np.nan
 
+    def dropped(self, cause: InputError) -> "Decision":
+        """The holdings are kept after all."""
+        known = self.equal_weight, self.risk_parity, self.left_out
+        return Decision(*known, cause=cause.with_traceback(None))
+
 
 @dataclass(frozen=True, eq=False)
 class Held:
@@ -99,6 +104,8 @@ class Decider:
         if isinstance(estimates, InputError):
             return Decision(cause=estimates)
         known = Decision(day.equal_weight, day.risk_parity, estimates.left_out)
+        if held is not None and held.weights[~self._candidates(estimates)].sum() > 1 - _WHOLE:
+            return replace(known, cause=Note("all-frozen"))
         breach = False
         try:
             if held is None:
@@ -107,7 +114,7 @@ class Decider:
             else:
                 solved, weights, breach = self._from_holdings(day, estimates, checkpoint, held)
         except InputError as error:
-            return replace(known, cause=error.with_traceback(None))
+            return known.dropped(error)
         figures, root_years = solved.figures, np.sqrt(estimates.years)
         tracking_error = np.nan if figures.tracking_error is None else figures.tracking_error
         return replace(

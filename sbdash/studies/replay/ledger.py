@@ -38,7 +38,7 @@ class Event:
 class UnaffordableError(InputError):
     def __init__(self) -> None:
         super().__init__(
-            "One rebalance would cost more than the whole portfolio. Lower the quadratic cost or "
+            "A rebalance would cost more than the whole portfolio. Lower the quadratic cost or "
             "the fee per order.",
             field="quadratic_cost",
         )

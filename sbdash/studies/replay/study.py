@@ -18,7 +18,7 @@ from sbdash.studies.rebalance.limits import limits_in_force
 from sbdash.studies.replay import caveats, statistics, tables
 from sbdash.studies.replay.account import follows_holdings, ledger_costs
 from sbdash.studies.replay.decisions import Decider, Decision, Held
-from sbdash.studies.replay.ledger import Ledger
+from sbdash.studies.replay.ledger import Ledger, UnaffordableError
 from sbdash.studies.replay.market import Market
 from sbdash.studies.replay.result import Backtest, Draft
 from sbdash.studies.replay.rivals import Rivals
@@ -128,14 +128,21 @@ def _trades(
             return
         ledger.note_halts()
         decision = next(source)
-        if decision.weights is None:
-            yield decision, ledger.weights
-        elif exactly:
-            ledger.execute(decision.weights)
-            yield decision, decision.weights
-        else:
-            yield decision, ledger.rebalance(decision.weights)
+        try:
+            after = _trade(ledger, decision.weights, exactly=exactly)
+        except UnaffordableError as error:
+            decision, after = decision.dropped(error), ledger.weights
+        yield decision, after
     ledger.advance(len(ledger.values) - 1)
+
+
+def _trade(ledger: Ledger, weights: np.ndarray | None, *, exactly: bool) -> np.ndarray:
+    if weights is None:
+        return ledger.weights
+    if not exactly:
+        return ledger.rebalance(weights)
+    ledger.execute(weights)
+    return weights
 
 
 def _require_one_solved(decisions: list[Decision]) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor, wait
 
@@ -14,7 +15,6 @@ from sbdash.solver.results import SolveProgress
 from sbdash.studies.progress import Progress, stage_reporter
 from sbdash.studies.replay.decisions import Decider, Decision, Held
 
-_LONGEST_RUN = 64  # neighbouring dates that one thread takes, sharing their estimates' work
 _MOST_THREADS = 8  # beyond which they only queue for the GIL
 _TICK = 0.1
 
@@ -27,37 +27,29 @@ def independent_decisions(
     tradable: np.ndarray,
     progress: Progress,
 ) -> Decisions:
-    """Each from cash. `tradable` has a row for each date."""
-    stopped, done, count = threading.Event(), [], len(dates)
+    """Each from cash, and handed on as soon as it is made. `tradable` has a row for each date."""
+    stopped, own, count = threading.Event(), threading.local(), len(dates)
 
-    def checkpoint(_: SolveProgress | None = None) -> None:
+    def unless_stopped(_: SolveProgress) -> None:
         if stopped.is_set():
             raise _Stopped
 
-    def decide_all(run: range) -> list[Decision]:
-        decider, decisions = new_decider(), []
-        for at in run:
-            checkpoint()
-            decisions.append(decider.decide(decider.day(dates[at], tradable[at]), checkpoint))
-            done.append(at)
-        return decisions
+    def decide(at: int, checkpoint: Checkpoint = unless_stopped) -> Decision:
+        if not hasattr(own, "decider"):
+            own.decider = new_decider()
+        return own.decider.decide(own.decider.day(dates[at], tradable[at]), checkpoint)
 
     # The first goes alone, so that a first-ever compilation shows as progress.
-    first = new_decider()
-    yield first.decide(first.day(dates[0], tradable[0]), _reporter(progress, 0, count))
+    yield decide(0, _reporter(progress, 0, count))
     assets = tradable.shape[1]
     threads = min(os.cpu_count() or 1, _MOST_THREADS) if assets <= MOST_ASSETS_ON_ONE_THREAD else 1
-    length = min(count // (8 * threads) + 1, _LONGEST_RUN)
     with steady_blas(assets), ThreadPoolExecutor(threads, "replay") as pool:
         try:
-            runs = [
-                pool.submit(decide_all, range(count)[at:][:length])
-                for at in range(1, count, length)
-            ]
-            while runs:
-                _report(progress, len(done) + 1, count)
-                if wait(runs[:1], _TICK).done:
-                    yield from runs.pop(0).result()
+            coming = deque(pool.submit(decide, at) for at in range(1, count))
+            while coming:
+                _report(progress, count - len(coming), count)
+                if wait([coming[0]], _TICK).done:
+                    yield coming.popleft().result()
         finally:
             stopped.set()
             pool.shutdown(cancel_futures=True)

@@ -194,7 +194,7 @@ def _heat(rows: pd.DataFrame, edges: list[str], colour: str, bar: dict[str, Any]
         "zmax": high,
         "ygap": 1,
         "colorscale": scale,
-        "colorbar": {"thickness": 8, "outlinewidth": 0, "tickformat": ".0%", "xpad": 4, **bar},
+        "colorbar": {"thickness": 8, "outlinewidth": 0, "tickformat": ".1~%", "xpad": 4, **bar},
         "hovertemplate": "%{y}: %{z:.1%}<extra></extra>",
     }
 

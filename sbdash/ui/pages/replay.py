@@ -25,18 +25,18 @@ from sbdash.ui.parts.summary import badge, formatted, notes, stat, stats, warnin
 _DRAFT_SECONDS = 0.7
 _INTERVALS = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
 _FIGURES = (
-    Column("cagr", "CAGR", ".2%", hint="Growth a year, compounded, after costs", width=80),
+    Column("cagr", "CAGR", ".2%", hint="Growth a year, compounded, after costs", width=75),
     Column("volatility", "Volatility", ".1%", hint="A year", width=85),
     Column("sharpe", "Sharpe", ".2f", hint="Return above cash, over volatility", width=75),
-    Column("max_drawdown", "Drawdown", ".1%", hint="The deepest fall from a peak", width=100),
-    Column("turnover", "Turnover", ",.0%", hint="Bought plus sold in a year", width=90),
+    Column("max_drawdown", "Drawdown", ".1%", hint="The deepest fall from a peak", width=90),
+    Column("turnover", "Turnover", ",.0%", hint="Bought plus sold in a year", width=85),
     Column("costs", "Costs", ".2%", hint="Of trading and borrowing, in a year", width=70),
 )
 _MORE_FIGURES = (
     Column("sortino", "Sortino", ".2f", hint="Return above cash, over downside risk", width=75),
     Column("cvar", "CVaR", ".2%", hint="The mean return of the worst 5% of closes", width=75),
     Column("beta", "Beta", ".2f", hint="To the benchmark", width=60),
-    Column("tracking_error", "Tracking error", ".1%", hint="To the benchmark, a year", width=120),
+    Column("tracking_error", "Tracking error", ".1%", hint="To the benchmark, a year", width=110),
     Column(
         "information_ratio",
         "Info. ratio",

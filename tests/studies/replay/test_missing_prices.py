@@ -82,6 +82,12 @@ def test_nothing_knows_that_a_price_is_the_last(weigh_costs, last):
         assert ours.rebalances[:until].equals(other.rebalances[:until])
 
 
+def test_a_halt_of_the_only_holding_is_given_as_the_reason():
+    prices = halted("2020-03-02", "2020-05-01")[["MSFT", "XOM"]]
+    result = sbdash.replay(prices, **SPAN, sizing="best-k", k=1, every="quarter", weigh_costs=True)
+    assert "cannot be traded" in result.rebalances.at[pd.Timestamp("2020-04-01"), "note"]
+
+
 def test_a_delisted_asset_is_paid_out_after_six_months_unless_it_comes_back():
     prices = halted("2020-03-16", "2020-10-20")
     result = sbdash.replay(prices, **SPAN)

@@ -38,6 +38,17 @@ def test_a_fee_is_paid_on_every_order_whether_or_not_it_is_weighed():
     assert 0 < np.count_nonzero(fewer) < np.count_nonzero(orders)
 
 
+def test_fees_that_the_value_can_no_longer_pay_keep_the_holdings():
+    options = {**SPAN, "sizing": "best-k", "k": 3, "every": "quarter", "cash": 1000}
+    result = sbdash.replay(PRICES, **options, fee=250)
+    assert result.rebalances["solved"].tolist() == [True, False, False, False]
+    assert "cost more than the whole portfolio" in result.rebalances["note"].iloc[1]
+    values, _ = recomputed(PRICES, result.weights[:1], fee=0.25)
+    assert_allclose(result.value["portfolio"], values)
+    with pytest.raises(sbdash.InputError, match="cost more than the whole portfolio"):
+        sbdash.replay(PRICES, **options, fee=400)
+
+
 @pytest.mark.parametrize("sizing", [{"bits": 3}, {"sizing": "invested"}], ids=str)
 def test_turnover_is_capped_after_the_first_purchase(sizing):
     result, orders = run(max_turnover=0.1, **sizing)
