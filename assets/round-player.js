@@ -8,7 +8,7 @@
   const digits = (value, most) => String(Number(value.toPrecision(most)));
 
   function utilityText(value, inPercent) {
-    if (typeof value !== "number") return "unknown";
+    if (typeof value !== "number") return "not read yet";
     return signed(inPercent ? `${digits(100 * value, 4)}%` : digits(value, 6));
   }
 
@@ -17,9 +17,9 @@
     return signed(gain > 0 ? `+${size}` : size);
   }
 
-  function summary({ rounds, inPercent }, at) {
+  function summary({ rounds, inPercent, measure }, at) {
     const round = rounds[at];
-    const utility = `utility ${utilityText(round.utility, inPercent)}`;
+    const utility = `${measure.toLowerCase()} ${utilityText(round.utility, inPercent)}`;
     if (at === 0) {
       const drawn = round.taken.length < round.spins ? `${round.taken.length} of ` : "";
       return ["First run", drawn + count(round.spins, "oscillator"), utility];
@@ -89,7 +89,7 @@
       const [first, last] = [round.pump[0], round.pump.at(-1)];
       const pump = first + played * (last - first);
       const utility = round.utilities?.[round.pump.findLastIndex((sample) => sample <= pump)];
-      words = `pump ${pump.toFixed(2)} · utility ${utilityText(utility, run.inPercent)}`;
+      words = `pump ${pump.toFixed(2)} · ${run.measure.toLowerCase()} ${utilityText(utility, run.inPercent)}`;
     }
     return h(
       "div",

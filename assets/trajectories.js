@@ -78,20 +78,21 @@
     return {
       type: "scatter",
       mode: "lines",
-      name: "Utility",
+      name: packed.measure,
       showlegend: false,
       xaxis: "x2",
       yaxis: "y2",
       x: round.pump,
       y: round.utilities ?? round.pump.map(() => round.utility),
       line: { color: packed.colours.up, width: 2 },
-      hovertemplate: `Utility ${shown} at a pump of %{x:.2f}<extra></extra>`,
+      hovertemplate: `${packed.measure} ${shown} at a pump of %{x:.2f}<extra></extra>`,
     };
   }
 
   // On the way, the signs may break the limits by far, which would flatten the rest of the line.
-  function utilityRange({ utilities, utility }) {
-    const ends = [utilities[0], utilities.at(-1), utility];
+  function utilityRange(round) {
+    const utilities = round.utilities.filter((value) => value !== null);
+    const ends = [utilities[0] ?? round.utility, utilities.at(-1) ?? round.utility, round.utility];
     const [low, high] = [Math.min(...ends), Math.max(...ends)];
     const span = high - low || Math.abs(high) || 1;
     const bottom = Math.max(Math.min(low, ...utilities), low - 0.2 * span);

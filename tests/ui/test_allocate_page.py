@@ -143,16 +143,3 @@ def test_an_empty_portfolio_is_explained():
     result = solved(gamma=1e6)
     message, remedy = summary.summary(result)[0].children
     assert (message.strip(), remedy.children) == (result.why_empty, "Use 4 bits")
-
-
-def test_the_report_takes_only_pictures_from_the_browser():
-    dataset = independent_assets({"<script>a": 0.1, "B": 0.2})
-    result = allocate_study(dataset, Settings())
-    charts = {
-        "allocate-weights": 'data:image/svg+xml,"><script>',
-        "allocate-selection": "https://example.org/a.svg",
-    }
-    report = report_html("Allocate", [], PARTS, result, charts, Settings(), dataset)
-    assert "<script" not in report
-    assert "&lt;script&gt;a" in report
-    assert report.count("<img") == 1

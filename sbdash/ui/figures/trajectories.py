@@ -1,6 +1,7 @@
 """The oscillators' paths in every round, packed small. assets/trajectories.js draws one round."""
 
 import base64
+from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from sbdash.ui.figures.style import ACCENT, GREY, ORANGE, empty, escape, figure,
 _MOST_LINES = 1_000  # in the first round; more would only thicken the bundle
 _POINTS_IN_FIRST_ROUND, _POINTS_IN_LATER_ROUNDS = 240_000, 60_000
 _FEWEST_SAMPLES = 60
+_RISKS = {"min-risk": "Risk", "track": "Tracking error"}
 _LEVELS = 127  # positions travel as signed bytes
 
 
@@ -33,7 +35,8 @@ def trajectories(result: Allocation) -> dict[str, Any]:
     tickers = result.assets.index.tolist()
     for one in packed:  # an index that is only tracked comes after the candidates
         one["assets"] = [at if at < len(tickers) else None for at in one["assets"]]
-    in_percent = result.settings.sizing != "paper"
+    measure = _restate(result, packed)
+    in_percent = result.settings.sizing != "paper" or measure != "Utility"
     panel: dict[str, Any] = {"showgrid": False, "zeroline": False, "fixedrange": True}
     frame = figure(
         [],
@@ -41,7 +44,7 @@ def trajectories(result: Allocation) -> dict[str, Any]:
             "Pump", type="linear", domain=[0, 0.76], zeroline=False, showgrid=False, nticks=6
         ),
         yaxis=fixed_axis("Position (up is held, or more)", type="linear", nticks=6),
-        xaxis2=fixed_axis("Utility", domain=[0.8, 1], showticklabels=False, anchor="y2", **panel),
+        xaxis2=fixed_axis(measure, domain=[0.8, 1], showticklabels=False, anchor="y2", **panel),
         yaxis2=fixed_axis(
             tickformat=".3~%" if in_percent else ".3~r", anchor="x2", side="right", nticks=4
         ),
@@ -53,11 +56,40 @@ def trajectories(result: Allocation) -> dict[str, Any]:
         "rounds": packed,
         "tickers": tickers,
         "names": [escape(ticker) for ticker in tickers],
+        "measure": measure,
         "inPercent": in_percent,
-        "fromCash": not result.settings.holdings,
+        "fromCash": not (result.settings.holdings or result.settings.max_short),
         "absent": note("The picked asset has no line in this round.", 0.38, 0.6, xanchor="center"),
         "colours": {"up": ACCENT, "down": ORANGE, "still": GREY},
     }
+
+
+def _restate(result: Allocation, packed: list[dict[str, Any]]) -> str:
+    """Where the utility is only −γ/2 times a variance, give the risk itself. Returns its name."""
+    settings = result.settings
+    has_costs = bool(settings.borrow_bps or (result.trades and result.trades.fees))
+    if settings.goal not in _RISKS or has_costs:
+        return "Utility"
+
+    def risk(utility: float | None) -> float | None:
+        scale = result.sized.grid.scale
+        return utility and sqrt(max(-2 * utility / result.rebalance.gamma, 0)) / scale
+
+    for one in packed:
+        one["utility"] = risk(one["utility"])
+        one["utilities"] = one["utilities"] and list(map(risk, one["utilities"]))
+    return _RISKS[settings.goal]
+
+
+def _utilities(one: Round, samples: np.ndarray) -> list[float | None] | None:
+    if one.utilities is None:
+        return None
+    utilities = one.utilities[samples]
+    # A start that scores above the answer breaks the limits, as all cash may. It is no portfolio.
+    unread = (utilities == utilities[0]) & (utilities > one.utility) & (one.fork is not None)
+    return [
+        None if skip else u for skip, u in zip(unread, utilities.round(9).tolist(), strict=True)
+    ]
 
 
 def _packed(one: Round, most_lines: int, most_points: int) -> dict[str, Any]:
@@ -76,7 +108,7 @@ def _packed(one: Round, most_lines: int, most_points: int) -> dict[str, Any]:
     return {
         "pump": one.pump[samples].astype(float).round(5).tolist(),
         "fork": None if one.fork is None else float(one.pump[one.fork]),
-        "utilities": None if one.utilities is None else one.utilities[samples].round(9).tolist(),
+        "utilities": _utilities(one, samples),
         "positions": base64.b64encode(levels.tobytes()).decode(),
         "scale": scale,
         "assets": one.assets[spins].tolist(),

@@ -37,7 +37,7 @@ def headline(result: Allocation) -> list[Any]:
 def summary(result: Allocation) -> list[Any]:
     names = ["expected_return", "volatility", "sharpe", goal_measure(result)]
     if result.benchmark is not None:
-        names += [name for name in _RELATIVE if getattr(result.portfolio, name) is not None]
+        names += _relative(result)[: None if result.current is None else 1]
     tiles = [_estimate(result, name) for name in dict.fromkeys(names)]
     if result.trades is not None and result.current is not None:
         cost = money(result.trades.fees, result.currency)
@@ -51,13 +51,26 @@ def summary(result: Allocation) -> list[Any]:
     ]
 
 
+def _relative(result: Allocation) -> list[str]:
+    return [name for name in _RELATIVE if getattr(result.portfolio, name) is not None]
+
+
+def _figure(result: Allocation, name: str) -> str:
+    return formatted(getattr(result.portfolio, name), measures(result)[name][1])
+
+
 def _estimate(result: Allocation, name: str) -> Any:
     """With holdings, it reads now → proposed."""
     (label, spec), others = measures(result)[name], alternatives(result)
-    value: list[Any] = [formatted(getattr(result.portfolio, name), spec)]
+    value: list[Any] = [_figure(result, name)]
     if (now := others.pop("current", None)) is not None:
         value.insert(0, html.Span(f"{formatted(getattr(now, name), spec)} → ", className="before"))
-    if name in _RELATIVE:
+    if name in _RELATIVE and now is not None:  # one tile has room for them all
+        detail = " · ".join(
+            f"{measures(result)[other][0]} {_figure(result, other)}"
+            for other in _relative(result)[1:]
+        )
+    elif name in _RELATIVE:
         detail = f"Against {result.benchmark_name}"
     else:
         known = {side: getattr(figures, name) for side, figures in others.items()}
