@@ -87,9 +87,10 @@ def solve_rebalance(
     *,
     trace: bool = False,
     parallel: bool = True,
+    thorough: bool = True,
 ) -> Rebalance:
     """Raises `ClashError` where no portfolio meets the limits."""
-    options = settings.solver_options(trace=trace, parallel=parallel)
+    options = replace(settings.solver_options(trace=trace, parallel=parallel), thorough=thorough)
     first = size(context, settings)
 
     def solve(gamma: float | None, /, *extra: Term) -> Point:

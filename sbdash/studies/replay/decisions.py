@@ -1,4 +1,4 @@
-"""What to hold at one rebalance: the very solve that Allocate makes of that date."""
+"""What to hold at one rebalance: the problem that Allocate solves on that date."""
 
 from dataclasses import dataclass, field, replace
 
@@ -76,6 +76,7 @@ class Decider:
         self.estimator = Estimator(
             prices, model=settings.model, window=settings.window, index=index
         )
+        self._thorough = settings.effort > 1  # hundreds of dates cannot each have a deep search
         # Under these caps it might never get invested.
         self._first_purchase = self._settings.changed(max_turnover=None, max_trades=None)
         # Plain arrays beside the index, whose look-ups would take as long as an easy solve.
@@ -144,7 +145,9 @@ class Decider:
                 settings = settings.changed(cost_bps=None, quadratic_cost=None, fee=None)
         context = rebalance_context(self._dataset, settings, estimates, position)
         # These dates are solved side by side, so each keeps to one core.
-        return solve_rebalance(context, settings, checkpoint, parallel=False)
+        return solve_rebalance(
+            context, settings, checkpoint, parallel=False, thorough=self._thorough
+        )
 
     def _from_holdings(
         self, day: Day, estimates: Estimates, checkpoint: Checkpoint, held: Held
@@ -155,7 +158,7 @@ class Decider:
 
         def solve(position: Position) -> Rebalance:
             context = rebalance_context(self._dataset, settings, estimates, position)
-            return solve_rebalance(context, settings, checkpoint)
+            return solve_rebalance(context, settings, checkpoint, thorough=self._thorough)
 
         try:
             solved, breach = solve(position), False
