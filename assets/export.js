@@ -4,7 +4,7 @@
   const MENU_CLOSING_MS = 100;
   const TITLE_HEIGHT = 72;
   const LETTER_WIDTH = 7;
-  const PRINTED_WIDTH = 1000;
+  const PRINTED_WIDTH = 1080;
   const PADDING = 12;
   const NO_RESULT = "There is no result to export yet.";
 
@@ -22,10 +22,12 @@
     const text = plain(titleOf(plot));
     const subtitle = { text: plain(originOf(plot)?.label ?? ""), font: { size: 11 } };
     const title = { text, subtitle, x: 0.02, y: 1, yanchor: "top", pad: { t: 2 * PADDING } };
+    const padded = { t: own.t + extra, r: own.r + PADDING, l: own.l + PADDING };
     const layout = {
       ...plot.layout,
       paper_bgcolor: "#fff",
-      margin: { ...own, t: own.t + extra, r: own.r + PADDING, l: own.l + PADDING },
+      // At another width than the page's, a legend may wrap and need more room.
+      margin: { ...own, ...padded, autoexpand: true },
       ...(titled && { title }),
     };
     // A long name widens the image, so that the date after it is never cut off.

@@ -39,10 +39,11 @@ def installed(site):
     return lambda *arguments: Process(program, *arguments, cwd=home, **environment)
 
 
-def test_it_states_its_version_and_that_it_is_typed(site):
+def test_it_states_its_version_and_has_the_files_that_are_not_python(site):
     (distribution,) = metadata.distributions(name="sbdash", path=[str(site)])
     assert distribution.version == sbdash.__version__
     assert (site / "sbdash" / "py.typed").is_file()
+    assert (site / "sbdash" / "reporting" / "exports" / "report.css").is_file()
 
 
 def test_it_solves_the_bundled_stocks(installed):

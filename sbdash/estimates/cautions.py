@@ -75,10 +75,7 @@ def suspect_prices(prices: pd.DataFrame, chosen: Iterable[str] = ()) -> Caution 
     worst: dict[str, quality.Finding] = {}
     for finding in quality.inspect(prices):
         if finding.kind in _SUSPECT:
-            known = worst.setdefault(finding.ticker, finding)
-            # One bad price makes two moves, and the first has its date.
-            if known.kind == finding.kind and finding.date < known.date:
-                worst[finding.ticker] = finding
+            worst.setdefault(finding.ticker, finding)
     if not worst:
         return None
     examples = [f"{f.ticker} ({quality.KINDS[f.kind].lower()}, {f.date})" for f in worst.values()]

@@ -37,7 +37,7 @@ def limits_in_force(sized: SizedProblem) -> tuple[Limit, ...]:
     # One line for the cap on every sector, and none for a cap that caps nothing.
     return tuple(
         dict.fromkeys(
-            replace(limit, subject="Every sector") if limit.setting == "sector_cap" else limit
+            replace(limit, subject="every sector") if limit.setting == "sector_cap" else limit
             for limit in found
             if not (limit.argument == "max_units" and limit.value == 1)
         )

@@ -88,6 +88,7 @@ _CHARTS = [
         "Spin trajectories",
         "Each line is one choice about one asset. The pump is the energy fed in: as it rises, "
         "every line must fork, up to hold or down to leave out.",
+        caption="The search: each line is one choice about one asset, up to hold it.",
         height=272,
         footer=[Widget("RoundPlayer", id="allocate-round")],
     ),
