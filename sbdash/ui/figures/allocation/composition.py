@@ -90,7 +90,7 @@ def risk_contributions(result: Allocation) -> Figure | None:
     marks = {
         "type": "scatter",
         "mode": "markers",
-        "name": "Share of the positions",
+        "name": "Size",
         "x": bars["x"],
         "y": sizes.round(6).tolist(),
         "marker": {"symbol": "line-ew", "size": np.clip(200 / len(held), 3, 12), "line": line},
@@ -98,8 +98,8 @@ def risk_contributions(result: Allocation) -> Figure | None:
     }
     order = "riskiest first" if len(held) == len(result.held) else "the riskiest"
     return figure(
-        [bars | {"name": "Share of the risk"}, marks],
-        yaxis=fixed_axis("", ".1~%", fixedrange=True),
+        [bars | {"name": "Risk"}, marks],
+        yaxis=fixed_axis("Share of the whole", ".1~%", fixedrange=True),
         legend=legend(),
         **ticker_layout(held.index.tolist(), order),
     )

@@ -6,6 +6,7 @@ from dash import html
 
 from sbdash.reporting.allocate import Allocation
 from sbdash.settings.field_types import money
+from sbdash.studies.rebalance.benchmark import EQUAL_WEIGHT
 from sbdash.ui.figures.allocation.common import per
 from sbdash.ui.figures.allocation.comparison import alternatives, goal_measure, measures
 from sbdash.ui.parts.glossary import term
@@ -71,7 +72,7 @@ def _estimate(result: Allocation, name: str) -> Any:
             for other in _relative(result)[1:]
         )
     elif name in _RELATIVE:
-        detail = f"Against {result.benchmark_name}"
+        detail = f"Against {result.benchmark_name}".replace(EQUAL_WEIGHT, EQUAL_WEIGHT.lower())
     else:
         known = {side: getattr(figures, name) for side, figures in others.items()}
         side = next((side for side, figure in known.items() if figure is not None), "equal_weight")
