@@ -12,7 +12,9 @@ run: $(VENV)/.app
 ## Run every test, or some: make test ARGS=tests/model
 test: $(VENV)/.test $(NODE_MODULES)
 	@sh scripts/install-test-programs
-	$(BIN)/python -m pytest -rfEs $(ARGS)
+	@# Compile the kernels first, or every worker would.
+	@$(BIN)/python -c 'from sbdash.solver import warmup; warmup.ensure_compiled(lambda: None)'
+	$(BIN)/python -m pytest -rfEs --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.test $(VENV)/.lint $(NODE_MODULES)
 	$(BIN)/ruff check .
