@@ -177,7 +177,7 @@ def test_a_ticker_picked_in_one_place_stands_out_in_the_others(page):
     page.open(f"?date={DATE}")
     bar = page.reveal("#allocate-weights .point:nth-child(3)")
     ActionChains(page.driver).move_to_element(bar).pause(0.1).click().perform()
-    label = "#allocate-trajectories .annotation:nth-child(2)"  # after the fork's
+    label = "#allocate-trajectories .annotation[data-index='1']"  # after the fork's
     page.find(label)
     ticker = page.figure("allocate-weights")[0]["ids"][2]
     held = page.figure("allocate-selection")[-1]
