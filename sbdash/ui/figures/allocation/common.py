@@ -85,8 +85,7 @@ def ticker_bars(
 
 
 def legend(**options: Any) -> dict[str, Any]:
-    """It may take the whole width of the card, and not only the plot's, before it wraps."""
-    return {"xref": "container", "x": 0.98, "xanchor": "right", **options}
+    return {"x": 1, "xanchor": "right", **options}
 
 
 def margin(left: int, bottom: int = 44) -> dict[str, Any]:

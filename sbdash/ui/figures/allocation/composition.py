@@ -1,5 +1,6 @@
 """What is in the portfolio: its sectors, where its risk comes from, and what moves together."""
 
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -58,20 +59,21 @@ def sectors(result: Allocation) -> Figure | None:
     )
     phone = {"yaxis": row_axis(narrow), "margin": margin(room(narrow))}
     of_many = f": the {len(table)} largest of {count:,} sectors" * (len(table) < count)
+    traces = [
+        *bars("current", "Now", "current"),
+        *bars("weight", "Proposed" if is_rebalance else "Held", "portfolio"),
+        *marks("benchmark", "Benchmark", "diamond", COLOURS["benchmark"]),
+        *marks("low", "Floor", "triangle-right", ORANGE),
+        *marks("high", "Cap", "triangle-left", ORANGE),
+    ]
     return figure(
-        [
-            *bars("current", "Now", "current"),
-            *bars("weight", "Proposed" if is_rebalance else "Held", "portfolio"),
-            *marks("benchmark", "Benchmark", "diamond", COLOURS["benchmark"]),
-            *marks("low", "Floor", "triangle-right", ORANGE),
-            *marks("high", "Cap", "triangle-left", ORANGE),
-        ],
+        traces,
         xaxis=fixed_axis(f"Share of the capital{of_many}", ".2~%", nticks=6, fixedrange=True),
         yaxis=row_axis(wide) | {"showgrid": False},
         bargap=0.3,
         showlegend=True,
         legend=legend(),
-        margin=margin(room(wide)),
+        margin=margin(room(wide)) | {"t": 10 + 19 * ceil(len(traces) / 2)},  # two keys a line
         meta={"narrow": phone | {"legend": {"font": {"size": 10}}}},
     )
 

@@ -78,6 +78,8 @@ def selection(result: Allocation) -> Figure:
         keys = [{**key, "mode": "markers", "x": [None], "y": [None]}]
     labelled, is_short = held.sum() <= few and len(assets) <= 3 * few, weights < 0
     shorts = [points(is_short, "Short", ORANGE, labelled)] if is_short.any() else []
+    if shorts:  # the legend has room for two keys
+        others["showlegend"], keys = False, []
     return figure(
         [
             others,
