@@ -34,9 +34,8 @@ def installed(site):
         process.popen.wait(timeout=60)
         assert process.output.strip() == str(site / "sbdash" / "_data")
     program = next((site / "bin").glob("sbdash*"))
-    # Kernels are cached by their location, so this copy compiles its own, as a new user's does.
-    environment = {"PYTHONPATH": site, "SBDASH_CACHE_DIR": home / "cache"}
-    return lambda *arguments: Process(program, *arguments, cwd=home, **environment)
+    # Kernels are cached by their source alone, so this copy shares those that `make test` compiled.
+    return lambda *arguments: Process(program, *arguments, cwd=home, PYTHONPATH=site)
 
 
 def test_it_states_its_version_and_has_the_files_that_are_not_python(site):

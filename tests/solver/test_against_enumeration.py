@@ -37,7 +37,11 @@ def draw_hard(seed):
     shapes = HARD_SHAPES if periods == 1 else HARD_PLAN_SHAPES
     assets, bits = shapes[rng.integers(len(shapes))]
     rules = account_rules(rng, assets) if seed % 4 == 0 else {}
-    return [hard_arguments(rng, assets, bits) | rules for _ in range(periods)]
+    for _ in range(3):  # half of the mixes cannot be met, which is more than the tests need
+        drawn = [hard_arguments(rng, assets, bits) | rules for _ in range(periods)]
+        if best_by_enumeration(drawn) > -np.inf:
+            break
+    return drawn
 
 
 def check(periods, **options):

@@ -36,19 +36,19 @@ class Polisher:
         self._search, self._miqp, self._checkpoint = search, search.miqp, checkpoint
         self._seed, self._threads = options.seed, CORES if options.parallel else 1
         self._relaxed = search.node.mix[POINT, : len(search.units)].copy()
-        self._root_gap = search.gap
+        self._root_gap, self._thorough = search.gap, options.thorough
         self._duals = search.node.duals.copy()
 
     def play_round(self, number: int, search_whole_box: Callable[[float], None]) -> None:
-        search = self._search
+        search, is_narrow = self._search, self._root_gap < _NARROW_GAP
         if number == 0:
             # Easy problems end here: the neighbourhood is everything that could be better.
             if search.is_open.sum() <= _MOST_SEARCHED_FIRST:
-                search_whole_box(
-                    _FIRST_WORK * (_NARROW_TIMES if self._root_gap < _NARROW_GAP else 1)
-                )
+                times = (_NARROW_TIMES if self._thorough else 0.5) if is_narrow else 1
+                search_whole_box(times * _FIRST_WORK)
                 self.units = search.units
-            if search.is_closed:
+            if search.is_closed or (is_narrow and not self._thorough):
+                self.is_provable = False
                 return
             self._best = Search(self._miqp, self.units, self._duals)
         swapped = self._swap_names(number)
@@ -56,8 +56,8 @@ class Polisher:
         self._search_neighbourhoods(number)
         self.units = self._best.units
         if number == 0:
-            is_narrow = search.gap <= _PROVABLE_GAP
-            self.is_provable = is_narrow and search.is_open.sum() <= _PROVABLE_POSITIONS
+            is_small = search.is_open.sum() <= _PROVABLE_POSITIONS
+            self.is_provable = is_small and search.gap <= _PROVABLE_GAP
 
     def _offer(self, units: np.ndarray) -> bool:
         before = self._best.utility

@@ -24,7 +24,7 @@ from sbdash.solver.vectors import new_stream
 _ENGINES = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC}
 _SMALL = 32  # positions. Agents cost so little here that there may as well be more.
 _POSITIONS_FOR_A_PAIR = 800  # each agent pays for a fork, so large problems start with fewer
-_BRIEF = 15_000  # positions × steps. Without limits, two agents then end before a thread starts.
+_BRIEF = 30_000  # agents × positions × steps. Without limits, a thread would then gain nothing.
 _DISAGREEMENT = 2e-3  # among the first agents, relatively, that calls for more
 _AGENT_WORK = 5e5  # multiplications, for each position and 40 more
 # Those further agents work this many times as long where the root gap is wide. A narrow one is the
@@ -79,7 +79,7 @@ def run_ladders(
         checkpoint(max((a.utility for a in answers if a.violation == 0), default=None))
 
     first_wave = range(options.agents or usual_agents)
-    brief = len(first_wave) <= 2 and not len(origin.activity) and size * usual.steps <= _BRIEF
+    brief = not len(origin.activity) and len(first_wave) * size * usual.steps <= _BRIEF
     threads = CORES if options.parallel else 1
     run_tasks(new_worker, first_wave, report, threads=0 if brief else threads)
     if options.agents is None and options.thorough and _disagree(answers, origin):
