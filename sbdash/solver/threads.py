@@ -19,8 +19,9 @@ def run_tasks(
     checkpoint: Callable[[], None],
     *,
     threads: int,
+    brief: bool = False,
 ) -> list[Result]:
-    """Each task's result, in order. With no threads, the tasks are brief and run here.
+    """Each task's result, in order. If the tasks are `brief`, the caller is one of the threads.
 
     Each thread calls `new_worker` once, with a flag that its kernels poll. If the checkpoint
     raises, the flag is set, and they return at once.
@@ -29,26 +30,27 @@ def run_tasks(
     results: dict[int, Result] = {}
     errors: list[BaseException] = []
 
-    def work() -> None:
+    def work(between_tasks: Callable[[], None] = lambda: None) -> None:
         try:
             run = new_worker(stop)
             for task in waiting:
                 if not stop[0]:
                     results[task] = run(task)
+                    between_tasks()
         except BaseException as error:
             errors.append(error)
             stop[0] = True
 
     checkpoint()
-    if not threads:
-        return list(map(new_worker(stop), tasks))
     workers = [
         threading.Thread(target=work, name="sbdash-solver", daemon=True)
-        for _ in range(min(threads, len(tasks)))
+        for _ in range(min(threads, len(tasks)) - brief)
     ]
     try:
         for worker in workers:
             worker.start()
+        if brief:
+            work(checkpoint)
         for worker in workers:
             worker.join(_TICK)
             while worker.is_alive():

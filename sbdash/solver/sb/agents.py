@@ -24,7 +24,8 @@ from sbdash.solver.vectors import new_stream
 _ENGINES = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC}
 _SMALL = 32  # positions. Agents cost so little here that there may as well be more.
 _POSITIONS_FOR_A_PAIR = 800  # each agent pays for a fork, so large problems start with fewer
-_BRIEF = 30_000  # agents × positions × steps. Without limits, a thread would then gain nothing.
+_BRIEF = 100_000  # positions × steps, up to which an agent ends well before Cancel is overdue
+_TINY = 30_000  # agents × positions × steps. Without limits, a thread would then gain nothing.
 _DISAGREEMENT = 2e-3  # among the first agents, relatively, that calls for more
 _AGENT_WORK = 5e5  # multiplications, for each position and 40 more
 # Those further agents work this many times as long where the root gap is wide. A narrow one is the
@@ -79,9 +80,9 @@ def run_ladders(
         checkpoint(max((a.utility for a in answers if a.violation == 0), default=None))
 
     first_wave = range(options.agents or usual_agents)
-    brief = not len(origin.activity) and len(first_wave) * size * usual.steps <= _BRIEF
-    threads = CORES if options.parallel else 1
-    run_tasks(new_worker, first_wave, report, threads=0 if brief else threads)
+    brief, threads = size * usual.steps <= _BRIEF, CORES if options.parallel else 1
+    is_tiny = not len(origin.activity) and len(first_wave) * size * usual.steps <= _TINY
+    run_tasks(new_worker, first_wave, report, threads=1 if is_tiny else threads, brief=brief)
     if options.agents is None and options.thorough and _disagree(answers, origin):
         best = min(answers, key=_rank)
         share = 1.0 if best.violation > 0 else min(root_gap(best) / _WIDE_GAP, 1.0) ** 2
@@ -93,14 +94,16 @@ def run_ladders(
 
     rounds = []
     if options.trace:
+        played = usual if best.agent < usual_agents else later
 
         def new_recorder(stop: np.ndarray) -> Callable[[int], list[Round]]:
             agent = new_agent(miqp, stop, recording=True)
-            played = usual if best.agent < usual_agents else later
             return lambda number: rounds_of(miqp, agent, played, start, run(agent, number)[1])
 
         again = range(best.agent, best.agent + 1)
-        (rounds,) = run_tasks(new_recorder, again, report, threads=0 if brief else 1)
+        (rounds,) = run_tasks(
+            new_recorder, again, report, threads=1, brief=brief and played is usual
+        )
     if start_fits and origin.utility[0] > best.utility:  # never worse than standing still
         best = best._replace(utility=float(origin.utility[0]), units=start)
     return best, rounds
