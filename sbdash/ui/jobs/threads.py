@@ -22,6 +22,9 @@ from sbdash.ui.jobs.work import (
     perform,
 )
 
+# One for the process: where it holds several apps, Dash may check a job against the newest one's.
+_SIGNING_SECRET = secrets.token_bytes(32)
+
 
 @dataclass(eq=False)
 class _Job:
@@ -86,7 +89,7 @@ class ThreadQueue:
                 job.outcome = CANCELLED  # also frees a result that nobody will collect
 
     def signing_secret(self) -> bytes:
-        return secrets.token_bytes(32)
+        return _SIGNING_SECRET
 
     def _drain(self, job: _Job) -> None:
         """Run `job`, then whatever waits in its lane."""
