@@ -21,7 +21,7 @@ from sbdash.solver.miqp.domains import hull, nearest_values
 from sbdash.solver.miqp.portfolio import broken_rows, new_portfolio
 from sbdash.solver.miqp.structure import COUNT, MIQP, TURNOVER
 from sbdash.solver.options import Checkpoint, Options
-from sbdash.solver.polish.polisher import Polisher
+from sbdash.solver.polish.polisher import PROVABLE_GAP, Polisher
 from sbdash.solver.results import Round, SolveProgress, Status
 from sbdash.solver.sb.agents import Answer, run_ladders
 from sbdash.solver.sb.paper import run_paper
@@ -29,7 +29,7 @@ from sbdash.solver.sb.paper import run_paper
 # Budgets count multiplications, not time, so that a seed gives the same answer on any machine load.
 _ROOT_WORK = 2e10
 _PROOF_WORK = 1e10  # in a round, where the gap is narrow enough for a proof
-_HOPELESS_SHARE = 0.1  # of that, where it is not
+_TRIAL_WORK, _FURTHER_WORK = 4e8, 1.6e9  # where it is not; and if that trial narrows it
 
 
 class Outcome(NamedTuple):
@@ -121,9 +121,12 @@ def _improve(
         if options.prove and not search.is_closed:
             proving = perf_counter()
             share = min(options.effort - number, 1.0)
-            if not polisher.is_provable:
-                share *= _HOPELESS_SHARE * options.thorough
-            proof.spend(share * _PROOF_WORK)
+            if polisher.is_provable:
+                proof.spend(share * _PROOF_WORK)
+            elif options.thorough:
+                proof.spend(share * _TRIAL_WORK)
+                if search.gap <= PROVABLE_GAP:
+                    proof.spend(share * _FURTHER_WORK)
             seconds["proof"] += perf_counter() - proving
     seconds["polish"] = perf_counter() - began - seconds["proof"]
     return search, polisher.units

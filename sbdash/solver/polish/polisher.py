@@ -25,7 +25,7 @@ _TABU_PATIENCE, _TABU_SWEEPS, _TABU_STEPS = 2_500, 3, 150_000
 # Where the bound is this far above the answer only hedges gain, and they take long to find.
 _HEDGED_GAP, _HEDGED_PATIENCE, _HEDGED_SWEEPS = 0.5, 4, 2  # the last two multiply those above
 _RIVALS = 2  # independent runs of a local search
-_PROVABLE_GAP, _PROVABLE_POSITIONS = 0.15, 120
+PROVABLE_GAP, _PROVABLE_POSITIONS = 0.15, 120
 
 
 class Polisher:
@@ -57,7 +57,7 @@ class Polisher:
         self.units = self._best.units
         if number == 0:
             is_small = search.is_open.sum() <= _PROVABLE_POSITIONS
-            self.is_provable = is_small and search.gap <= _PROVABLE_GAP
+            self.is_provable = is_small and search.gap <= PROVABLE_GAP
 
     def _offer(self, units: np.ndarray) -> bool:
         before = self._best.utility

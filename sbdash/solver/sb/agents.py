@@ -30,7 +30,7 @@ _DISAGREEMENT = 2e-3  # among the first agents, relatively, that calls for more
 _AGENT_WORK = 5e5  # multiplications, for each position and 40 more
 # Those further agents work this many times as long where the root gap is wide. A narrow one is the
 # proof's to close.
-_MORE_AGENTS, _THOROUGH_WORK, _WIDE_GAP = 4, 4, 0.2
+_MORE_AGENTS, _THOROUGH_WORK, _WIDE_GAP = 4, 3, 0.2
 _SHORT_RUN, _LONG_RUN, _MOST_FOR_LONG_RUNS = 50, 800, 2_000  # steps; and positions
 _SWEPT_FROM = 256  # positions, above which a plan's periods compete for too few spins
 
@@ -172,7 +172,7 @@ def _thorough(miqp: MIQP, usual: Schedule, share: float) -> Schedule:
         swaps=4 * miqp.assets,
         sweeps=2 * int(is_plan or seeks_hedges),
         restarts=1 + round(share * min(20_000 / len(miqp.unit), 24)),
-        most_work=share * _THOROUGH_WORK * usual.most_work * (2 if is_plan else 1),
+        most_work=share * _THOROUGH_WORK * usual.most_work * (3 if is_plan else 1),
         heated=True,
     )
 
