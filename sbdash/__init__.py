@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from sbdash.reporting.replay import replay
     from sbdash.solver.api import plan, solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Problem",
