@@ -18,7 +18,7 @@ from sbdash.solver.exact.search import Search, Slices
 from sbdash.solver.feasibility import feasible_units, require_positions_fit
 from sbdash.solver.miqp.compile import compile_problems, exact_units
 from sbdash.solver.miqp.domains import hull, nearest_values
-from sbdash.solver.miqp.portfolio import broken_rows, new_portfolio
+from sbdash.solver.miqp.portfolio import broken_rows, new_portfolio, no_trade
 from sbdash.solver.miqp.structure import COUNT, MIQP, TURNOVER
 from sbdash.solver.options import Checkpoint, Options
 from sbdash.solver.polish.polisher import PROVABLE_GAP, Polisher
@@ -164,11 +164,12 @@ def _bifurcate(
 
 
 def _start(miqp: MIQP) -> np.ndarray:
-    """No trade, or as near to it as the positions allow; if trading is free, no holdings."""
+    """No trade; or no holdings, if trading is free."""
     is_free = not miqp.costs[:, TURNOVER:].any() and not (miqp.rows.feature >= TURNOVER).any()
     has_fractions = (miqp.domains != np.floor(miqp.domains)).any()
-    held = miqp.current * (has_fractions or not is_free)
-    return nearest_values(miqp.domains, np.tile(held, len(miqp.count_row)))
+    if has_fractions or not is_free:
+        return no_trade(miqp)
+    return nearest_values(miqp.domains, np.zeros(len(miqp.unit)))
 
 
 def _is_the_papers_problem(problems: Sequence[Problem], miqp: MIQP) -> bool:

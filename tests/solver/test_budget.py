@@ -79,3 +79,12 @@ def test_cancelling_stops_the_kernels_of_any_stage(stage, monkeypatch):
         if thread.name == "sbdash-solver":
             thread.join(30)
             assert not thread.is_alive()
+
+
+def test_an_unproven_answer_is_never_worse_than_holdings_that_are_free_to_trade():
+    mu, cov = market(120, days=90)
+    limits = {"invested": (1, 1), "names": (0, 25), "benchmark": 1 / 120}
+    good = sbdash.solve(tracking(), agents=1, prove=False)
+    problem = sbdash.Problem(0 * mu, cov, 2, 10, 1e-3, current=good.units, **limits)
+    hasty = sbdash.solve(problem, agents=1, steps=1, polish=False, prove=False)
+    assert hasty.utility >= good.utility

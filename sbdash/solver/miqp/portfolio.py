@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbdash.solver.jit import inlined, kernel, routine
-from sbdash.solver.miqp.domains import allows, neighbours
+from sbdash.solver.miqp.domains import allows, nearest_values, neighbours
 from sbdash.solver.miqp.risk import subtract_column
 from sbdash.solver.miqp.structure import FORBIDDEN, MIQP, NET, TURNOVER, charge, feature
 from sbdash.solver.vectors import copy
@@ -26,6 +26,11 @@ def new_portfolio(miqp: MIQP, units: np.ndarray | None = None) -> Portfolio:
     if units is not None:
         _fill(miqp, portfolio, units)
     return portfolio
+
+
+def no_trade(miqp: MIQP) -> np.ndarray:
+    """The holdings in every period, or as near to them as the positions allow."""
+    return nearest_values(miqp.domains, np.tile(miqp.current, len(miqp.count_row)))
 
 
 def broken_rows(miqp: MIQP, portfolio: Portfolio) -> np.ndarray:

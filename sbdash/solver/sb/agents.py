@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbdash.solver.miqp.domains import has_few_units, hull
-from sbdash.solver.miqp.portfolio import Portfolio, broken_rows, new_portfolio
+from sbdash.solver.miqp.portfolio import Portfolio, broken_rows, new_portfolio, no_trade
 from sbdash.solver.miqp.structure import BUDGET, MIQP, NAMES
 from sbdash.solver.options import Options
 from sbdash.solver.results import Round
@@ -104,8 +104,10 @@ def run_ladders(
         (rounds,) = run_tasks(
             new_recorder, again, report, threads=1, brief=brief and played is usual
         )
-    if start_fits and origin.utility[0] > best.utility:  # never worse than standing still
-        best = best._replace(utility=float(origin.utility[0]), units=start)
+    # Never worse than the start, or than standing still, which is another thing if trading is free.
+    for fallback in (origin, new_portfolio(miqp, no_trade(miqp))):
+        if fallback.utility[0] > best.utility and not broken_rows(miqp, fallback).any():
+            best = best._replace(utility=float(fallback.utility[0]), units=fallback.units)
     return best, rounds
 
 
@@ -179,7 +181,7 @@ def _thorough(miqp: MIQP, usual: Schedule, share: float) -> Schedule:
 
 def _fork_level(miqp: MIQP, origin: Portfolio) -> float:
     """A weight at which several positions are worth moving, and fit in the budget together."""
-    level, gradient = np.inf, np.abs(origin.gradient) * (origin.gradient > 0)
+    level, gradient = np.inf, origin.gradient
     if (
         not broken_rows(miqp, origin).any()
         and (wanted := (gradient > 0) & (miqp.diagonal > 0)).any()
