@@ -36,7 +36,7 @@ def check_figures(quotes: Quotes, options: ReadOptions, notes: list[str]) -> Non
             _refuse_unnamed_bars(quotes)
     if (words := forms == Form.WORD).any():
         notes.append(_words_lost(quotes, np.argwhere(words)))
-    as_returns = options.values not in (None, "prices")
+    as_returns = options.as_returns
     if as_returns:
         values[:] = growth_factors(quotes.numbers, options.values)
     else:

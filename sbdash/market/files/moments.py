@@ -114,7 +114,7 @@ def _matrix(grid: Grid, options: ReadOptions) -> pd.DataFrame | None:
     ceilings.ASSETS.check(len(best), field="cov")
     tickers, row_list, column_list = map(list, zip(*best, strict=True))
     numbers = settled_numbers(grid, row_list, column_list, options.decimal)
-    values = np.where(numbers.percent, numbers.values / 100, numbers.values)
+    values = numbers.as_fractions()
     values = np.where(numbers.forms <= Form.MISSING, values.T, values)
     for row, column in np.argwhere(np.isnan(values))[:1]:
         text = grid.cell(row_list[row], column_list[column])

@@ -54,6 +54,11 @@ class ReadOptions:
         """Whether it names the header's row, or any column."""
         return any(getattr(self, name) for name in ("header_row", *COLUMNS))
 
+    @property
+    def as_returns(self) -> bool:
+        """Whether the figures were declared to be returns, of any kind."""
+        return self.values not in (None, "prices")
+
     def divided(self) -> tuple["ReadOptions", "ReadOptions"]:
         """Those for the prices, and those for a table by ticker that is read beside them."""
         if not self.quantity_column or self.date_column or self.column:

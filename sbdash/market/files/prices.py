@@ -80,7 +80,7 @@ def read_files(
     merger = Merger(tables, notes)
     prices, closes = merger.merged(options.duplicates)
 
-    if options.values in (None, "prices"):
+    if not options.as_returns:
         prices = with_total_losses(prices, options, notes)
     filled = prices.notna()
     if not filled.any(axis=None):
@@ -92,7 +92,7 @@ def read_files(
         notes.append(f"Left out {counted(empty, 'date')} with no price at all.")
     closes = None if closes is None else closes.mask(prices == 0, 0).loc[dates, tickers]
     prices, closes = _one_row_a_period(prices.loc[dates, tickers], closes, notes)
-    if options.values not in (None, "prices"):
+    if options.as_returns:
         prices, closes = with_total_losses(compounded(prices, notes), options, notes), None
         prices = prices.dropna(how="all")
 

@@ -37,7 +37,7 @@ class Quotes:
 
     @property
     def owners(self) -> np.ndarray:
-        return np.broadcast_to(self.selection.owners, self.numbers.values.shape)
+        return self.selection.cell_owners
 
     def text(self, row: int, column: int) -> str:
         return self.grid.cell(*self._place(row, column))
@@ -110,11 +110,7 @@ def _adjust(
         if negative := int((values < 0).sum()):
             notes.append(f"Took {counted(negative, 'negative price')} as the bid-ask average.")
         values[:] = np.where(values == 0, np.nan, np.abs(values))
-    if (
-        field_of(used) is not Field.CLOSE
-        or options.column
-        or options.values not in (None, "prices")
-    ):
+    if field_of(used) is not Field.CLOSE or options.column or options.as_returns:
         return None
 
     def column(words: dict[str, int]) -> tuple[str, np.ndarray] | None:
@@ -122,10 +118,9 @@ def _adjust(
             return None
         label = list(beside)[best]
         read = settled_numbers(grid, selection.rows, [beside[label]], options.decimal)
-        return label, np.where(read.percent, read.values / 100, read.values)[:, 0]
+        return label, read.as_fractions()[:, 0]
 
-    owners = np.broadcast_to(selection.owners, numbers.values.shape)[:, 0]
-    levels = adjusted(values, used, column, owners, days, notes)
+    levels = adjusted(values, used, column, selection.cell_owners[:, 0], days, notes)
     if levels is None:
         return None
     closes = np.where(values > 0, values, np.nan)[:, None]
@@ -160,7 +155,7 @@ def _fall_back(
     best: Numbers, traded: Numbers, selection: Selection, tickers: list[str], notes: list[str]
 ) -> np.ndarray:
     """Give an asset with no adjusted close at all its traded ones. The two are never spliced."""
-    owners = np.broadcast_to(selection.owners, best.values.shape)
+    owners = selection.cell_owners
     unadjusted = np.ones(len(tickers), bool)
     unadjusted[owners[best.forms >= Form.BROKEN]] = False
     cells = unadjusted[owners]

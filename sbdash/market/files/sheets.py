@@ -6,7 +6,13 @@ from itertools import combinations
 import numpy as np
 
 from sbdash.errors import InputError
-from sbdash.market.files.cells.vocabulary import Field, field_of, field_rank, is_only_a_field
+from sbdash.market.files.cells.vocabulary import (
+    PRICE_FIELDS,
+    Field,
+    field_of,
+    field_rank,
+    is_only_a_field,
+)
 from sbdash.market.files.checks import check_figures
 from sbdash.market.files.formats.detect import grids_of
 from sbdash.market.files.grid import Grid
@@ -85,8 +91,7 @@ def _quotes(
 ) -> Contents:
     if not dated:
         raise _no_table(source.name, grids[0])
-    as_returns = options.values not in (None, "prices")
-    sheets = _likeliest(dated, as_returns)
+    sheets = _likeliest(dated, options.as_returns)
     if len(grids) > 1:
         notes.append(f"Sheets read from {source.name}: {listed(sheets)}.")
     if left := [name for name in dated if name not in sheets]:
@@ -96,7 +101,7 @@ def _quotes(
     found: dict[str, list[Quotes]] = {}
     for sheet in sheets:
         tables = dated[sheet]
-        if as_returns and any(table.later for table in tables):
+        if options.as_returns and any(table.later for table in tables):
             # Libraries of returns go on to other weightings and horizons under the same names.
             notes.append(
                 Loss(f"{tables[0].grid.name} has several tables. Only the first was read.")
@@ -152,7 +157,7 @@ def _likeliest(dated: dict[str, list[Table]], as_returns: bool) -> list[str]:
     """Leave out cover sheets, and sheets named for another field, while others remain."""
     names = [n for n, tables in dated.items() if sum(len(t.body) for t in tables) > 1] or [*dated]
     fields = {name: field_of(name) for name in names if is_only_a_field(name)}
-    wanted = (Field.RETURN,) if as_returns else (Field.ADJUSTED, Field.CLOSE)
+    wanted = (Field.RETURN,) if as_returns else PRICE_FIELDS
     if named := [name for name, field in fields.items() if field in wanted]:
         best = min(map(field_rank, named))
         return [name for name in named if field_rank(name) == best]

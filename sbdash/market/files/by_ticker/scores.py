@@ -55,7 +55,7 @@ def read_scores(
         if name in scores:
             message = f"{source.name} has two columns headed {quoted(name)}. Rename one."
             raise InputError(message, field="exposures")
-        values = np.where(numbers.percent, numbers.values / 100, numbers.values).tolist()
+        values = numbers.as_fractions().tolist()
         scores[name] = entries.beside(column).once_each(
             (None if np.isnan(value) else value for value in values), {}
         )

@@ -61,8 +61,7 @@ def resolve_dates(
 def _order_around_names(column: DateColumn, declared: DateOrder | None) -> str:
     """24-Jan-02 is of 2002, unless that leaps a year at each row where 2024 gives trading days."""
     usual, swapped = column.read_as("day-first"), column.read_as("year-first")
-    leaps = len(usual) > 5 and np.median(np.abs(np.diff(usual).astype(int))) >= 365
-    evident = leaps and _is_daily(swapped) and np.is_busday(swapped).all()
+    evident = len(usual) > 5 and _leaps_by_years(usual) and _are_trading_days(swapped)
     return "year-first" if declared == "year-first" or (evident and not declared) else "day-first"
 
 
@@ -105,10 +104,9 @@ def _order(column: DateColumn, declared: DateOrder | None) -> str:
     # No country writes the month first between points, but some people do. Ask if only that
     # order makes a run of trading days.
     dotted = all(re.match(r"\d+\. ?\d+\. ?\d{4}", text) for text in column.texts)
-    if dotted and first == "day-first":
-        swapped = readings["month-first"]
-        if _is_daily(readings[first]) or not (_is_daily(swapped) and np.is_busday(swapped).all()):
-            return first
+    usual = dotted and first == "day-first"
+    if usual and (_is_daily(readings[first]) or not _are_trading_days(readings["month-first"])):
+        return first
     raise _ambiguous(column, readings)
 
 
@@ -119,7 +117,7 @@ def _likely_for_six_digits(
     likely = {
         order: days
         for order, days in readings.items()
-        if order == MONTHS or len(days) < 2 or np.median(np.abs(np.diff(days).astype(int))) < 365
+        if order == MONTHS or not _leaps_by_years(days)
     }
     if not likely and len(readings) == 1:
         raise InputError(
@@ -169,6 +167,14 @@ def _gaps(days: np.ndarray) -> np.ndarray:
 def _is_daily(days: np.ndarray) -> bool:
     gaps = _gaps(days)
     return len(gaps) > 0 and np.median(gaps) <= 7 and days.min() >= np.datetime64("1970")
+
+
+def _are_trading_days(days: np.ndarray) -> bool:
+    return _is_daily(days) and bool(np.is_busday(days).all())
+
+
+def _leaps_by_years(days: np.ndarray) -> bool:
+    return len(days) > 1 and np.median(np.abs(np.diff(days).astype(int))) >= 365
 
 
 def _is_even(days: np.ndarray) -> bool:

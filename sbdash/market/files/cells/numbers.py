@@ -35,6 +35,10 @@ class Numbers:
     percent: np.ndarray
     """Where a percent sign follows. The value is as written."""
 
+    def as_fractions(self) -> np.ndarray:
+        """The values, with 3% as 0.03."""
+        return np.where(self.percent, self.values / 100, self.values)
+
 
 _CELLS_AT_A_TIME = 1 << 18
 _MISSING = re.compile(

@@ -13,6 +13,7 @@ from functools import lru_cache
 from sbdash.market.files.cells.vocabulary import key
 
 DAY = 86_400
+UNIX_TICKS = (1, 1e3, 1e6, 1e9)  # in a second: a Unix time may count milliseconds, or less
 ORDERS = ("day-first", "month-first", "year-first")
 MONTHS = "year-month"  # 200102 as February 2001, not 2 January 2020
 
@@ -112,7 +113,7 @@ def _from_number(number: float) -> Stamp | None:
     if 1.9e13 < number < 2.1e13 and (stamp := _from_digits(str(int(number))[:8])):
         hours, rest = divmod(int(number) % 1_000_000, 10_000)
         return Stamp(stamp.days, hours * 3600 + rest // 100 * 60 + rest % 100)
-    for per_second in (1, 1e3, 1e6, 1e9):
+    for per_second in UNIX_TICKS:
         if 1e8 <= number / per_second < 5e9:
             days, clock = divmod(round(number / per_second), DAY)
             return _certain(_UNIX_ZERO + timedelta(days), clock, 0)

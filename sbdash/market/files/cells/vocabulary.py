@@ -24,6 +24,9 @@ class Field(Enum):
     OTHER = auto()
 
 
+PRICE_FIELDS = (Field.ADJUSTED, Field.CLOSE)
+
+
 def is_unit(word: str) -> bool:
     return word.upper() in CURRENCY_CODES or word.lower() in _UNITS
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from sbdash import ceilings
 from sbdash.market.files.cells.kinds import Kind, kinds_of, sample
 from sbdash.market.files.cells.numbers import read_numbers
-from sbdash.market.files.cells.stamps import DAY, parse_stamp
+from sbdash.market.files.cells.stamps import DAY, UNIX_TICKS, parse_stamp
 from sbdash.market.files.cells.vocabulary import (
     DATE_WORDS,
     best_labelled,
@@ -186,7 +186,7 @@ def _with_unix_times(look: _Look, columns: list[int]) -> Grid | None:
         times = read_numbers(look.grid, rows, [column]).values.ravel()
         rows, times = rows[~np.isnan(times)], times[~np.isnan(times)]
         steps = np.diff(np.unique(times))
-        for per_second in (1, 1e3, 1e6, 1e9) if len(steps) else ():
+        for per_second in UNIX_TICKS if len(steps) else ():
             seconds = times / per_second
             daily = 0.9 * DAY < np.median(steps) / per_second < 367 * DAY
             if (

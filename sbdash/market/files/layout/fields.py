@@ -3,13 +3,19 @@
 import re
 from collections.abc import Sequence
 
-from sbdash.market.files.cells.vocabulary import Field, field_of, field_rank, is_only_a_field, key
+from sbdash.market.files.cells.vocabulary import (
+    PRICE_FIELDS,
+    Field,
+    field_of,
+    field_rank,
+    is_only_a_field,
+    key,
+)
 from sbdash.market.files.layout.names import as_ticker, looks_like_ticker
 from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.pointing import position_among
 from sbdash.market.files.wording import quoted
 
-_PRICES = (Field.ADJUSTED, Field.CLOSE)
 _JOINTS = " ._-:|/,()[]'\""
 
 
@@ -17,7 +23,7 @@ def names_fields(labels: Sequence[str]) -> bool:
     """Whether these labels are fields. LOW, OPEN and NAV among tickers are not."""
     labels = list(dict.fromkeys(filter(None, labels)))
     fields = [label for label in labels if field_of(label)]
-    prices = [label for label in fields if field_of(label) in _PRICES]
+    prices = [label for label in fields if field_of(label) in PRICE_FIELDS]
     certain = [label for label in fields if is_only_a_field(label)]
     if len(labels) == 1:
         return bool(certain or (prices and len(labels[0]) > 1))
@@ -90,14 +96,14 @@ def choose_field(file: str, labels: Sequence[str], options: ReadOptions) -> tupl
             return position, None
         raise ChoiceError(f"{file} has no column {quoted(options.column)}.", "column", labels)
     offered = labels
-    if not any(field_of(label) in _PRICES for label in labels):
+    if not any(field_of(label) in PRICE_FIELDS for label in labels):
         labels = [re.sub(r"(?<=\S) ?[(\[].*", "", label) for label in labels]  # any unit
     by_rank = sorted(range(len(labels)), key=lambda position: field_rank(labels[position]))
     adjusted, close, returns = (
         next((position for position in by_rank if field_of(labels[position]) is field), None)
-        for field in (*_PRICES, Field.RETURN)
+        for field in (*PRICE_FIELDS, Field.RETURN)
     )
-    if returns is not None and options.values not in (None, "prices"):
+    if returns is not None and options.as_returns:
         return returns, None
     if adjusted is not None:
         return adjusted, close

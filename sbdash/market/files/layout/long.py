@@ -10,9 +10,9 @@ from sbdash.market.files.cells.kinds import sample
 from sbdash.market.files.cells.vocabulary import (
     CURRENCY_WORDS,
     NAME_WORDS,
+    PRICE_FIELDS,
     SECTOR_WORDS,
     TICKER_WORDS,
-    Field,
     best_labelled,
     field_of,
     is_date_word,
@@ -138,7 +138,7 @@ def _ticker_column(table: Table, labels: list[str], field_column: int | None) ->
         row_numbers = all_differ and (key(labels[column]) == "id" or not repeated)
         # One asset's table may have more unknown fields than known ones.
         priced = len(names) == 1 and any(
-            field_of(labels[c]) in (Field.ADJUSTED, Field.CLOSE) for c in table.number_columns
+            field_of(labels[c]) in PRICE_FIELDS for c in table.number_columns
         )
         if column in texts and any(names):
             if repeated or has_fields or priced or len(table.number_columns) == 1:

@@ -23,3 +23,8 @@ class Selection:
     names: dict[str, str] = field(default_factory=dict)
     beside: list[dict[str, int]] = field(default_factory=list)
     """For each of `columns`, all the fields of its asset, and the column of each."""
+
+    @property
+    def cell_owners(self) -> np.ndarray:
+        """`owners`, spread over every selected cell."""
+        return np.broadcast_to(self.owners, (len(self.rows), len(self.columns)))

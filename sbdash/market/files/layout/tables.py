@@ -50,6 +50,13 @@ class Table:
     later: bool
     """Whether another table stands above this one."""
 
+    @property
+    def has_short_header(self) -> bool:
+        """Whether some line of a text file has more cells than the header has."""
+        grid = self.grid
+        has_lines = grid.separator is not None and not grid.transposed
+        return has_lines and bool(self.header) and self.header_length < grid.width
+
     @cached_property
     def _kinds(self) -> np.ndarray:
         return kinds_of(self.grid, sample(self.body), self.columns)
@@ -188,7 +195,7 @@ def _first_of_body(grid: Grid, dated: np.ndarray, numbered: int, columns: np.nda
 def _aligned(table: Table) -> Table:
     """R and pandas leave out the header of the row names, which puts every name one cell early."""
     grid, length = table.grid, table.header_length
-    if grid.separator is None or grid.transposed or not table.header or length >= grid.width:
+    if not table.has_short_header:
         return table
     beyond = kinds_of(grid, sample(table.body), np.arange(length, grid.width))
     names = max(reversed(table.header), key=lambda line: sum(map(bool, line)))

@@ -12,9 +12,9 @@ from sbdash.market.files.cells.vocabulary import (
     CURRENCY_CODES,
     CURRENCY_WORDS,
     NAME_WORDS,
+    PRICE_FIELDS,
     SECTOR_WORDS,
     TICKER_WORDS,
-    Field,
     best_labelled,
     field_of,
     is_date_word,
@@ -137,7 +137,7 @@ def _label(text: str) -> str:
 def _refuse_overflow(table: Table) -> None:
     """A row of a text file with more numbers than the header has names has lost its quotes."""
     grid, length = table.grid, table.header_length
-    if grid.separator is None or grid.transposed or not table.header or length >= grid.width:
+    if not table.has_short_header:
         return
     extra = table.columns[table.columns >= length]
     overflowing = ~np.isnan(read_numbers(grid, table.body, extra).values)
@@ -221,7 +221,7 @@ def _beside_fields(
     if not all(fields) and any(len(set(row.labels)) > 1 for row in full):
         fields = _spread(fields)
     named = [n for n, field in enumerate(fields) if field]
-    prices = [key(f) for f in fields if field_of(f) in (Field.ADJUSTED, Field.CLOSE)]
+    prices = [key(f) for f in fields if field_of(f) in PRICE_FIELDS]
     several = len(set(prices)) < len(prices)
     candidates = [
         _HeaderRow(row.caption, _spread([row.labels[0] or _over_dates(row), *row.labels[1:]]))
@@ -267,7 +267,7 @@ def _one_column_each(
 ) -> list[tuple[str, int, int | None]]:
     # A Volume or Total column beside the tickers is no asset. TOTAL in capitals may be one.
     others = [a for a in assets if is_only_a_field(a) or a in ("Total", "Sum", "Average")]
-    others += derived(assets) if options.values in (None, "prices") else []
+    others += [] if options.as_returns else derived(assets)
     others += _calendar_and_percent_columns(table, assets, columns, options)
     if others:
         notes.append(Loss(f"Left out columns that are not prices: {listed(others)}."))
@@ -286,7 +286,7 @@ def _calendar_and_percent_columns(
     whole = ((numbers.values % 1 == 0) | empty).all(axis=0)
     helpers = whole & np.array([asset.casefold() in _CALENDAR_NAMES for asset in assets], bool)
     percent = numbers.percent.any(axis=0)
-    if options.values in (None, "prices") and not (percent | helpers | empty.all(axis=0)).all():
+    if not options.as_returns and not (percent | helpers | empty.all(axis=0)).all():
         helpers |= percent & (numbers.percent | empty).all(axis=0)
     return [asset for asset, helper in zip(assets, helpers, strict=True) if helper and asset]
 
