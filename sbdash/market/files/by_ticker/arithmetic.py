@@ -5,7 +5,7 @@ import numpy as np
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.entries import Entries
 from sbdash.market.files.by_ticker.rows import Role, Row, ends_a_sum
-from sbdash.market.files.by_ticker.sections import Section
+from sbdash.market.files.by_ticker.sections import Section, places
 from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.numbers import read_numbers
 from sbdash.market.files.wording import Loss, counted, figure, listed, quoted
@@ -35,9 +35,8 @@ def note_unused(entries: Entries, rows: list[Row], notes: list[str]) -> None:
 
 
 def note_other_tables(sections: list[Section], notes: list[str]) -> None:
-    if places := [section.place for section in sections if section.columns_of(Kind.NUMBER)]:
-        starts = listed((f"from {place}" for place in places), 4, whole=True)
-        notes.append(f"Found no positions in the other figures: {starts}.")
+    if figured := [section for section in sections if section.columns_of(Kind.NUMBER)]:
+        notes.append(f"Found no positions in the other figures: {places(figured)}.")
 
 
 def check_totals(entries: Entries, rows: list[Row], notes: list[str]) -> None:

@@ -30,6 +30,7 @@ from sbdash.market.files.wording import Loss, listed, quoted
 from sbdash.market.tickers import Spelling
 
 T = TypeVar("T")
+NOT_A_NUMBER = "That is not a number: fix or empty the cell."
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,7 @@ class Entries:
         """The wanted column, in which every cell must be a number or missing."""
         numbers = self.figures(self.column)
         for n in np.flatnonzero(np.isin(numbers.forms, (Form.WORD, Form.BROKEN))).tolist():
-            raise self.error(n, "That is not a number: fix or empty the cell.")
+            raise self.error(n, NOT_A_NUMBER)
         return numbers
 
     def error(self, n: int, remedy: str, field: str | None = None) -> InputError:
@@ -283,8 +284,7 @@ def _in_two_columns(
     if not section.header:
         top = section.grid.line(section.rows[0])
         if key(top[tickers]) in TICKER_WORDS and section.kinds[0, column] == Kind.TEXT:
-            body = section.only(np.arange(len(section.rows)) > 0)
-            section = replace(body, header=top, header_row=section.rows[0])
+            section = section.headed_by(0)
     # A header that says what the column is rules out that it is what is wanted.
     if not len(section.rows) or (section.header and key(section.header[column]) in HEADER_WORDS):
         return None

@@ -8,9 +8,8 @@ from sbdash.errors import InputError
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.arithmetic import note_unused
 from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries, no_table
-from sbdash.market.files.by_ticker.holdings import summed
 from sbdash.market.files.by_ticker.positions import rows_of
-from sbdash.market.files.by_ticker.rows import Role, Row
+from sbdash.market.files.by_ticker.rows import Role, Row, first_names, summed
 from sbdash.market.files.by_ticker.sections import small_grids
 from sbdash.market.files.by_ticker.statements import tables_of_positions
 from sbdash.market.files.cells.kinds import Kind
@@ -67,7 +66,7 @@ def read_fund(
                 held.append(row)
                 if not _NO_SECTOR.fullmatch(texts[row.n]):
                     sectors.setdefault(row.label, texts[row.n])
-    names = {row.label: row.name for row in reversed(held) if row.name}
+    names = first_names(held)
     # Two companies may have one ticker, on two exchanges. Funds list the larger first.
     if namesakes := [row for row in held if row.name and row.name != names[row.label]]:
         taken = listed(f"{row.label} ({row.name})" for row in namesakes)

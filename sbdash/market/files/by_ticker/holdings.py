@@ -19,9 +19,9 @@ from sbdash.market.files.by_ticker.arithmetic import (
 from sbdash.market.files.by_ticker.cash import cash_in, with_cash_outside
 from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries, no_table
 from sbdash.market.files.by_ticker.positions import rows_of
-from sbdash.market.files.by_ticker.rows import Role, Row
-from sbdash.market.files.by_ticker.sections import small_grids
-from sbdash.market.files.by_ticker.statements import places, tables_of_positions
+from sbdash.market.files.by_ticker.rows import Role, Row, first_names, summed
+from sbdash.market.files.by_ticker.sections import places, small_grids
+from sbdash.market.files.by_ticker.statements import tables_of_positions
 from sbdash.market.files.cells.vocabulary import CURRENCY_SIGNS, all_labelled
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
@@ -94,16 +94,9 @@ def read_holdings(
         cash and cash / scale,
         unit,
         tuple(dict.fromkeys(notes)),
-        {row.label: row.name for row in reversed(held) if row.name},
+        first_names(held),
         summed((row.label, row.value) for row in held if not np.isnan(row.value)),
     )
-
-
-def summed(figures: Iterable[tuple[str, float]]) -> dict[str, float]:
-    sums: dict[str, float] = {}
-    for ticker, figure in figures:
-        sums[ticker] = sums.get(ticker, 0) + float(figure)
-    return sums
 
 
 def _without_parts(
@@ -124,7 +117,7 @@ def _without_parts(
             return [table]
     if len(tables) > 1:
         notes.append(
-            f"Added up {len(tables):,} tables of positions: {places(t for t, _ in tables)}."
+            f"Added up {len(tables):,} tables of positions: {places(t.section for t, _ in tables)}."
         )
     return tables
 

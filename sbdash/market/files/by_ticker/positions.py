@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from sbdash.market.files.by_ticker import words
-from sbdash.market.files.by_ticker.entries import Entries
+from sbdash.market.files.by_ticker.entries import NOT_A_NUMBER, Entries
 from sbdash.market.files.by_ticker.lots import find_lots, find_subtotals
 from sbdash.market.files.by_ticker.rows import SAME_SUM, Role, Row, ends_a_sum
 from sbdash.market.files.cells.kinds import Kind
@@ -145,7 +145,7 @@ def _check_position(entries: Entries, row: Row, form: Form) -> None:
         row.label = next(filter(None, map(entries.known.find, texts)), "")
     symbol = entries.known.find(row.label) or looks_like_ticker(row.label)
     if form in (Form.WORD, Form.BROKEN) and (symbol or form == Form.BROKEN):
-        raise entries.error(row.n, "That is not a number: fix or empty the cell.")
+        raise entries.error(row.n, NOT_A_NUMBER)
     if np.isnan(row.quantity) and symbol and len(list(filter(None, section.header))) <= 2:
         raise entries.error(row.n, "Give its figure, or remove the row.")
     if np.isnan(row.quantity) or not row.label:

@@ -1,5 +1,6 @@
 """A row of an account's or a fund's table, and its role there."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -33,3 +34,15 @@ def ends_a_sum(figures: list[float], total: float) -> bool:
     """Whether the last few of these figures, or all of them, add up to the total."""
     sums = np.nancumsum(figures[::-1])
     return bool(np.isclose(sums, total, rtol=SAME_SUM, atol=0.011).any())
+
+
+def summed(figures: Iterable[tuple[str, float]]) -> dict[str, float]:
+    sums: dict[str, float] = {}
+    for ticker, figure in figures:
+        sums[ticker] = sums.get(ticker, 0) + float(figure)
+    return sums
+
+
+def first_names(rows: list[Row]) -> dict[str, str]:
+    """Each ticker's name, from the first of its rows that has one."""
+    return {row.label: row.name for row in reversed(rows) if row.name}

@@ -1,7 +1,7 @@
 """Scores by ticker, such as a yield, an ESG rating or a factor loading."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -70,9 +70,7 @@ def _headed(section: Section) -> Section:
     over_numbers = section.kinds[first - 1, section.kinds[first] == Kind.NUMBER]
     if section.header or not first or not (over_numbers == Kind.TEXT).any():
         return section
-    row = section.rows[first - 1]
-    body = section.only(np.arange(len(section.rows)) >= first)
-    return replace(body, header=section.grid.line(row), header_row=row)
+    return section.headed_by(first - 1)
 
 
 def _no_scores(source: Source) -> InputError:

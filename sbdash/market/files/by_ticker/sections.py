@@ -1,6 +1,6 @@
 """Cut a file into its tables. A statement has several, with titles between and a notice below."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -23,7 +23,7 @@ from sbdash.market.files.layout.names import looks_like_ticker
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.pointing import pointed_row, row_with_headings
 from sbdash.market.files.source import Source
-from sbdash.market.files.wording import too_many_cells
+from sbdash.market.files.wording import listed, too_many_cells
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,22 @@ class Section:
     def only(self, kept: np.ndarray) -> "Section":
         return replace(self, rows=self.rows[kept], kinds=self.kinds[kept])
 
+    def headed_by(self, n: int) -> "Section":
+        """The rows below this one, with it as their header."""
+        body, row = self.only(np.arange(len(self.rows)) > n), self.rows[n]
+        return replace(body, header=self.grid.line(row), header_row=row)
+
     def where(self, n: int) -> str:
         return self.grid.locate(self.rows[n], 0)
 
     @property
     def place(self) -> str:
         return f"{self.grid.name}, {self.grid.locate(max(self.header_row, self.rows[0] - 1, 0), 0)}"
+
+
+def places(sections: Iterable[Section]) -> str:
+    """Where these tables start, for a note."""
+    return listed((f"from {section.place}" for section in sections), 4, whole=True)
 
 
 def small_grids(source: Source, options: ReadOptions, notes: list[str]) -> list[Grid]:

@@ -1,18 +1,16 @@
 """Of a statement's tables, the ones that list what is held today."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from sbdash.errors import InputError
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.entries import Entries
-from sbdash.market.files.by_ticker.sections import Section
+from sbdash.market.files.by_ticker.sections import Section, places
 from sbdash.market.files.cells.dates import DateColumn, resolve_dates
 from sbdash.market.files.cells.stamps import parse_stamp
 from sbdash.market.files.cells.vocabulary import all_labelled, key
 from sbdash.market.files.options import ChoiceError
-from sbdash.market.files.wording import Loss, counted, listed
+from sbdash.market.files.wording import Loss, counted
 
 
 def tables_of_positions(
@@ -52,17 +50,13 @@ def tables_of_positions(
     if left := [entries for entries in found if entries not in read]:
         notes.append(
             f"Passed over {counted(len(left), 'other table')}, of trades or of the same positions: "
-            f"{places(left)}."
+            f"{places(entries.section for entries in left)}."
         )
     return [_latest_only(entries, notes) for entries in read]
 
 
 def _assets(entries: Entries) -> set[str]:
     return {t for n, t in enumerate(entries.tickers) if t and not entries.is_summary(n)}
-
-
-def places(tables: Iterable[Entries]) -> str:
-    return listed((f"from {entries.section.place}" for entries in tables), 4, whole=True)
 
 
 def lists_trades(section: Section) -> bool:
