@@ -142,7 +142,7 @@ def _trading_days(stamps: pd.DatetimeIndex) -> pd.DatetimeIndex:
     days = local.normalize()
     if stamps.tz is None or days.equals(local):
         return days
-    from sbdash.market.files.cells.dates import zone_shifts  # the reader is slow to import
+    from sbdash.market.files.cells.zones import zone_shifts  # the reader is slow to import
 
     clocks = (local - days).total_seconds().to_numpy()
     offsets = (local - stamps.tz_convert(None)).total_seconds().to_numpy()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sbdash.errors import InputError
 from sbdash.market import files
 from sbdash.market.dataset import Dataset, Moments
-from sbdash.market.files.by_ticker.funds import require_sectors
+from sbdash.market.files.by_ticker.companies import require_sectors
 from sbdash.market.files.wording import Loss, counted
 from sbdash.model.checks import moments
 

@@ -4,7 +4,8 @@ A price file passes through `formats` (bytes to a grid of cells), `layout` (whic
 prices), `quotes` and `checks` (dates and numbers), and `merge` (one row per day).
 """
 
-from sbdash.market.files.by_ticker.funds import Fund, read_companies, read_fund, read_sectors
+from sbdash.market.files.by_ticker.companies import read_companies, read_sectors
+from sbdash.market.files.by_ticker.funds import Fund, read_fund
 from sbdash.market.files.by_ticker.holdings import Holdings, read_holdings
 from sbdash.market.files.by_ticker.scores import Scores, read_scores
 from sbdash.market.files.by_ticker.views import read_views, view_label

@@ -8,7 +8,8 @@ import pandas as pd
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries
+from sbdash.market.files.by_ticker.entries import Entries
+from sbdash.market.files.by_ticker.finding import Wanted, find_entries
 from sbdash.market.files.by_ticker.sections import small_grids
 from sbdash.market.files.by_ticker.views import expected_returns
 from sbdash.market.files.by_ticker.words import RETURN_WORDS

@@ -1,21 +1,19 @@
-"""Weights, sectors and names by ticker. A fund's holdings file has all three."""
+"""A fund's holdings: weights by ticker, with the sectors and names that stand beside them."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from sbdash.errors import InputError
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.arithmetic import note_unused
-from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries, no_table
+from sbdash.market.files.by_ticker.companies import NO_SECTOR
+from sbdash.market.files.by_ticker.entries import Entries
+from sbdash.market.files.by_ticker.finding import Wanted, find_entries, no_table
 from sbdash.market.files.by_ticker.positions import rows_of
 from sbdash.market.files.by_ticker.rows import Role, Row, first_names, summed
 from sbdash.market.files.by_ticker.sections import small_grids
 from sbdash.market.files.by_ticker.statements import tables_of_positions
-from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.vocabulary import (
-    CURRENCY_CODES,
-    NAME_WORDS,
     SECTOR_WORDS,
     all_labelled,
 )
@@ -23,7 +21,6 @@ from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import Loss, counted, listed, quoted
 
-_NO_SECTOR = re.compile(r"(?i)[\W_]*|#.*|n/?a|nan|null|none|unassigned|unclassified|unknown")
 _WEIGHTS = [words.WEIGHT_WORDS, words.VALUE_WORDS, words.AMOUNT_WORDS, words.SIZE_WORDS]
 _ROUNDING = 0.005  # of the whole, by which published weights may miss 100%
 
@@ -31,14 +28,14 @@ _ROUNDING = 0.005  # of the whole, by which published weights may miss 100%
 @dataclass(frozen=True)
 class Fund:
     weights: dict[str, float]
-    """Fractions that add up to 1. Empty in a table of sectors or names alone."""
+    """Fractions that add up to 1."""
     sectors: dict[str, str]
     names: dict[str, str]
     notes: tuple[str, ...]
 
     @property
     def tickers(self) -> list[str]:
-        return list(self.weights) or list(self.sectors | self.names)
+        return list(self.weights)
 
 
 def read_fund(
@@ -64,7 +61,7 @@ def read_fund(
                 cash += row.quantity if row.quantity == row.quantity else 0
             elif row.role is Role.POSITION:
                 held.append(row)
-                if not _NO_SECTOR.fullmatch(texts[row.n]):
+                if not NO_SECTOR.fullmatch(texts[row.n]):
                     sectors.setdefault(row.label, texts[row.n])
     names = first_names(held)
     # Two companies may have one ticker, on two exchanges. Funds list the larger first.
@@ -118,57 +115,3 @@ def _scaled(
     if cash and whole:
         notes.append(f"Left out {cash / whole:.2%} in cash, and scaled the rest to 100%.")
     return {ticker: weight / invested for ticker, weight in weights.items()}
-
-
-def read_companies(
-    source: Source, options: ReadOptions | None = None, known: Iterable[str] = ()
-) -> Fund:
-    """The sectors and the names in any table that has either, with no weights."""
-    options, notes = options or ReadOptions(), list[str]()
-    wanted = Wanted("sectors", [SECTOR_WORDS, NAME_WORDS], Kind.TEXT)
-    found, _ = find_entries(small_grids(source, options, notes), wanted, options, known)
-    if not found:
-        raise no_table(source.name, "sector", "sectors")
-    sectors: dict[str, str] = {}
-    names: dict[str, str] = {}
-    for entries in (table.named(notes) for table in found):
-        columns = (entries.tickers, entries.names(), entries.section.texts(entries.column))
-        entries = entries.only(
-            [
-                bool(entries.known.find(row[0])) or not _is_cash(*row)
-                for row in zip(*columns, strict=True)
-            ]
-        )
-        # A second company with one's ticker has another sector.
-        rows = zip(entries.tickers, entries.names(), strict=True)
-        entries = entries.only([names.setdefault(ticker, name) == name for ticker, name in rows])
-        if options.column or not all_labelled([entries.heading], NAME_WORDS):
-            texts = entries.section.texts(entries.column)
-            entries.once_each([None if _NO_SECTOR.fullmatch(t) else t for t in texts], sectors)
-    names = {ticker: name for ticker, name in names.items() if name}
-    if sectors and (bare := [ticker for ticker in names if ticker not in sectors]):
-        notes.append(f"{source.name} gives no sector for {listed(bare)}.")
-    return Fund({}, sectors, names, tuple(dict.fromkeys(notes)))
-
-
-def _is_cash(ticker: str, name: str, sector: str) -> bool:
-    if not (_NO_SECTOR.fullmatch(sector) or words.CASH.fullmatch(name)):
-        return bool(words.CASH.fullmatch(sector))
-    in_words = any(map(words.CASH.fullmatch, (ticker, sector)))
-    return in_words or ticker in CURRENCY_CODES or bool(words.MONEY_FUND.fullmatch(ticker))
-
-
-def read_sectors(
-    source: Source, options: ReadOptions | None = None, known: Iterable[str] = ()
-) -> dict[str, str]:
-    return require_sectors(read_companies(source, options, known), source).sectors
-
-
-def require_sectors(companies: Fund, source: Source) -> Fund:
-    if not companies.sectors:
-        raise InputError(
-            f"{source.name} gives no sector for any ticker. Use a table with a column headed "
-            "“sector” that is filled in.",
-            field="sectors",
-        )
-    return companies

@@ -17,7 +17,8 @@ from sbdash.market.files.by_ticker.arithmetic import (
     note_unused,
 )
 from sbdash.market.files.by_ticker.cash import cash_in, with_cash_outside
-from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries, no_table
+from sbdash.market.files.by_ticker.entries import Entries
+from sbdash.market.files.by_ticker.finding import Wanted, find_entries, no_table
 from sbdash.market.files.by_ticker.positions import rows_of
 from sbdash.market.files.by_ticker.rows import Role, Row, first_names, summed
 from sbdash.market.files.by_ticker.sections import places, small_grids

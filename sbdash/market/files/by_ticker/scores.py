@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbdash.errors import InputError
-from sbdash.market.files.by_ticker.entries import entries_of, ticker_column
+from sbdash.market.files.by_ticker.finding import entries_of, ticker_column
 from sbdash.market.files.by_ticker.sections import Section, aligned, sections_of, small_grids
 from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.vocabulary import TICKER_WORDS, all_labelled

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbdash.market.files.by_ticker.entries import Entries, Wanted, find_entries, no_table
+from sbdash.market.files.by_ticker.entries import Entries
+from sbdash.market.files.by_ticker.finding import Wanted, find_entries, no_table
 from sbdash.market.files.by_ticker.sections import small_grids
 from sbdash.market.files.by_ticker.words import RETURN_WORDS, VERSUS_WORDS
 from sbdash.market.files.grid import Grid, grid_of

@@ -1,31 +1,25 @@
 """Tables with a column for each asset, or for each field of each asset."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
-from sbdash.errors import InputError
 from sbdash.market.files.cells.kinds import sample
 from sbdash.market.files.cells.numbers import read_numbers
 from sbdash.market.files.cells.vocabulary import (
-    CURRENCY_CODES,
     CURRENCY_WORDS,
     NAME_WORDS,
-    PRICE_FIELDS,
     SECTOR_WORDS,
-    TICKER_WORDS,
-    best_labelled,
     field_of,
-    is_date_word,
     is_only_a_field,
     is_unit,
     key,
 )
-from sbdash.market.files.layout.fields import choose_field, derived, names_fields, split_compound
+from sbdash.market.files.layout.fields import choose_field, derived
 from sbdash.market.files.layout.names import as_ticker, looks_like_ticker, name_in_titles
 from sbdash.market.files.layout.selection import Selection
 from sbdash.market.files.layout.tables import Table
+from sbdash.market.files.layout.wide_header import HeaderRow, assets_and_fields, captioned
 from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.pointing import by_heading
 from sbdash.market.files.wording import Loss, counted, listed, note_currencies, too_many_cells
@@ -35,24 +29,17 @@ _COUNTER_NAMES = {"index", "no", "nr", "row", "id", "sno"}
 _CALENDAR_NAMES = {"year", "quarter", "month", "week", "day", "weekday", "jahr", "monat"}
 
 
-@dataclass(frozen=True)
-class _HeaderRow:
-    caption: str
-    """The cell above the dates, which may say what the row holds."""
-    labels: list[str]
-
-
 def select_wide(table: Table, fallback: str, options: ReadOptions, notes: list[str]) -> Selection:
     """`fallback` names the asset of a table that does not name it."""
     _refuse_overflow(table)
     header = table.header
     columns = _without_counters(table, header)
     rows = [
-        _HeaderRow(line[table.date_column], [_label(line[column]) for column in columns])
+        HeaderRow(line[table.date_column], [_label(line[column]) for column in columns])
         for line in header
     ]
     options = by_heading(options, header[-1] if header else [])
-    assets, fields = _assets_and_fields(table, rows, columns, options)
+    assets, fields = assets_and_fields(table, rows, columns, options)
     fallback = name_in_titles(header) or _name_in_corner(table) or fallback
     if fields is None:
         if (
@@ -74,8 +61,8 @@ def select_wide(table: Table, fallback: str, options: ReadOptions, notes: list[s
     table.check_undated(table.undated, options, notes)
     if header:
         _note_text_columns(table, header[-1], fields is None, notes)
-    note_currencies(_captioned(rows, CURRENCY_WORDS) or [], notes)
-    sectors, names = _captioned(rows, SECTOR_WORDS), _captioned(rows, NAME_WORDS)
+    note_currencies(captioned(rows, CURRENCY_WORDS) or [], notes)
+    sectors, names = captioned(rows, SECTOR_WORDS), captioned(rows, NAME_WORDS)
     has_closes = any(close is not None for _, _, close in picks)
     return Selection(
         rows=table.body,
@@ -161,105 +148,6 @@ def _without_counters(table: Table, header: list[list[str]]) -> list[int]:
             if counts_up or (header and not labels and outside and (values % 1 == 0).all()):
                 columns = [other for other in columns if other != column]
     return columns
-
-
-def _assets_and_fields(
-    table: Table, rows: list[_HeaderRow], columns: list[int], options: ReadOptions
-) -> tuple[list[str], list[str] | None]:
-    """Each column's asset, and its field if the header has fields."""
-    unnamed = [""] * len(columns)
-    names = _row_of_names(rows)
-    field_rows = [row for row in rows if names_fields(row.labels) and _covers(row, names)]
-    if field_rows:
-        field_row = max(reversed(field_rows), key=lambda row: len(set(row.labels)))
-        return _beside_fields(table, [row for row in rows if row is not field_row], field_row)
-    if names is None or (len(columns) > 1 and sum(map(bool, names.labels)) < len(columns) / 2):
-        positions = [str(column + 1) for column in columns]
-        if len(columns) > 1 and options.column is None:
-            raise ChoiceError(
-                f"{table.grid.name} has no header. Add a row of tickers above the prices, or, if "
-                "the file is one asset's, give the number of the column with its closes.",
-                "column",
-                positions,
-            )
-        return unnamed, positions
-    if pairs := split_compound(names.labels):
-        return [asset for asset, _ in pairs], [field for _, field in pairs]
-    return (names.labels, None) if options.column is None else (unnamed, names.labels)
-
-
-def _covers(row: _HeaderRow, names: _HeaderRow | None) -> bool:
-    """A title such as Prices is a field row only for the columns that it stands over."""
-    distinct = set(filter(None, row.labels))
-    return row is names or len(distinct) > 1 or all(row.labels)
-
-
-def _row_of_names(rows: list[_HeaderRow]) -> _HeaderRow | None:
-    """The header row most like a row of tickers, rather than of titles, groups or units."""
-
-    def merit(row: _HeaderRow) -> tuple[float, ...]:
-        names = set(filter(None, row.labels))
-        figures = all(re.fullmatch(r"-?\d*[.,]\d+%?", name) for name in names)
-        units = all(name.strip("()[]").upper() in CURRENCY_CODES for name in names)
-        return (
-            not figures and not units,
-            len(names),
-            -TICKER_WORDS.get(key(row.caption), len(TICKER_WORDS)),
-            is_date_word(row.caption),
-            sum(map(looks_like_ticker, names)),
-        )
-
-    return max((row for row in reversed(rows) if any(row.labels)), key=merit, default=None)
-
-
-def _beside_fields(
-    table: Table, rows: list[_HeaderRow], field_row: _HeaderRow
-) -> tuple[list[str], list[str]]:
-    """Find the assets that go with a row of fields. Merged cells name only their first column."""
-    fields = field_row.labels
-    full = [row for row in rows if all(row.labels) and not names_fields(row.labels)]
-    if not all(fields) and any(len(set(row.labels)) > 1 for row in full):
-        fields = _spread(fields)
-    named = [n for n, field in enumerate(fields) if field]
-    prices = [key(f) for f in fields if field_of(f) in PRICE_FIELDS]
-    several = len(set(prices)) < len(prices)
-    candidates = [
-        _HeaderRow(row.caption, _spread([row.labels[0] or _over_dates(row), *row.labels[1:]]))
-        for row in rows
-        if not names_fields(row.labels)
-    ]
-    names = _row_of_names(candidates)
-    if names and (several or (names.labels[0] and key(names.caption) in TICKER_WORDS)):
-        if len({(names.labels[n], fields[n]) for n in named}) > len(set(fields) - {""}):
-            return names.labels, fields
-        if not several:
-            return names.labels, fields
-    if several and len(named) > len({fields[n] for n in named}) + 1:
-        raise InputError(
-            f"{table.grid.name} repeats its fields, but does not say whose they are. "
-            "Add a row of tickers above them.",
-            field="file",
-        )
-    # A block of a terminal's export has its security above the dates, or above the first field.
-    own = names.labels[0] if names and len(set(names.labels)) == 1 else ""
-    side_by_side = len(table.columns) < table.grid.width - 1
-    return [own if side_by_side or looks_like_ticker(own) else ""] * len(fields), fields
-
-
-def _over_dates(row: _HeaderRow) -> str:
-    return row.caption if looks_like_ticker(row.caption) else ""
-
-
-def _spread(labels: list[str]) -> list[str]:
-    spread: list[str] = []
-    for label in labels:
-        spread.append(label or (spread[-1] if spread else ""))
-    return spread
-
-
-def _captioned(rows: list[_HeaderRow], words: dict[str, int]) -> list[str] | None:
-    best = best_labelled([row.caption for row in rows], words)
-    return None if best is None else rows[best].labels
 
 
 def _one_column_each(
