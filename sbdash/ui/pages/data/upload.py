@@ -1,10 +1,9 @@
-"""Upload files, and settle what they leave ambiguous."""
+"""Receive uploaded files, and read them into a preview."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
@@ -23,57 +22,13 @@ from sbdash.market.files import (
 from sbdash.market.files.options import without_flags
 from sbdash.market.files.wording import listed
 from sbdash.studies.progress import Progress
-from sbdash.ui.pages.data import pointing, stores
+from sbdash.ui.pages.data import pointing, reading_options, stores
+from sbdash.ui.pages.data.reading_options import FROM_THE_FILE, OPTIONS
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.parts.uploads import labelled, uploaded
 
 _JOB = "data-read"
 _KINDS = ("prices", "moments")
-_CONTROLS: dict[str, tuple[str, dict[str, str]]] = {
-    "dates": (
-        "Order in dates",
-        {
-            "day-first": "Day first (31/01/2024)",
-            "month-first": "Month first (01/31/2024)",
-            "year-first": "Year first (24/01/31)",
-            "year-month": "Year and month (202401)",
-        },
-    ),
-    "decimal": ("Decimal mark", {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}),
-    "duplicates": ("Two prices for one date", {"first": "Keep the first", "last": "Keep the last"}),
-    "values": (
-        "The figures are",
-        {
-            "prices": "Prices",
-            "percent-returns": "Returns in percent (1.5)",
-            "returns": "Returns as fractions (0.015)",
-            "log-returns": "Log returns",
-            "gross-returns": "Gross returns (1.015)",
-        },
-    ),
-    "bad_cells": ("Bad cells and rows", {"skip": "Take them as missing"}),
-    "sheet": ("Sheet", {}),
-    "column": ("Column of prices", {}),
-    "encoding": (
-        "Text encoding",
-        {
-            "utf-8": "UTF-8",
-            "utf-16": "UTF-16",
-            "cp1252": "Western European",
-            "mac-roman": "Western European (Mac)",
-            "cp1250": "Central European",
-            "cp1251": "Cyrillic",
-            "cp1253": "Greek",
-            "cp1254": "Turkish",
-            "cp932": "Japanese",
-            "gb18030": "Simplified Chinese",
-            "cp950": "Traditional Chinese",
-            "cp949": "Korean",
-        },
-    ),
-}
-_NAMES = list(_CONTROLS)
-_FROM_THE_FILE = ("sheet", "column")
 
 
 def prices_panel() -> Component:
@@ -108,40 +63,9 @@ def _drop_zone(kind: str, hint: str) -> Component:
 
 
 def options_panel() -> Component:
-    controls = [
-        html.Div(
-            [
-                html.P(id=f"data-{name}-question", className="callout warn", role="alert"),
-                dmc.Select(
-                    id=f"data-{name}",
-                    label=_CONTROLS[name][0],
-                    data=_choices(_CONTROLS[name][1]),
-                    placeholder="Stop and say so" if name == "bad_cells" else "Not set",
-                    clearable=True,
-                    checkIconPosition="right",
-                ),
-            ],
-            className="data-option",
-        )
-        for name in _NAMES
-    ]
-    every = dmc.Switch(id="data-every-option", label="Show every reading option")
-    rows = dmc.Switch(id=pointing.SWITCH, label="Show the file's rows", checked=False)
-    held = html.Div(
-        [
-            html.P(id="data-file-names", className="label"),
-            *controls,
-            every,
-            html.Div(rows, id="data-rows-offer"),
-        ],
-        id="data-options",
-        hidden=True,
+    return html.Div(
+        [job_bar(_JOB), job_alert(_JOB), reading_options.layout()], className="data-reading"
     )
-    return html.Div([job_bar(_JOB), job_alert(_JOB), held], className="data-reading")
-
-
-def _choices(labels: dict[str, str]) -> list[Any]:
-    return [{"value": value, "label": label} for value, label in labels.items()]
 
 
 def register(app: Dash) -> None:
@@ -150,7 +74,7 @@ def register(app: Dash) -> None:
         output={
             "upload": stores.output(stores.UPLOAD),
             "error": stores.output(f"{_JOB}-error"),
-            "options": [Output(f"data-{name}", "value") for name in _NAMES],
+            "options": [Output(f"data-{name}", "value") for name in OPTIONS],
             "pointed": Output(pointing.ROWS, "pointed"),
             "kinds": stores.output(stores.KINDS),
             "tables": stores.output(stores.TABLES),
@@ -171,12 +95,12 @@ def register(app: Dash) -> None:
         output={
             "preview": stores.output(stores.PREVIEW),
             "tables": stores.output(stores.TABLES),
-            "questions": [Output(f"data-{name}-question", "children") for name in _NAMES],
-            "choices": [Output(f"data-{name}", "data") for name in _FROM_THE_FILE],
+            "questions": [Output(f"data-{name}-question", "children") for name in OPTIONS],
+            "choices": [Output(f"data-{name}", "data") for name in FROM_THE_FILE],
         },
         inputs={
             "upload": Input(stores.UPLOAD, "data"),
-            "options": {name: Input(f"data-{name}", "value") for name in _NAMES},
+            "options": {name: Input(f"data-{name}", "value") for name in OPTIONS},
             "pointed": Input(pointing.ROWS, "pointed"),
             "kinds": Input(stores.KINDS, "data"),
             "earlier": State(stores.PREVIEW, "data"),
@@ -210,7 +134,7 @@ def _receive(contents: list[Any], names: list[Any], earlier: dict[str, Any] | No
     if not contents[zone]:
         return no_update
     fresh: dict[str, Any] = {"pointed": {}, "kinds": None, "tables": None, "rows": False}
-    answer = {"options": [None] * len(_NAMES), "zones": [None] * len(_KINDS), **fresh}
+    answer = {"options": [None] * len(OPTIONS), "zones": [None] * len(_KINDS), **fresh}
     try:
         if not all(contents[zone]):  # A browser gives up silently on a few hundred megabytes.
             raise InputError("The browser could not read that much. Zip the file, or use --prices.")
@@ -221,7 +145,7 @@ def _receive(contents: list[Any], names: list[Any], earlier: dict[str, Any] | No
     except InputError as error:
         unchanged = dict.fromkeys([*fresh, "upload"], no_update)
         failure = {"kind": "input", "message": str(error)}
-        return answer | unchanged | {"options": [no_update] * len(_NAMES), "error": failure}
+        return answer | unchanged | {"options": [no_update] * len(OPTIONS), "error": failure}
     upload = {"key": key, "kind": _KINDS[zone], "names": listed((s.name for s in sources), 3)}
     return answer | {"upload": upload, "error": None}
 
@@ -235,8 +159,8 @@ def _read(
     earlier: dict[str, Any] | None,
 ) -> dict[str, Any]:
     """A question that a control can answer stands beside that control. Any other is an error."""
-    questions = dict.fromkeys(_NAMES)
-    choices: dict[str, Any] = dict.fromkeys(_FROM_THE_FILE, no_update)
+    questions = dict.fromkeys(OPTIONS)
+    choices: dict[str, Any] = dict.fromkeys(FROM_THE_FILE, no_update)
     preview: Any = no_update
     tables = None
 
@@ -279,7 +203,7 @@ def _read(
             preview = stores.new_preview(dataset, reading.notes if reading else [], earlier)
             preview["upload"] = upload["key"]
             tables = held(reading.side_tables if reading else [], preview["key"])
-            for name in _FROM_THE_FILE:
+            for name in FROM_THE_FILE:
                 if options[name] is None:
                     choices[name] = list(getattr(reading, f"{name}s", ()))
     answers = {"questions": [*questions.values()], "choices": [*choices.values()]}
@@ -297,10 +221,8 @@ def _dataset(
     )
     aside = {table.source.name for table in reading.side_tables}
     name = _name([source for source in sources if source.name not in aside] or sources)
-    notes, own = (
-        list(reading.notes),
-        {file: ReadOptions.among(o) for file, o in pointed.items() if o},
-    )
+    notes = list(reading.notes)
+    own = {file: ReadOptions.among(o) for file, o in pointed.items() if o}
     dataset = imports.with_side_tables(
         imports.of_prices(name, reading), reading.side_tables, notes, own
     )
