@@ -1,1 +1,1 @@
-"""Prices and what is estimated from them: files, Yahoo, samples, saved datasets, μ and Σ."""
+"""Market data: files, Yahoo, samples and saved datasets."""

@@ -74,13 +74,14 @@ def with_side_tables(
     pointed: Mapping[str, files.ReadOptions] | None = None,
 ) -> Dataset:
     """The dataset with the sectors and names of these tables. `pointed` goes by a file's name."""
-    for table in sorted(tables, key=lambda table: table.kind == "sectors"):  # the last word
+    with_labels = (table for table in tables if table.kind in ("sectors", "benchmark"))
+    # A table of sectors comes last, and so overrides those of a fund.
+    for table in sorted(with_labels, key=lambda table: table.kind == "sectors"):
         options = (pointed or {}).get(table.source.name, files.ReadOptions(sheet=table.sheet))
         if table.kind != "sectors":
             options = replace(options, quantity_column=None)
         try:
-            if table.kind in ("sectors", "benchmark"):
-                dataset = with_sectors(dataset, table.source, notes, options, names_will_do=True)
+            dataset = with_sectors(dataset, table.source, notes, options, names_will_do=True)
         except InputError as error:
             # The prices stand without it, and a table of weights need have no sectors.
             if table.kind == "sectors":

@@ -51,7 +51,7 @@ def drop_files(key: str) -> None:
 
 def hold(dataset: Dataset) -> Dataset:
     """Keep a dataset under a new key, which the catalogue loads but does not list."""
-    store.remove_unused(_PREFIX, _KEPT_SECONDS)
+    store.remove_expired(_PREFIX, _KEPT_SECONDS)
     name = dataset.name[: ceilings.NAME_LENGTH.most]
     dataset = replace(
         dataset, key=store.new_key(_PREFIX), name=name, source=catalogue.source_once_kept(dataset)

@@ -71,7 +71,7 @@ def remove(key: str) -> None:
     delete(_path(key))
 
 
-def remove_unused(kind: str, seconds: float) -> None:
+def remove_expired(kind: str, seconds: float) -> None:
     """Remove the datasets of one kind that have not been written for so long."""
     remove_older(_folder(), f"{kind}-*{_SUFFIX}", seconds)
 
@@ -136,6 +136,7 @@ def _migrated(header: dict[str, Any]) -> dict[str, Any]:
 
 @lru_cache(maxsize=4)
 def _read(path: Path, version: tuple[int, ...]) -> Dataset:
+    """`version` only keys the cache, so that a changed file is read again."""
     with _opened(path) as (archive, header):
         tables = {
             name.removesuffix(".parquet"): _unpacked(archive.read(name))

@@ -13,7 +13,7 @@ from sbdash.market.files.moments import read_moments
 from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.prices import read_files, read_prices
 from sbdash.market.files.reading import Reading
-from sbdash.market.files.sorting import NoPricesError, SideTable
+from sbdash.market.files.side_tables import NoPricesError, SideTable
 from sbdash.market.files.source import Source, sources_at
 from sbdash.market.files.tickers import parse_tickers
 

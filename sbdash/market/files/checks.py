@@ -16,10 +16,10 @@ from sbdash.market.files.cells.vocabulary import (
     best_labelled,
     field_of,
 )
-from sbdash.market.files.losses import final_zeros
 from sbdash.market.files.options import ChoiceError, ReadOptions, flags
 from sbdash.market.files.quotes import Quotes
 from sbdash.market.files.returns import MISSING_RETURNS, growth_factors
+from sbdash.market.files.total_losses import final_zeros
 from sbdash.market.files.wording import Loss, counted, quoted
 
 _ROWS_JUDGED, _ASSETS_JUDGED = 2_000, 20
@@ -118,17 +118,16 @@ def _bad_cell(quotes: Quotes, row: int, column: int, count: int, as_returns: boo
     others = f" The table has {counted(count - 1, 'more bad cell')}." if count > 1 else ""
     remedy = f"fix or empty the cell, or take such cells as missing with {flags('bad_cells')}."
     if quotes.numbers.forms[row, column] == Form.BROKEN:
-        cause = f"{ticker} has {quoted(text)} {when}.{others} That is not a number"
+        cause = f"{ticker} has {quoted(text)} {when}.{others} That is not a number:"
     elif as_returns:
         cause = (
             f"{ticker} has a return of {text} {when}.{others} That loses more than everything, or "
             "everything before its last return. "
             "If the returns are in percent, use --values percent-returns; otherwise"
         )
-        return InputError(f"{cause} {remedy}", field="bad_cells")
     else:
-        cause = f"{ticker} has a price of {text} {when}.{others} Prices must be positive"
-    return InputError(f"{cause}: {remedy}", field="bad_cells")
+        cause = f"{ticker} has a price of {text} {when}.{others} Prices must be positive:"
+    return InputError(f"{cause} {remedy}", field="bad_cells")
 
 
 def _series(quotes: Quotes) -> list[np.ndarray]:

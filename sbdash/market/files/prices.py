@@ -13,14 +13,14 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.files.formats.archives import unpacked
 from sbdash.market.files.layout.names import as_ticker
-from sbdash.market.files.losses import with_total_losses
 from sbdash.market.files.merge import Merger
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.reading import Reading
 from sbdash.market.files.returns import compounded
 from sbdash.market.files.sheets import Contents, contents_of
-from sbdash.market.files.sorting import NoPricesError, SideTable, TableKind
+from sbdash.market.files.side_tables import NoPricesError, SideTable, TableKind
 from sbdash.market.files.source import Source, sources_at
+from sbdash.market.files.total_losses import with_total_losses
 from sbdash.market.files.wording import Loss, counted, listed
 from sbdash.market.frequency import one_row_a_period
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from sbdash.market.files.sorting import SideTable
+from sbdash.market.files.side_tables import SideTable
 
 
 @dataclass(frozen=True)

@@ -29,11 +29,8 @@ def compounded(factors: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         levels = _START * factors.cumprod()
     begun = factors.notna().cummax()
     levels = levels.mask(~begun & begun.shift(-1, fill_value=False), _START)
-    if (
-        wild := levels.columns[
-            (((levels <= 0) & ~(factors == 0).cummax()) | np.isinf(levels)).any()
-        ]
-    ).size:
+    vanished = (levels <= 0) & ~(factors == 0).cummax()  # with no total loss to explain it
+    if (wild := levels.columns[(vanished | np.isinf(levels)).any()]).size:
         raise InputError(
             f"As returns, the figures of {listed(wild)} compound beyond any price. "
             "Check --values: they may be prices, or in percent.",

@@ -26,7 +26,7 @@ from sbdash.market.files.layout.tables import Table, find_tables
 from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.pointing import row_with_headings
 from sbdash.market.files.quotes import Quotes, read_quotes
-from sbdash.market.files.sorting import SideTable, kind_of, kind_of_list
+from sbdash.market.files.side_tables import SideTable, kind_of, kind_of_list
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import Loss, empty, listed, quoted
 

@@ -44,7 +44,7 @@ def _rate(currency: str, base: str, dates: pd.Index, fetcher: Fetcher) -> pd.Ser
         outcome = fetcher.fetch([pair])[pair]
         if not isinstance(outcome, Failure):
             return outcome["adjusted"].reindex(dates, method="ffill", tolerance=RATE_LIFE) ** power
-        if outcome.passing:
+        if outcome.transient:
             return outcome
     return Failure.NO_RATE
 

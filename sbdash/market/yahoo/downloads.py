@@ -72,7 +72,7 @@ def add_symbols(
     request, symbols = _request_of(dataset), _cleaned(symbols)
     only_new = Request(symbols, request.start, f"{dataset.dates[-1]:%Y-%m-%d}")
     new = _download(only_new, dataset.currency, progress)
-    worth_asking = [s for s in symbols if s not in new.failures or new.failures[s].passing]
+    worth_asking = [s for s in symbols if s not in new.failures or new.failures[s].transient]
     request = replace(request, symbols=_cleaned([*request.symbols, *worth_asking]))
     dataset, notes = merged(dataset, new.dataset)
     return Download(replace(dataset, request=request), new.failures, (*new.notes, *notes))

@@ -24,7 +24,7 @@ class Failure(Enum):
     BAD_REPLY = "Yahoo sent a reply that could not be read for {}. Download again later."
 
     @property
-    def passing(self) -> bool:
+    def transient(self) -> bool:
         """Whether the same request may work later."""
         return self in (
             Failure.RATE_LIMITED,
@@ -59,9 +59,9 @@ def explain(failures: Mapping[str, Failure]) -> list[str]:
         if not symbols:
             continue
         # The analyst has to mend a lasting failure symbol by symbol, so needs them all.
-        message = kind.value.format(some(symbols, 20 if kind.passing else 200))
+        message = kind.value.format(some(symbols, 20 if kind.transient else 200))
         hints = [f"{better} for {s}" for s in symbols if (better := suggestion(s))]
-        if hints and not kind.passing:
+        if hints and not kind.transient:
             message += f" Try {some(hints, 20)}."
         messages.append(message)
     return messages

@@ -44,7 +44,7 @@ class Fetcher:
             batch, waiting = waiting[:AT_A_TIME], waiting[AT_A_TIME:]
             done = len(wanted) - len(waiting) - len(batch)
             self._fraction = max(self._fraction, 0.95 * done / len(wanted))
-            failures = self._insist(batch, f"{done:,} of {len(wanted):,} done")
+            failures = self._request_with_retries(batch, f"{done:,} of {len(wanted):,} done")
             failed_batches = failed_batches + 1 if len(failures) == len(batch) else 0
             if Failure.RATE_LIMITED in failures.values():
                 self._given_up = Failure.RATE_LIMITED
@@ -56,15 +56,15 @@ class Fetcher:
 
     def finish(self) -> None:
         """Forget what arrived, unless there is something to resume."""
-        if not self._passing_failures(list(self._outcomes)):
+        if not self._transient_failures(list(self._outcomes)):
             arrivals.forget(self._outcomes, self._start)
 
-    def _insist(self, batch: list[str], status: str) -> dict[str, Failure]:
-        """Try until the pauses run out, and return the failures that may yet pass."""
+    def _request_with_retries(self, batch: list[str], status: str) -> dict[str, Failure]:
+        """Try until the pauses run out, and return the transient failures."""
         pauses = {kind: iter(seconds) for kind, seconds in PAUSES.items()}
         while True:
             self._request(batch, f"Downloading {', '.join(batch)} ({status})")
-            failures = self._passing_failures(batch)
+            failures = self._transient_failures(batch)
             worst = next((kind for kind in pauses if kind in failures.values()), None)
             if worst is None or (pause := next(pauses[worst], None)) is None:
                 return failures
@@ -89,9 +89,9 @@ class Fetcher:
             arrivals.keep(symbol, self._start, outcome)
         return outcome
 
-    def _passing_failures(self, symbols: list[str]) -> dict[str, Failure]:
+    def _transient_failures(self, symbols: list[str]) -> dict[str, Failure]:
         outcomes = {symbol: self._outcomes[symbol] for symbol in symbols}
-        return {s: o for s, o in outcomes.items() if isinstance(o, Failure) and o.passing}
+        return {s: o for s, o in outcomes.items() if isinstance(o, Failure) and o.transient}
 
 
 def _in_background(work: Callable[[], Outcome]) -> Future[Outcome]:

@@ -24,12 +24,12 @@ def changes(raw: pd.Series, repaired: pd.Series) -> dict[str, list[float | None]
 
 def repair_notes(histories: Mapping[str, pd.DataFrame]) -> list[str]:
     """Each history is as `client.fetch` gave it, cut to the span that was asked for."""
-    accounts = [
-        f"{symbol} ({account})"
+    repaired = [
+        f"{symbol} ({summary})"
         for symbol, closes in histories.items()
-        if (account := _account(closes))
+        if (summary := _summary(closes))
     ]
-    notes = [f"yfinance repaired Yahoo's prices of {some(accounts, 20)}."] if accounts else []
+    notes = [f"yfinance repaired Yahoo's prices of {some(repaired, 20)}."] if repaired else []
     if failed := [s for s, closes in histories.items() if closes.attrs.get("repairs", {}) is None]:
         notes.append(
             f"yfinance's repair failed for {some(failed, 20)}, so those prices are as Yahoo sent "
@@ -38,7 +38,7 @@ def repair_notes(histories: Mapping[str, pd.DataFrame]) -> list[str]:
     return notes
 
 
-def _account(closes: pd.DataFrame) -> str:
+def _summary(closes: pd.DataFrame) -> str:
     first, last = (f"{day:%Y-%m-%d}" for day in closes.index[[0, -1]])
     days = {d: r for d, r in (closes.attrs.get("repairs") or {}).items() if first < d <= last}
     moved = {day: returns for day, returns in days.items() if returns[0] is not None}

@@ -24,7 +24,7 @@ def cash_in(
     tables: list[tuple[Entries, list[Row]]], beside_shares: bool, notes: list[str]
 ) -> float | None:
     """The sum of the rows of cash. Beside shares, a broker gives it a value but no quantity."""
-    amounts, labels, currencies = [], [], set[str]()
+    amounts, names, currencies = [], [], set[str]()
     for entries, rows in tables:
         section = entries.section
         stated = section.texts(section.labelled(CURRENCY_WORDS))
@@ -32,21 +32,24 @@ def cash_in(
         in_one_currency = column is not None and names_a_currency(section.header[column])
         for row in (row for row in rows if row.role is Role.CASH):
             amount = row.value if beside_shares and not np.isnan(row.value) else row.quantity
-            label = quoted(row.label or row.name or "Cash")
+            name = row.label or row.name or "Cash"
             if np.isnan(amount):
                 columns = np.flatnonzero(section.kinds[row.n] == Kind.NUMBER)
                 figures = _figures(section.grid, section.rows[row.n], columns, entries.options)
                 if len(set(figures)) != 1:
-                    notes.append(Loss(f"{label} ({section.where(row.n)}) has no clear amount."))
+                    notes.append(
+                        Loss(f"{quoted(name)} ({section.where(row.n)}) has no clear amount.")
+                    )
                     continue
                 amount = figures[0]
             amounts.append(amount)
-            labels.append(f"{label} ({figure(amount)})")
+            names.append(name)
             converted = in_one_currency or abs(row.value - row.quantity) > 0.01
             if np.isnan(row.value) or not converted:
                 texts = f"{row.label} {stated[row.n]}".upper().split()
                 currencies |= CURRENCY_CODES.intersection(texts)
-    if len(labels) > 1 or (labels and not words.CASH.match(labels[0].strip("“").split("”")[0])):
+    if len(names) > 1 or (names and not words.CASH.match(names[0])):
+        labels = (f"{quoted(n)} ({figure(a)})" for n, a in zip(names, amounts, strict=True))
         notes.append(f"Counted as cash: {listed(labels, whole=True)}.")
     if len(currencies) > 1:
         notes.append(
@@ -81,7 +84,7 @@ def with_cash_outside(
                 )
             )
         return inside
-    if closing or len({figure for _, _, figures in found for figure in figures}) == 1:
+    if closing or len({amount for _, _, figures in found for amount in figures}) == 1:
         notes.append(f"The cash, {figure(figures[0])}, is the {quoted(label)} of {where}.")
         return figures[0]
     notes.append(

@@ -13,7 +13,6 @@ from sbdash.market.files.cells.vocabulary import (
     CURRENCY_CODES,
     NAME_WORDS,
     SECTOR_WORDS,
-    all_labelled,
 )
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
@@ -50,7 +49,7 @@ def read_companies(
         # A second company with one's ticker has another sector.
         rows = zip(entries.tickers, entries.names(), strict=True)
         entries = entries.only([names.setdefault(ticker, name) == name for ticker, name in rows])
-        if options.column or not all_labelled([entries.heading], NAME_WORDS):
+        if options.column or not entries.is_headed(NAME_WORDS):
             texts = entries.section.texts(entries.column)
             entries.once_each([None if NO_SECTOR.fullmatch(t) else t for t in texts], sectors)
     names = {ticker: name for ticker, name in names.items() if name}

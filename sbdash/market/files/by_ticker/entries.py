@@ -46,6 +46,9 @@ class Entries:
     def headed_percent(self) -> bool:
         return bool(re.search("(?i)%|pct|percent", self.heading))
 
+    def is_headed(self, words: dict[str, int]) -> bool:
+        return bool(all_labelled([self.heading], words))
+
     def beside(self, column: int) -> "Entries":
         return replace(self, column=column)
 
@@ -64,7 +67,7 @@ class Entries:
         """Without the totals, and the rows that have no ticker."""
         filled = self.section.kinds[:, self.column] > Kind.MISSING
         if lost := [
-            self.section.where(n) for n, t in enumerate(self.tickers) if filled[n] > bool(t)
+            self.section.where(n) for n, t in enumerate(self.tickers) if filled[n] and not t
         ]:
             notes.append(Loss(f"Left out for having no ticker: {listed(lost)}."))
         return self.only([bool(t) and not self.is_summary(n) for n, t in enumerate(self.tickers)])

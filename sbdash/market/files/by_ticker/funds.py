@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import isnan
 
 from sbdash.errors import InputError
 from sbdash.market.files.by_ticker import words
@@ -15,7 +16,6 @@ from sbdash.market.files.by_ticker.sections import small_grids
 from sbdash.market.files.by_ticker.statements import tables_of_positions
 from sbdash.market.files.cells.vocabulary import (
     SECTOR_WORDS,
-    all_labelled,
 )
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
@@ -58,7 +58,7 @@ def read_fund(
         texts = entries.section.texts(entries.section.labelled(SECTOR_WORDS))
         for row in rows:
             if row.role is Role.CASH:
-                cash += row.quantity if row.quantity == row.quantity else 0
+                cash += 0 if isnan(row.quantity) else row.quantity
             elif row.role is Role.POSITION:
                 held.append(row)
                 if not NO_SECTOR.fullmatch(texts[row.n]):
@@ -106,11 +106,10 @@ def _scaled(
         raise InputError(f"The weights in {file} must add up to more than 0.", field="benchmark")
     whole = invested + cash
     percent = entries.figures(entries.column).percent.any()
-    if any(all_labelled([entries.heading], kind) for kind in _WEIGHTS[1:]):
+    share = whole / 100 if percent or whole > 2 else whole
+    if any(entries.is_headed(kind) for kind in _WEIGHTS[1:]):
         notes.append(f"The weights are in proportion to the column {quoted(entries.heading)}.")
-    elif (
-        abs(share := whole / 100 if percent or whole > 2 else whole) and abs(share - 1) > _ROUNDING
-    ):
+    elif share and abs(share - 1) > _ROUNDING:
         notes.append(Loss(f"The weights add up to {share:.1%}. They were scaled to 100%."))
     if cash and whole:
         notes.append(f"Left out {cash / whole:.2%} in cash, and scaled the rest to 100%.")

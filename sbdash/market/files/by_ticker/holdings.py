@@ -23,7 +23,7 @@ from sbdash.market.files.by_ticker.positions import rows_of
 from sbdash.market.files.by_ticker.rows import Role, Row, first_names, summed
 from sbdash.market.files.by_ticker.sections import places, small_grids
 from sbdash.market.files.by_ticker.statements import tables_of_positions
-from sbdash.market.files.cells.vocabulary import CURRENCY_SIGNS, all_labelled
+from sbdash.market.files.cells.vocabulary import CURRENCY_SIGNS
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import Loss, listed, quoted
@@ -87,7 +87,7 @@ def read_holdings(
     if unit != "weights":
         cash = with_cash_outside(cash, others, options, notes)
     note_other_tables(others, notes)
-    scale = weight_scale(tables[0], notes) if unit == "weights" else 1
+    scale = _weight_scale(tables[0], notes) if unit == "weights" else 1
     if repeated := [t for t, count in Counter(row.label for row in held).items() if count > 1]:
         notes.append(f"Added up the several rows of {listed(repeated)}.")
     return Holdings(
@@ -138,7 +138,7 @@ def _unit(entries: Entries, rows: list[Row], notes: list[str]) -> Unit:
     if marked := next(iter(_marks(entries, rows).values()), None):
         return marked
     for unit in ("shares", "amounts", "weights"):
-        if all_labelled([entries.heading], _COLUMNS[unit][0]):
+        if entries.is_headed(_COLUMNS[unit][0]):
             return unit
     if entries.headed_percent:
         return "weights"
@@ -175,7 +175,7 @@ def _refuse_other_units(entries: Entries, rows: list[Row], unit: Unit) -> None:
             raise entries.error(row.n, f"The holdings are given as {unit}: write them all so.")
 
 
-def weight_scale(entries: Entries, notes: list[str]) -> float:
+def _weight_scale(entries: Entries, notes: list[str]) -> float:
     """100 if the weights are in percent. A spreadsheet stores 8% as 0.08, under any header."""
     figures = entries.figures(entries.column)
     if figures.percent.any():

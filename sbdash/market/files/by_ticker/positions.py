@@ -99,7 +99,7 @@ def _is_cash(entries: Entries, row: Row, labels: list[str], asset_class: str) ->
     at_par = (
         np.isnan(row.quantity) or np.isclose([row.price, row.value], [1, row.quantity], 0.02).any()
     )
-    in_shares = all_labelled([entries.heading], words.SHARES_WORDS)
+    in_shares = entries.is_headed(words.SHARES_WORDS)
     return classed and not known and bool(at_par or named or not (in_shares and row.label))
 
 

@@ -32,7 +32,7 @@ def tables_of_positions(
         )
 
     def merit(entries: Entries) -> tuple[int, bool]:
-        kind = next((n for n, kind in enumerate(kinds) if all_labelled([entries.heading], kind)), 0)
+        kind = next((n for n, kind in enumerate(kinds) if entries.is_headed(kind)), 0)
         return -kind, entries.section.labelled(words.VALUE_WORDS) is not None
 
     best = max(tables, key=merit)

@@ -54,7 +54,7 @@ _UNIT = "|".join(
         r"s?fr\.?|kr\.?|rs\.?|zł|kč|ft|tl|руб\.?|円|元|원",
     ]
 )
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     rf"(?i)(?P<before>[-+( ]*)(?:{_UNIT}|R)?(?P<inner>[-+( ]*)"
     r"(?P<digits>\d{1,3}(?:[ '’_]\d{3})+(?:[.,]\d*)?|[\d.,]+(?:e[+-]?\d+)?)"
     rf"(?:(?<=[.,])-+)? ?(?:{_UNIT}|p|%)?(?P<after>[-) %]*)\**"
@@ -90,8 +90,8 @@ def _read_block(
 
 def _read(cells: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     values, percent = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
-    forms = np.minimum(_mask(pc.binary_length(cells)), Form.MISSING).astype(np.int8)
-    filled = np.flatnonzero(~_mask(pc.is_in(cells, _COMMONLY_MISSING)))
+    forms = np.minimum(_to_numpy(pc.binary_length(cells)), Form.MISSING).astype(np.int8)
+    filled = np.flatnonzero(~_to_numpy(pc.is_in(cells, _COMMONLY_MISSING)))
     values[filled], forms[filled] = _bare_numbers(cells.take(filled))
     # What is left is rare or repetitive, so each distinct text gets a closer look.
     left = np.flatnonzero(forms == Form.BROKEN)
@@ -99,7 +99,7 @@ def _read(cells: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         encoded = cells.take(left).dictionary_encode()
         texts = [clean(text) for text in encoded.dictionary.to_pylist()]
         codes = encoded.indices.to_numpy()
-        found, found_forms = _bare_numbers(pa.array(map(_undressed, texts), pa.large_string()))
+        found, found_forms = _bare_numbers(pa.array(map(_unformatted, texts), pa.large_string()))
         for position in np.flatnonzero(found_forms == Form.BROKEN):
             found_forms[position] = _form_of_text(texts[position])
         values[left], forms[left] = found[codes], found_forms[codes]
@@ -116,33 +116,33 @@ def _bare_numbers(cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     except pa.ArrowInvalid:
         values, forms = np.full(len(cells), np.nan), np.full(len(cells), Form.BROKEN, np.int8)
     cells = pc.utf8_trim(cells, CURRENCY_SIGNS + " \u00a0")
-    simple = _mask(pc.match_substring_regex(cells, _ONE_MARK))
+    simple = _to_numpy(pc.match_substring_regex(cells, _ONE_MARK))
     values[simple], forms[simple] = _with_one_mark(cells.filter(simple))
     left = np.flatnonzero(~simple)
     for form, group, decimal in ((Form.POINT, ",", "."), (Form.COMMA, ".", ",")):
         pattern = _GROUPED.format(group=re.escape(group), decimal=re.escape(decimal))
-        grouped = left[_mask(pc.match_substring_regex(cells.take(left), pattern))]
+        grouped = left[_to_numpy(pc.match_substring_regex(cells.take(left), pattern))]
         values[grouped], _ = _with_one_mark(pc.replace_substring(cells.take(grouped), group, ""))
         forms[grouped] = form
     return values, forms
 
 
 def _with_one_mark(cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
-    comma = _mask(pc.find_substring(cells, ",")) >= 0
+    comma = _to_numpy(pc.find_substring(cells, ",")) >= 0
     if comma.any():
         cells = pc.replace_substring(cells, ",", ".")
     values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
-    mark = _mask(pc.find_substring(cells, "."))
+    mark = _to_numpy(pc.find_substring(cells, "."))
     size = np.abs(values)
-    unsure = (_mask(pc.binary_length(cells)) - mark == 4) & (size >= 1) & (size < 1000)
+    unsure = (_to_numpy(pc.binary_length(cells)) - mark == 4) & (size >= 1) & (size < 1000)
     forms = np.where(unsure, Form.UNSURE_POINT, Form.POINT) + comma
     return values, np.where(mark < 0, Form.PLAIN, forms).astype(np.int8)
 
 
-def _undressed(text: str) -> str:
+def _unformatted(text: str) -> str:
     """`(CHF 1'234.50)` as `-1234.50`. Text that is no number becomes empty."""
     text = re.sub("[−–]", "-", text).replace("٫", ".").replace("٬", "")
-    found = _DRESSED.fullmatch(text.removeprefix("=")) if len(text) < 60 else None
+    found = _FORMATTED.fullmatch(text.removeprefix("=")) if len(text) < 60 else None
     if not found:
         return ""
     digits = re.sub("[ '’_]", "", found["digits"])
@@ -161,5 +161,5 @@ def _form_of_text(text: str) -> Form:
     return Form.BROKEN if re.search(r"[\d∞]", text) else Form.WORD
 
 
-def _mask(array: pa.Array) -> np.ndarray:
+def _to_numpy(array: pa.Array) -> np.ndarray:
     return array.to_numpy(zero_copy_only=False)

@@ -37,7 +37,7 @@ class Block:
     columns: np.ndarray
 
 
-class _Look:
+class _Sample:
     """A sample of a grid's rows, in which to look for columns of dates."""
 
     def __init__(self, grid: Grid, width: int) -> None:
@@ -50,6 +50,7 @@ class _Look:
         return self.grid.text(self.rows[self.kinds[:, column] == kind], [column]).to_pylist()
 
     def spelled(self, least: int) -> list[int]:
+        """The columns with at least so many dates written as dates, and not as bare numbers."""
         priced = self.kinds[self.numbers.any(axis=1)]
         dates, filled = (priced == Kind.DATE).sum(axis=0), (priced > Kind.MISSING).sum(axis=0)
         mostly = np.flatnonzero((dates >= least) & (2 * dates >= filled)).tolist()
@@ -73,6 +74,7 @@ class _Look:
         ]
 
     def labelled(self) -> list[int]:
+        """Of the `headed` columns, those whose numbers can be dates."""
         return [c for c in self.headed() if len(self._days(c)) >= 0.8 * self.numbers[:, c].sum()]
 
     def years(self) -> list[int]:
@@ -107,7 +109,7 @@ class _Look:
 
 def find_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
     """The grid's dated blocks, turned so that the dates run down. Empty if it has none."""
-    down = _Look(grid, grid.width)
+    down = _Sample(grid, grid.width)
     if options.date_column:
         column = pointed_column(
             grid, header_with(grid, options.date_column), "date_column", options
@@ -117,39 +119,39 @@ def find_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
     if spelled := down.spelled(2):
         return _blocks(down, spelled)
     if joined := _with_date_parts_joined(down) or _with_unix_times(down, down.headed()):
-        grid, down = joined, _Look(joined, joined.width)
+        grid, down = joined, _Sample(joined, joined.width)
     if columns := down.spelled(2) or down.labelled():
         return _blocks(down, columns)
-    looks = [down]
+    samples = [down]
     if grid.height <= ceilings.COLUMNS.most:
-        looks.append(_Look(grid.transpose(), _ROWS_ABOVE_DATES_ACROSS))
+        samples.append(_Sample(grid.transpose(), _ROWS_ABOVE_DATES_ACROSS))
     finders = (
-        lambda look: look.spelled(2),
-        _Look.years,
-        _Look.unlabelled,
-        lambda look: look.spelled(1),
+        lambda sampled: sampled.spelled(2),
+        _Sample.years,
+        _Sample.unlabelled,
+        lambda sampled: sampled.spelled(1),
     )
     for find in finders:
-        for look in looks:
-            if columns := find(look):
-                return _blocks(look, columns)
+        for sampled in samples:
+            if columns := find(sampled):
+                return _blocks(sampled, columns)
     return []
 
 
-def _blocks(look: _Look, date_columns: list[int]) -> list[Block]:
-    grid = look.grid
-    priced = look.numbers.any(axis=0)
+def _blocks(sampled: _Sample, date_columns: list[int]) -> list[Block]:
+    grid = sampled.grid
+    priced = sampled.numbers.any(axis=0)
     priced[date_columns] = False
     ends = [*date_columns[1:], grid.width]
     spans = [np.arange(start + 1, end) for start, end in zip(date_columns, ends, strict=True)]
-    labels = [(look.texts(column, Kind.TEXT) or [""])[-1] for column in date_columns]
+    labels = [(sampled.texts(column, Kind.TEXT) or [""])[-1] for column in date_columns]
     seen = [span[span < len(priced)] for span in spans]
     # Terminals export each security with its own dates, side by side.
     with_prices = sum(priced[span].any() for span in seen)
-    if with_prices > max(1, len(spans) / 2) and _alike(look, date_columns, seen, labels):
+    if with_prices > max(1, len(spans) / 2) and _alike(sampled, date_columns, seen, labels):
         return [Block(grid, c, span) for c, span in zip(date_columns, spans, strict=True)]
     counts = [
-        len(set(look.texts(c, Kind.DATE) or look.texts(c, Kind.NUMBER))) for c in date_columns
+        len(set(sampled.texts(c, Kind.DATE) or sampled.texts(c, Kind.NUMBER))) for c in date_columns
     ]
     best = best_labelled(labels, DATE_WORDS)
     if best is None:
@@ -159,31 +161,31 @@ def _blocks(look: _Look, date_columns: list[int]) -> list[Block]:
 
 
 def _alike(
-    look: _Look, date_columns: list[int], spans: list[np.ndarray], labels: list[str]
+    sampled: _Sample, date_columns: list[int], spans: list[np.ndarray], labels: list[str]
 ) -> bool:
     """Whether each column dates the figures beside it, unlike an ex-dividend date among quotes."""
     for column, span in zip(date_columns, spans, strict=True):
-        dates = look.texts(column, Kind.DATE) or look.texts(column, Kind.NUMBER)
-        priced = look.numbers[:, span].any(axis=1)
-        undated = (look.kinds[priced, column] <= Kind.MISSING).sum()
+        dates = sampled.texts(column, Kind.DATE) or sampled.texts(column, Kind.NUMBER)
+        priced = sampled.numbers[:, span].any(axis=1)
+        undated = (sampled.kinds[priced, column] <= Kind.MISSING).sum()
         if len(set(dates)) < 0.8 * len(dates) or undated > 0.3 * priced.sum():
             return False
     if len(set(map(key, labels))) == 1:
         return True
     # Blocks repeat their fields. One table's Open, End date and Close do not.
-    headings = [(look.texts(c, Kind.TEXT) or [""])[-1] for span in spans for c in span]
+    headings = [(sampled.texts(c, Kind.TEXT) or [""])[-1] for span in spans for c in span]
     fields = [key(heading) for heading in headings if field_of(heading)]
     return not names_fields(headings) or len(set(fields)) < len(fields)
 
 
-def _with_unix_times(look: _Look, columns: list[int]) -> Grid | None:
+def _with_unix_times(sampled: _Sample, columns: list[int]) -> Grid | None:
     """The grid with a column of Unix times written out, if it reaches back before March 1973.
 
     One such number may pass for a date of another kind. The column's steps show what they are.
     """
     for column in columns:
-        rows = np.arange(look.grid.height)
-        times = read_numbers(look.grid, rows, [column]).values.ravel()
+        rows = np.arange(sampled.grid.height)
+        times = read_numbers(sampled.grid, rows, [column]).values.ravel()
         rows, times = rows[~np.isnan(times)], times[~np.isnan(times)]
         steps = np.diff(np.unique(times))
         for per_second in UNIX_TICKS if len(steps) else ():
@@ -198,14 +200,14 @@ def _with_unix_times(look: _Look, columns: list[int]) -> Grid | None:
                 texts = np.datetime_as_string(
                     seconds.astype(np.int64).astype("datetime64[s]"), timezone="UTC"
                 )
-                return look.grid.rewritten(rows, column, pa.array(texts, pa.large_string()))
+                return sampled.grid.rewritten(rows, column, pa.array(texts, pa.large_string()))
     return None
 
 
-def _with_date_parts_joined(look: _Look) -> Grid | None:
+def _with_date_parts_joined(sampled: _Sample) -> Grid | None:
     """The grid with its Year, Month and Day columns made into one, if it has them."""
-    grid = look.grid
-    for row in look.rows[(look.kinds == Kind.TEXT).sum(axis=1) > 2][:20]:
+    grid = sampled.grid
+    for row in sampled.rows[(sampled.kinds == Kind.TEXT).sum(axis=1) > 2][:20]:
         labels = grid.line(row)
         year, month, day = (best_labelled(labels, words) for words in _DATE_PARTS)
         if year is None or month is None or any(key(label) == "date" for label in labels):

@@ -113,7 +113,7 @@ def _download(
     if chosen and chosen.symbols == tuple(symbols):
         dataset = replace(dataset, name=chosen.name)
     preview = stores.new_preview(dataset, fetched.notes, earlier)
-    unfinished = any(failure.passing for failure in fetched.failures.values())
+    unfinished = any(failure.transient for failure in fetched.failures.values())
     # A fund's file that came without prices goes with these.
     upload = no_update if tables and not tables["joined"] else None
     return [preview | {"unfinished": unfinished, "incomplete": bool(fetched.failures)}, upload]

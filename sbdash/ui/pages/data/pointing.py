@@ -13,7 +13,7 @@ from sbdash.market import previews
 from sbdash.market.files import ReadOptions, Source
 from sbdash.market.files.by_ticker.holdings import Unit
 from sbdash.market.files.raw import files_in, raw_rows
-from sbdash.market.files.sorting import CONTENTS
+from sbdash.market.files.side_tables import CONTENTS
 from sbdash.studies.progress import Progress
 from sbdash.ui.browser import Widget
 from sbdash.ui.pages.data import stores

@@ -13,7 +13,7 @@ from sbdash.market.dataset import Dataset
 from sbdash.market.files import ReadOptions, SideTable
 from sbdash.market.files.options import without_flags
 from sbdash.market.files.raw import files_in
-from sbdash.market.files.sorting import CONTENTS
+from sbdash.market.files.side_tables import CONTENTS
 from sbdash.market.yahoo.failures import suggestion
 from sbdash.settings.schema import Settings
 from sbdash.settings.table_files import TABLE_FILES
