@@ -4,7 +4,7 @@ A price file passes through `formats` (bytes to a grid of cells), `layout` (whic
 prices), `quotes` and `checks` (dates and numbers), and `merge` (one row per day).
 """
 
-from sbdash.market.files.by_ticker.companies import read_companies, read_sectors
+from sbdash.market.files.by_ticker.companies import read_companies
 from sbdash.market.files.by_ticker.funds import Fund, read_fund
 from sbdash.market.files.by_ticker.holdings import Holdings, read_holdings
 from sbdash.market.files.by_ticker.scores import Scores, read_scores
@@ -35,7 +35,6 @@ __all__ = [
     "read_moments",
     "read_prices",
     "read_scores",
-    "read_sectors",
     "read_views",
     "sources_at",
     "view_label",

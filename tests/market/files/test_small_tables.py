@@ -10,9 +10,9 @@ from sbdash.market.files import (
     parse_tickers,
     read_holdings,
     read_moments,
-    read_sectors,
     read_views,
 )
+from tests.market.files.sectors import read_sectors
 from tests.support.price_files import workbook
 
 pasted = Source.from_text

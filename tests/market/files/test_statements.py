@@ -171,8 +171,9 @@ def test_a_fund_gives_tickers_sectors_names_and_weights(layout):
     source = Source("fund", data if isinstance(data, bytes) else data.encode())
     fund = read_fund(source, known=known)
     assert fund.weights == pytest.approx({"AAA": 0.75, "BRK-B": 0.25})
-    for read in (fund, read_companies(source, known=known)):
-        assert read.tickers == known
+    companies = read_companies(source, known=known)
+    assert list(fund.weights) == list(companies.sectors | companies.names) == known
+    for read in (fund, companies):
         assert read.sectors == {"AAA": "Energy", "BRK-B": "Financials"}
         assert read.names == {"AAA": "Alpha", "BRK-B": "Beta"}
 

@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 
 from sbdash import InputError
-from sbdash.market.files import ReadOptions, Source, read_files, read_holdings, read_sectors
+from sbdash.market.files import ReadOptions, Source, read_files, read_holdings
 from sbdash.market.files.wording import Loss
 from tests.market.files.layouts.prices import NAMED_OTHERWISE, ONE_ASSET
+from tests.market.files.sectors import read_sectors
 from tests.support.price_files import CLEAN, days_of, read
 
 FOLDER = Path(__file__).parent / "vendors"

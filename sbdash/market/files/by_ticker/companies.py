@@ -65,17 +65,10 @@ def _is_cash(ticker: str, name: str, sector: str) -> bool:
     return in_words or ticker in CURRENCY_CODES or bool(words.MONEY_FUND.fullmatch(ticker))
 
 
-def read_sectors(
-    source: Source, options: ReadOptions | None = None, known: Iterable[str] = ()
-) -> dict[str, str]:
-    return require_sectors(read_companies(source, options, known), source).sectors
-
-
-def require_sectors(companies: Companies, source: Source) -> Companies:
+def require_sectors(companies: Companies, source: Source) -> None:
     if not companies.sectors:
         raise InputError(
             f"{source.name} gives no sector for any ticker. Use a table with a column headed "
             "“sector” that is filled in.",
             field="sectors",
         )
-    return companies

@@ -92,12 +92,12 @@ class Entries:
             raise self.error(n, NOT_A_NUMBER)
         return numbers
 
-    def error(self, n: int, remedy: str, field: str | None = None) -> InputError:
+    def error(self, n: int, remedy: str) -> InputError:
         text = self.section.texts(self.column)[n]
         return InputError(
             f"{self.tickers[n] or 'A row'} has {quoted(text) if text else 'nothing'} "
             f"({self.section.grid.name}, {self.section.where(n)}). {remedy}",
-            field=field or self.field,
+            field=self.field,
         )
 
     def once_each(self, values: Iterable[T | None], found: dict[str, T]) -> dict[str, T]:

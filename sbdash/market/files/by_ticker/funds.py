@@ -33,10 +33,6 @@ class Fund:
     names: dict[str, str]
     notes: tuple[str, ...]
 
-    @property
-    def tickers(self) -> list[str]:
-        return list(self.weights)
-
 
 def read_fund(
     source: Source, options: ReadOptions | None = None, known: Iterable[str] = ()
@@ -54,7 +50,7 @@ def read_fund(
         rows = rows_of(entries, notes)
         _refuse_mixed_marks(entries, rows)
         note_unused(entries, rows, notes)
-        _check_against_values(entries, rows, notes)
+        _check_against_values(rows, notes)
         texts = entries.section.texts(entries.section.labelled(SECTOR_WORDS))
         for row in rows:
             if row.role is Role.CASH:
@@ -86,7 +82,7 @@ def _refuse_mixed_marks(entries: Entries, rows: list[Row]) -> None:
             raise entries.error(row.n, "Other weights have a % sign: write them all so.")
 
 
-def _check_against_values(entries: Entries, rows: list[Row], notes: list[str]) -> None:
+def _check_against_values(rows: list[Row], notes: list[str]) -> None:
     held = [row for row in rows if row.role is Role.POSITION]
     weight, value = sum(row.quantity for row in held), sum(row.value for row in held)
     if weight > 0 and value > 0:

@@ -49,10 +49,6 @@ class Holdings:
     values: dict[str, float] = field(default_factory=dict, compare=False)
     """What the file says that each position is worth."""
 
-    @property
-    def shares(self) -> dict[str, float]:
-        return self.positions
-
 
 def read_holdings(
     source: Source,

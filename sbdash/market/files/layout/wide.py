@@ -33,7 +33,7 @@ def select_wide(table: Table, fallback: str, options: ReadOptions, notes: list[s
     """`fallback` names the asset of a table that does not name it."""
     _refuse_overflow(table)
     header = table.header
-    columns = _without_counters(table, header)
+    columns = _without_counters(table)
     rows = [
         HeaderRow(line[table.date_column], [_label(line[column]) for column in columns])
         for line in header
@@ -133,9 +133,9 @@ def _refuse_overflow(table: Table) -> None:
         raise too_many_cells(grid.name, grid.locate(row, 0))
 
 
-def _without_counters(table: Table, header: list[list[str]]) -> list[int]:
+def _without_counters(table: Table) -> list[int]:
     """The number columns, less those that count rows, such as the index that pandas saves."""
-    texts = set(table.text_columns)
+    header, texts = table.header, set(table.text_columns)
     named = {c for c in table.columns.tolist() if any(line[c] for line in header)} - texts
     columns = sorted(named.union(table.number_columns))
     for column in columns[:2] + columns[-1:]:

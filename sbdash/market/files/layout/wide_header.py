@@ -93,9 +93,8 @@ def _beside_fields(
     ]
     names = _row_of_names(candidates)
     if names and (several or (names.labels[0] and key(names.caption) in TICKER_WORDS)):
-        if len({(names.labels[n], fields[n]) for n in named}) > len(set(fields) - {""}):
-            return names.labels, fields
-        if not several:
+        pairs = {(names.labels[n], fields[n]) for n in named}
+        if not several or len(pairs) > len(set(fields) - {""}):
             return names.labels, fields
     if several and len(named) > len({fields[n] for n in named}) + 1:
         raise InputError(

@@ -1,4 +1,4 @@
-"""The controls that settle what a file leaves ambiguous, each under the question that it answers."""
+"""The controls that settle what a file leaves ambiguous, each under its question."""
 
 from typing import Any
 
