@@ -79,6 +79,12 @@ def test_a_permno_outlasts_its_ticker_and_parts_two_classes():
     assert prices.count().to_dict() == {"META": 3, "BRK 12": 3, "BRK 13": 3}
 
 
+@pytest.mark.parametrize("dates", [("01/12/2022", "06/30/2022"), ("12/01/2022", "30/06/2022")])
+def test_a_permnos_last_ticker_goes_by_the_columns_order_of_day_and_month(dates):
+    lines = "11,{0},FB,5\n11,{1},META,6\n12,{0},KO,7\n12,{1},KO,8".format(*dates)
+    assert read(f"PERMNO,date,TICKER,PRC\n{lines}").columns.tolist() == ["META", "KO"]
+
+
 def test_a_numeric_code_under_an_unknown_header():
     text = table("Papier,Tag,Open,Close", *["7203,{0},1,20.5\n0700,{0},2,30.5"] * 3)
     assert read(text).iloc[0].to_dict() == {"7203": 20.5, "0700": 30.5}

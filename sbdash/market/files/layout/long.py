@@ -6,6 +6,7 @@ import numpy as np
 
 from sbdash import ceilings
 from sbdash.errors import InputError
+from sbdash.market.files.cells.dates import resolve_dates
 from sbdash.market.files.cells.kinds import sample
 from sbdash.market.files.cells.vocabulary import (
     CURRENCY_WORDS,
@@ -42,7 +43,9 @@ def select_long(table: Table, options: ReadOptions, notes: list[str]) -> Selecti
     tickers, owners = grid.distinct(rows, ticker_column)
     permanent = best_labelled(labels, PERMANENT_WORDS)
     if permanent is not None and permanent != ticker_column and not options.ticker_column:
-        tickers, owners = by_permanent_code(table, rows, permanent, tickers, owners, notes)
+        date_column, positions = table.date_column_of(dated_by)
+        days = resolve_dates(date_column, options.dates, [])[0][positions]
+        tickers, owners = by_permanent_code(table, rows, days, permanent, tickers, owners, notes)
     ceilings.ASSETS.check(len(tickers), field="file")
     owners, keep = _with_merged_tickers(table, rows, ticker_column, tickers, owners, options, notes)
 

@@ -19,6 +19,7 @@ _ORDINARY_SHARES = "EQ"  # on India's exchanges, whose other series are bonds, w
 def by_permanent_code(
     table: Table,
     rows: np.ndarray,
+    days: np.ndarray,
     column: int,
     tickers: list[str],
     owners: np.ndarray,
@@ -28,9 +29,7 @@ def by_permanent_code(
     codes, securities = table.grid.distinct(rows, column)
     if not all(codes) or len(codes) == len(rows) > 2 * len(tickers):
         return tickers, owners
-    stamps = table.dates.stamps
-    ordinals = np.array([max(s.days.values()).toordinal() if s else 0 for s in stamps])
-    order = np.argsort(ordinals[table.dates.codes[rows]], kind="stable")
+    order = np.argsort(days, kind="stable")
     order = order[np.array([bool(ticker) for ticker in tickers])[owners[order]]]
     history = pd.DataFrame({"security": securities[order], "owner": owners[order]})
     names, changes = list(codes), []
