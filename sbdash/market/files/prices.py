@@ -50,7 +50,8 @@ def read_prices(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     """
     known = [field.name for field in fields(ReadOptions) if field.name != "quantity_column"]
     for name in options.keys() - known:
-        raise InputError(f"There is no option {name!r}. Choose from {listed(known)}.", field=name)
+        choices = ", ".join(known)
+        raise InputError(f"There is no option {name!r}. Choose from {choices}.", field=name)
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise InputError(

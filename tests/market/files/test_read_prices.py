@@ -42,7 +42,9 @@ def test_what_is_not_a_path_is_refused(path):
 
 
 def test_an_unknown_option_is_refused(saved):
-    with pytest.raises(InputError, match=r"'dayfirst'.*dates"):
+    with pytest.raises(
+        InputError, match=r"'dayfirst'.*dates.*header_row, date_column, ticker_column"
+    ):
         read_prices(saved(CLEAN_CSV), dayfirst=True)
 
 
