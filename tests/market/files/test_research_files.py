@@ -85,6 +85,11 @@ def test_a_permnos_last_ticker_goes_by_the_columns_order_of_day_and_month(dates)
     assert read(f"PERMNO,date,TICKER,PRC\n{lines}").columns.tolist() == ["META", "KO"]
 
 
+def test_a_renamed_stock_alone_in_its_file_goes_by_its_last_ticker():
+    prices = read(table("PERMNO,date,TICKER,PRC", "11,{},FB,5", "11,{},FB,6", "11,{},META,7"))
+    assert prices.to_dict("list") == {"META": [5, 6, 7]}
+
+
 def test_a_numeric_code_under_an_unknown_header():
     text = table("Papier,Tag,Open,Close", *["7203,{0},1,20.5\n0700,{0},2,30.5"] * 3)
     assert read(text).iloc[0].to_dict() == {"7203": 20.5, "0700": 30.5}

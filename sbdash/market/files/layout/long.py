@@ -128,6 +128,7 @@ def _ticker_column(table: Table, labels: list[str], field_column: int | None) ->
     columns = [c for c in table.columns.tolist() if c != field_column]
     texts = [column for column in table.text_columns if column != field_column]
     has_fields = names_fields([labels[column] for column in table.number_columns])
+    has_permanent_codes = best_labelled(labels, PERMANENT_WORDS) is not None
     labelled = [column for column in columns if key(labels[column]) in TICKER_WORDS]
     for column in sorted(labelled, key=lambda column: TICKER_WORDS[key(labels[column])]):
         names, _ = table.grid.distinct(sample(table.body), column)
@@ -144,7 +145,8 @@ def _ticker_column(table: Table, labels: list[str], field_column: int | None) ->
             field_of(labels[c]) in PRICE_FIELDS for c in table.number_columns
         )
         if column in texts and any(names):
-            if repeated or has_fields or priced or len(table.number_columns) == 1:
+            one_figure = len(table.number_columns) == 1
+            if repeated or has_fields or priced or one_figure or has_permanent_codes:
                 return column
         elif any(names) and codes and not row_numbers and (repeated or has_fields or priced):
             return column
