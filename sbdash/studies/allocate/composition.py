@@ -4,7 +4,13 @@ import numpy as np
 import pandas as pd
 
 from sbdash.studies.rebalance import NO_SECTOR, Rebalance
-from sbdash.studies.rebalance.sizing import BETA, exposure_loadings, sector_range
+from sbdash.studies.rebalance.sizing import (
+    BETA,
+    exposure_loadings,
+    exposure_range,
+    score_of,
+    sector_range,
+)
 
 _MOST_CORRELATED = 40  # holdings; a larger table cannot be read
 
@@ -73,12 +79,13 @@ def exposures(
     if context.account is not None and "current_weight" in assets:
         others["current"] = context.account.by_ticker
     rows = {}
-    for label, (loadings, (low, high)) in exposure_loadings(context, settings).items():
+    for label, loadings in exposure_loadings(context, settings).items():
+        low, high = exposure_range(settings, label)
         row = {"value": loadings @ solved.weights.to_numpy(), "low": low, "high": high}
         if label == BETA:
             row |= {"benchmark": 1.0} | ({} if beta_now is None else {"current": beta_now})
         else:  # over all their holdings, which need not be candidates
-            scores = pd.Series(settings.exposures.get(label) or settings.exposures[BETA])
+            scores = pd.Series(settings.exposures[score_of(label, settings)])
             row |= {name: (w * scores).sum() for name, w in others.items() if w is not None}
         rows[label] = row
     return pd.DataFrame(rows, dtype=float).T.rename_axis("exposure") if rows else None

@@ -2,16 +2,29 @@
 
 from dataclasses import replace
 from math import inf
-from typing import Any
 
 import numpy as np
 
-from sbdash.model.constraints import Constraint, GroupLimit, Invested, SelfFinancing
+from sbdash.model.constraints import (
+    Cardinality,
+    Constraint,
+    Exposure,
+    GroupLimit,
+    Invested,
+    SelfFinancing,
+)
 from sbdash.model.rules import Rule, WholeUnits
 from sbdash.model.terms import LIMIT_TOLERANCE
 from sbdash.settings.schema import Settings
 from sbdash.studies.notes import Limit
-from sbdash.studies.rebalance.sizing import BETA, SizedProblem, invested_range
+from sbdash.studies.rebalance.sizing import (
+    BETA,
+    Ends,
+    SizedProblem,
+    exposure_range,
+    invested_range,
+    sector_range,
+)
 
 # Any other term's setting has the name of its argument, perhaps after "min_" or "max_".
 _SETTINGS = {
@@ -51,40 +64,59 @@ def limit_of(term: Rule | Constraint, sized: SizedProblem, at: np.ndarray | None
 
 def _constraint(term: Constraint, sized: SizedProblem) -> Limit:
     settings = sized.settings
-    side: Any = "min" if term.high == inf else "max"
-    value = term.low if side == "min" else term.high
-    if term.measure != "count":
-        value /= sized.grid.scale
-    setting = setting_of(term.argument, side)
+    low, high = _range_as_set(term, settings)
+    is_exact = low is not None and low == high  # one limit, whichever end is asked about
+    is_floor = is_exact or term.high == inf
+    setting = setting_of(term.argument, "min" if is_floor else "max")
     automatic = getattr(settings, setting) is None
     if isinstance(term, Invested):
-        low, high = invested_range(settings)
-        side, value = "exact" if low == high else side, high if side == "max" else low
-        if side == "exact":  # one limit, whichever end is asked about
-            setting = "min_invested"
-            automatic = settings.min_invested is None and settings.max_invested is None
+        automatic &= not is_exact or settings.max_invested is None
         automatic &= settings.sizing != "invested" or settings.goal != "utility"
-    elif isinstance(term, SelfFinancing):
-        value = 1.0
     elif isinstance(term, GroupLimit):
-        own = settings.sector_limits.get(term.label, (None, None))[side == "max"]
-        setting = "sector_cap" if own is None else setting
-    elif term.argument == "names" and settings.sizing == "best-k":
-        side, setting, automatic = "exact", "k", False
+        own_floor, own_cap = settings.sector_limits.get(term.label, (None, None))
+        setting = "sector_cap" if (own_floor if is_floor else own_cap) is None else setting
+    elif isinstance(term, Cardinality) and settings.sizing == "best-k":
+        setting, automatic = "k", False
     elif term.label == BETA:
         setting = "beta"
-    elif term.label is None and not automatic:
-        value = getattr(settings, setting)  # the term's is less by what is sold outside the problem
+
+    value = low if is_floor else high
+    if value is None:
+        value = getattr(settings, setting)
+    if value is None:  # automatic, so only the term knows it
+        scale = 1 if term.measure == "count" else sized.grid.scale
+        value = (term.low if is_floor else term.high) / scale
     return Limit(
         argument=term.argument,
         setting=setting,
         template=term.phrase,
         measure=term.measure,
-        side=side,
+        side="exact" if is_exact else "min" if is_floor else "max",
         value=value,
         subject=term.label,
         automatic=automatic,
     )
+
+
+def _range_as_set(term: Constraint, settings: Settings) -> Ends:
+    """A term's own ends allow for fees, drift and sales outside the problem. These do not.
+
+    Neither is given for a term that one setting states alone.
+    """
+    match term:
+        case Invested():
+            return invested_range(settings)
+        case SelfFinancing():
+            return None, 1.0
+        case Cardinality() if settings.sizing == "best-k":
+            return settings.k, settings.k
+        case Cardinality():
+            return settings.min_names, settings.max_names
+        case GroupLimit():
+            return sector_range(settings, term.label)
+        case Exposure():
+            return exposure_range(settings, term.label)
+    return None, None
 
 
 def _rule(term: Rule, sized: SizedProblem, at: np.ndarray | None) -> Limit:

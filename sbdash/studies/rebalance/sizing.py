@@ -25,6 +25,7 @@ from sbdash.studies.rebalance.grid import Grid, dust, make_grid, most_gross, mos
 from sbdash.studies.yardstick import RISK_ONLY_GAMMA, RISK_ONLY_GOALS
 
 BETA = "beta"  # its label among the exposures
+_SCORE_CALLED_BETA = "beta (score)"
 FULLY_INVESTED_GOALS = ("min-risk", "max-sharpe", "track", "active")
 _NEARLY = 0.999  # of a unit: a slack that does not let one whole unit stay in cash
 _WHOLE_SHARES_SLACK = (0.001, 0.01)
@@ -116,8 +117,8 @@ def size(
         groups=_groups(context, settings, scale),
         exposures={
             label: (padded(loadings), *_scaled(ends, scale))
-            for label, (loadings, ends) in exposure_loadings(context, settings).items()
-            if ends != (None, None)
+            for label, loadings in exposure_loadings(context, settings).items()
+            if (ends := exposure_range(settings, label)) != (None, None)
         },
         **({} if account is None else _trading(account, settings, grid, len(risk.tickers))),
     )
@@ -129,19 +130,25 @@ def size(
     return SizedProblem(context, settings, grid, problem)
 
 
-def exposure_loadings(
-    context: RebalanceContext, settings: Settings
-) -> dict[str, tuple[np.ndarray, Ends]]:
-    """Beta, where there is a benchmark, and every score: the loadings, and the limits."""
+def exposure_loadings(context: RebalanceContext, settings: Settings) -> dict[str, np.ndarray]:
+    """By label: beta, where there is a benchmark, and every score."""
     tickers, benchmark = context.tickers, context.forecast.benchmark
-    found: dict[str, tuple[np.ndarray, Ends]] = {}
-    if benchmark is not None:
-        found[BETA] = benchmark.betas[: len(tickers)], settings.beta or (None, None)
+    found = {} if benchmark is None else {BETA: benchmark.betas[: len(tickers)]}
     for score, by_ticker in settings.exposures.items():
-        loadings = np.array([by_ticker.get(ticker, 0.0) for ticker in tickers.tolist()])
-        label = f"{score} (score)" if score == BETA else score
-        found[label] = loadings, settings.exposure_limits.get(score, (None, None))
+        label = _SCORE_CALLED_BETA if score == BETA else score
+        found[label] = np.array([by_ticker.get(ticker, 0.0) for ticker in tickers.tolist()])
     return found
+
+
+def score_of(label: str, settings: Settings) -> str:
+    """The column of the table of scores that an exposure other than beta stands for."""
+    return label if label in settings.exposures else BETA
+
+
+def exposure_range(settings: Settings, label: str) -> Ends:
+    if label == BETA:
+        return settings.beta or (None, None)
+    return settings.exposure_limits.get(score_of(label, settings), (None, None))
 
 
 def sector_range(settings: Settings, sector: str) -> Ends:
