@@ -8,7 +8,7 @@ import pandas as pd
 from sbdash.estimates import checked_prices, warn
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import display, sentences
-from sbdash.reporting.worded import Worded
+from sbdash.reporting.worded import Worded, equal_weight_once
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import SolvedAllocation, solve_allocation
 from sbdash.studies.progress import Progress, no_progress
@@ -65,12 +65,15 @@ class Allocation(SolvedAllocation, Worded):
             display.headline(self.date, count, invested, self.verdict),
             *self.warnings,
             display.Table("", self.held.filter([*_SHOWN, *_SHOWN_TOO])),
-            display.Table(f"Estimates, {per}", self.figures.rename(self.labels)),
+            display.Table(
+                f"Estimates, {per}", equal_weight_once(self.figures, self).rename(self.labels)
+            ),
         ]
         if self.exposures is not None and (self.settings.exposures or self.settings.beta):
             blocks.append(display.Table("Exposures", self.exposures, "{:.4g}"))
         if self.realised is not None:
-            blocks.append(display.Table("What really happened", self.realised.returns, "{:.2%}"))
+            returns = equal_weight_once(self.realised.returns.T, self).T
+            blocks.append(display.Table("What really happened", returns, "{:.2%}"))
         if self.trades is not None:
             orders = self.trades.orders
             blocks.append(display.Table("Trades", orders) if len(orders) else "No trade is needed.")

@@ -9,7 +9,7 @@ import pandas as pd
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import sentences
-from sbdash.reporting.worded import Worded
+from sbdash.reporting.worded import Worded, equal_weight_once
 from sbdash.settings.field_types import percent
 from sbdash.settings.schema import Settings
 from sbdash.studies.frontier import SolvedFrontier, solve_frontier
@@ -55,7 +55,7 @@ class Frontier(SolvedFrontier, Worded):
     @property
     def alternatives(self) -> pd.DataFrame:
         rows = {name: getattr(self, name) for name in ("current", "equal_weight", "benchmark")}
-        return figures_table(rows, "portfolio").drop(columns="utility")
+        return equal_weight_once(figures_table(rows, "portfolio"), self).drop(columns="utility")
 
     @property
     def unmet(self) -> dict[str, str]:

@@ -3,9 +3,12 @@
 from dataclasses import fields
 from typing import Any, Self
 
+import pandas as pd
+
 from sbdash.reporting import sentences
 from sbdash.reporting.sentences import Advice
 from sbdash.studies.rebalance import StudyResult
+from sbdash.studies.rebalance.benchmark import EQUAL_WEIGHT
 
 
 class Worded(StudyResult):
@@ -38,3 +41,9 @@ class Worded(StudyResult):
     def limits(self) -> tuple[str, ...]:
         """Every limit in force."""
         return tuple(map(sentences.limit_line, self.limits_in_force))
+
+
+def equal_weight_once(table: pd.DataFrame, result: StudyResult) -> pd.DataFrame:
+    """Of rows by portfolio. Where equal weight is the benchmark, that row stands for both."""
+    is_twice = result.benchmark_name == EQUAL_WEIGHT and "benchmark" in table.index
+    return table.drop(index="equal_weight", errors="ignore") if is_twice else table

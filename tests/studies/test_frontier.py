@@ -3,6 +3,7 @@ import pytest
 from sbdash.errors import InfeasibleError
 from sbdash.market import samples
 from sbdash.reporting.allocate import allocate_study
+from sbdash.reporting.exports.frontier import frontier_summary
 from sbdash.reporting.frontier import frontier_study
 from sbdash.settings.schema import Settings
 from sbdash.ui.figures.frontier import frontier_figure
@@ -99,3 +100,15 @@ def test_the_frontier_survives_a_relaxation_that_fails(monkeypatch):
     result = frontier_study(independent_assets({"A": 0.1, "B": 0.2}), Settings(points=2))
     assert (len(result.portfolios), len(result.continuous), len(result.bits)) == (3, 0, 0)
     assert frontier_figure(result)["data"][-1]["customdata"] == result.portfolios.index.tolist()
+
+
+@pytest.mark.parametrize("chosen", [{"benchmark": "equal"}, {"goal": "active", "step": 0.1}])
+def test_equal_weight_is_listed_once_when_it_is_the_benchmark(chosen):
+    market, settings = independent_assets({"A": 0.1, "B": 0.2}), Settings(points=2, **chosen)
+    result = frontier_study(market, settings)
+    (summary,) = frontier_summary(result).figures.values()
+    for names in ([trace["name"] for trace in frontier_figure(result)["data"]], summary.index):
+        assert [name for name in names if "Equal weight" in name] == ["Benchmark: Equal weight"]
+    printed = repr(allocate_study(market, settings)).splitlines()
+    assert not any(line.startswith("Equal weight  ") for line in printed)
+    assert any(line.startswith("Benchmark: Equal weight  ") for line in printed)

@@ -9,7 +9,7 @@ from sbdash.reporting.excel import formatted
 from sbdash.reporting.exports.headings import readable
 from sbdash.reporting.number_formats import FORMATS
 from sbdash.reporting.sentences import left_out_note
-from sbdash.reporting.worded import Worded
+from sbdash.reporting.worded import Worded, equal_weight_once
 
 
 def for_reading(table: pd.DataFrame, **formats: str) -> pd.DataFrame:
@@ -20,10 +20,8 @@ def for_reading(table: pd.DataFrame, **formats: str) -> pd.DataFrame:
 
 def compared(table: pd.DataFrame, result: Worded, ours: str = "Portfolio") -> pd.DataFrame:
     """Its rows under their labels and in that order. Equal weight is not listed twice."""
-    labels = result.labels | {"portfolio": ours}
+    labels, table = result.labels | {"portfolio": ours}, equal_weight_once(table, result)
     rows = [name for name in labels if name in table.index]
-    if "benchmark" in rows and result.settings.benchmark == "equal":
-        rows.remove("equal_weight")
     return table.loc[rows].rename(labels).rename_axis("")
 
 
