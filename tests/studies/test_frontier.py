@@ -112,3 +112,9 @@ def test_equal_weight_is_listed_once_when_it_is_the_benchmark(chosen):
     printed = repr(allocate_study(market, settings)).splitlines()
     assert not any(line.startswith("Equal weight  ") for line in printed)
     assert any(line.startswith("Benchmark: Equal weight  ") for line in printed)
+
+
+def test_a_cap_of_no_trades_is_one_that_the_continuous_optimum_ignores():
+    chosen = Settings(points=2, cash=1000, max_trades=0)
+    result = frontier_study(independent_assets({"A": 0.1, "B": 0.2}), chosen)
+    assert "continuous-ignores" in [note.kind for note in result.caveats]

@@ -164,7 +164,7 @@ def _caveats(settings: Settings, missed: list[float]) -> Iterator[Note]:
         yield Note("bits-under-capped")
     counts = (settings.min_names, settings.max_names, settings.max_trades)
     sizes = (settings.min_weight, settings.min_order, settings.fee)
-    if settings.sizing == "best-k" or any((*counts, *sizes)):
+    if settings.sizing == "best-k" or any(sizes) or any(count is not None for count in counts):
         yield Note("continuous-ignores")
     if missed:
         yield Note("gammas-missed", gammas=missed)
