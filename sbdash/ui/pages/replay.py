@@ -225,7 +225,7 @@ _PARTS = (
         ],
         "No strategy could buy them then.",
         rows=6,
-        sheet="Notes",
+        sheet="Left out",
     ),
 )
 
