@@ -21,7 +21,7 @@ from sbdash.model.terms import LIMIT_TOLERANCE, Step, Term
 __all__ = ["LIMIT_TOLERANCE", "Problem", "reordered", "steps", "total_utility", "with_terms"]
 
 _LARGEST_UTILITY = 1e100
-_MOST_UNITS = 2**ceilings.BITS.most - 1
+MOST_UNITS = 2**ceilings.BITS.most - 1
 
 PerAsset: TypeAlias = ArrayLike | pd.Series | Mapping[Hashable, float]
 Interval = tuple[float | None, float | None]
@@ -113,8 +113,8 @@ class Problem:
         fits = f"at most {top} with bits={self.bits}, or else raise bits"
         checks.refuse(self.max_units > top, self.max_units, tickers, "max_units", fits)
         self.max_short = checks.counts(max_short, tickers, "max_short", 0)
-        fits = f"at most {_MOST_UNITS}, or else use a larger unit"
-        checks.refuse(self.max_short > _MOST_UNITS, self.max_short, tickers, "max_short", fits)
+        fits = f"at most {MOST_UNITS}, or else use a larger unit"
+        checks.refuse(self.max_short > MOST_UNITS, self.max_short, tickers, "max_short", fits)
         self.min_units = checks.counts(min_units, tickers, "min_units", 0)
         self.min_held = checks.counts(min_held, tickers, "min_held", 0)
         self.min_trade = checks.counts(min_trade, tickers, "min_trade", 0)

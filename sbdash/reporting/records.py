@@ -14,9 +14,9 @@ from sbdash.reporting.frontier import Frontier
 from sbdash.reporting.plan import Plan
 from sbdash.reporting.sentences import Advice
 from sbdash.reporting.worded import Worded
+from sbdash.settings.goals import SEARCHED_GOALS
 from sbdash.studies.plan import AT_ONCE, NO_TRADES
 from sbdash.studies.rebalance import TradeList
-from sbdash.studies.rebalance.solve import SEARCHED_GOALS
 
 Record = dict[str, Any]
 

@@ -27,6 +27,7 @@ from sbdash.settings.field_types import (
     Ticker,
     Tickers,
 )
+from sbdash.settings.goals import FULLY_INVESTED_GOALS, RELATIVE_GOALS
 from sbdash.settings.setting import Implied, Section, Setting, when
 
 GAMMA_RANGE = (1e-9, 1e6)
@@ -52,8 +53,7 @@ _SCORE = Score(-1e15, 1e15)
 _HOLDING = Number(-1e15, 1e15)
 
 _SOLVES = when(page=_STUDIES)
-_AGAINST_BENCHMARK = when(goal=["track", "active"])
-_STAYS_INVESTED = when(goal=["min-risk", "max-sharpe"]) | _AGAINST_BENCHMARK
+_AGAINST_BENCHMARK = when(goal=RELATIVE_GOALS)
 _ONE_DATE = when(page=["allocate", "plan", "frontier"])
 _HAS_ACCOUNT = (
     when(holdings=True) | when(cash=True) | when(sizing=["shares"]) | when(page=["replay", "plan"])
@@ -154,7 +154,7 @@ class Declarations(BaseModel):
         "capped", "Sizing", "What one unit of an asset is.",
         implied=[
             Implied("paper", when(model=["paper"]), sets_aside=True),
-            Implied("invested", _STAYS_INVESTED, unless_given=("bits",)),
+            Implied("invested", when(goal=FULLY_INVESTED_GOALS), unless_given=("bits",)),
         ],
     )
     bits: int = GOAL(

@@ -3,9 +3,9 @@
 from math import sqrt
 from typing import NamedTuple, Self
 
+from sbdash.settings.goals import RISK_ONLY_GOALS
 from sbdash.settings.schema import Settings
 
-RISK_ONLY_GOALS = ("min-risk", "track")
 # Where risk is all that counts, γ only weighs it against trading costs. At this one a basis point
 # of tracking error is worth a few of cost, so only trades that buy almost nothing are dropped.
 RISK_ONLY_GAMMA = 100.0

@@ -12,12 +12,7 @@ from sbdash.studies.rebalance import Figures, Optimality, Rebalance, StudyResult
 
 def in_same_units(settings: Settings, **changes: object) -> Remedy:
     """A goal has a sizing of its own by default, but all of a frontier's portfolios share one."""
-    sizing = settings.sizing
-    kept = [
-        "sizing",
-        *["bits"] * (sizing in ("capped", "paper")),
-        *["step"] * (sizing == "invested"),
-    ]
+    kept = filter(settings.applies, ("sizing", "bits", "step"))
     return changes | {name: getattr(settings, name) for name in kept}
 
 

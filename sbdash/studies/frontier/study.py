@@ -9,6 +9,7 @@ import pandas as pd
 
 from sbdash.errors import InfeasibleError, NotFoundError
 from sbdash.market.dataset import Dataset
+from sbdash.settings.goals import RELATIVE_GOALS
 from sbdash.settings.schema import GAMMA_RANGE, Settings
 from sbdash.studies.frontier.result import Pick, SolvedFrontier, in_same_units
 from sbdash.studies.notes import Note, Remedy
@@ -23,7 +24,6 @@ from sbdash.studies.rebalance import (
     figures_table,
     solve_rebalance,
 )
-from sbdash.studies.rebalance.benchmark import RELATIVE_GOALS
 from sbdash.studies.rebalance.grid import largest_weight
 from sbdash.studies.rebalance.sizing import SizedProblem, size
 
@@ -160,7 +160,7 @@ def _bits(context: RebalanceContext, settings: Settings, progress: Progress) -> 
 
 
 def _caveats(settings: Settings, missed: list[float]) -> Iterator[Note]:
-    if settings.sizing not in ("capped", "paper"):
+    if not settings.applies("bits"):
         yield Note("bits-under-capped")
     counts = (settings.min_names, settings.max_names, settings.max_trades)
     sizes = (settings.min_weight, settings.min_order, settings.fee)

@@ -9,6 +9,7 @@ from sbdash import ceilings
 from sbdash.errors import NotFoundError
 from sbdash.market.dataset import Dataset
 from sbdash.model.problem import Problem
+from sbdash.settings.goals import SEARCHED_GOALS
 from sbdash.settings.schema import DEFAULT_PLAN_IMPACT, Settings
 from sbdash.solver.api import plan_with_report, solve_with_report
 from sbdash.studies.notes import Note
@@ -24,7 +25,6 @@ from sbdash.studies.rebalance import (
 )
 from sbdash.studies.rebalance.infeasibility import clashes_as_set
 from sbdash.studies.rebalance.sizing import SizedProblem, size
-from sbdash.studies.rebalance.solve import SEARCHED_GOALS
 from sbdash.studies.yardstick import Yardstick
 
 _PERIODS_PER_YEAR = {"day": 252, "week": 52, "month": 12, "quarter": 4}
@@ -127,7 +127,7 @@ def _cautions(settings: Settings, figures: pd.DataFrame, trades: list[TradeList]
     opened = pd.concat([each.orders for each in trades]).query("shares_before == 0")
     if settings.sizing == "shares" and (odd := opened["shares"] % settings.lot != 0).any():
         yield Note("odd-lot-reopened", tickers=opened.index[odd].unique().tolist())
-    if settings.bits == 1 and settings.sizing in ("capped", "paper"):
+    if settings.bits == 1 and settings.applies("bits"):
         yield Note("one-bit-plan", [{"bits": _BITS_FOR_STEPS}])
     target = settings.target_volatility if settings.goal == "target-risk" else None
     if target is not None and (above := figures["volatility"].iloc[1:] > target).any():

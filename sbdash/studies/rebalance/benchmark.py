@@ -15,10 +15,10 @@ from sbdash.estimates import Estimates
 from sbdash.market.dataset import Dataset
 from sbdash.market.tickers import Spelling
 from sbdash.model.checks import some
+from sbdash.settings.goals import RELATIVE_GOALS
 from sbdash.settings.schema import Settings
 from sbdash.studies.notes import Note
 
-RELATIVE_GOALS = ("track", "active")
 EQUAL_WEIGHT = "Equal weight"
 _TABLE = "Benchmark"
 

@@ -6,18 +6,19 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from sbdash import ceilings
 from sbdash.errors import InfeasibleError, InputError
 from sbdash.model.checks import some
+from sbdash.model.problem import MOST_UNITS
 from sbdash.model.terms import LIMIT_TOLERANCE
 from sbdash.settings.field_types import percent
+from sbdash.settings.goals import RELATIVE_GOALS
 from sbdash.settings.schema import Settings
 from sbdash.studies.rebalance.account import Account
 from sbdash.studies.rebalance.context import RebalanceContext
 
+SELF_CAPPED_SIZINGS = ("paper", "best-k")  # their units cap each position already
 _USUAL_LARGEST_WEIGHT = 0.1
 _USUAL_GROSS = 2.0  # with short positions: the most that a margin account ordinarily allows
-_MOST_UNITS = 2**ceilings.BITS.most - 1
 _MOST_ORDERS_RESERVED_FOR = 50
 _LEAST_LEFT_AFTER_FEES = 0.5
 # With fractions of shares, an order below one share is dust, within these shares of the capital.
@@ -98,7 +99,7 @@ def make_grid(context: RebalanceContext, settings: Settings) -> Grid:
     return Grid(
         unit=unit,
         scale=scale,
-        bits=(most if top == _MOST_UNITS else top).bit_length(),
+        bits=(most if top == MOST_UNITS else top).bit_length(),
         smallest=smallest,
         largest=largest,
         largest_short=largest_short,
@@ -116,15 +117,15 @@ def largest_weight(context: RebalanceContext, settings: Settings) -> float:
     """The cap on positions that have none of their own."""
     if settings.max_weight is not None:
         return settings.max_weight
-    if settings.sizing in ("paper", "best-k"):
-        return 1.0  # their units are caps already
+    if settings.sizing in SELF_CAPPED_SIZINGS:
+        return 1.0
     if settings.goal == "track" and settings.sizing != "capped":
         return 1.0  # the benchmark keeps it diversified
     names, benchmark = len(context.tickers), context.forecast.benchmark
     if settings.goal != "utility":  # these must be able to invest it all
         names = min(names, settings.max_names or names)
     cap = max(_USUAL_LARGEST_WEIGHT, 2 / names)
-    if settings.goal in ("track", "active") and benchmark is not None and benchmark.has_members:
+    if settings.goal in RELATIVE_GOALS and benchmark is not None and benchmark.has_members:
         cap = max(cap, 1.5 * float(benchmark.weights[: len(context.tickers)].max()))
     return min(cap, 1.0)
 
@@ -184,7 +185,7 @@ def _units(
             return ones / settings.k, 1, 1.0, None
         case "invested":
             _require_step_divides(settings)
-            return ones * settings.step, _MOST_UNITS, 1.0, None
+            return ones * settings.step, MOST_UNITS, 1.0, None
     if context.account is None or context.dataset.prices is None:
         raise InputError(
             "Whole shares needs prices, and this dataset has only expected returns and "
@@ -193,9 +194,9 @@ def _units(
         )
     # A position of more lots than the bits can count is bought in tens of them, or hundreds.
     share = context.account.share_weights
-    overflow = np.maximum(_within(widest, share * settings.lot) / _MOST_UNITS, 1)
+    overflow = np.maximum(_within(widest, share * settings.lot) / MOST_UNITS, 1)
     lots = settings.lot * 10 ** np.ceil(np.log10(overflow))
-    return share * lots, _MOST_UNITS, 1.0, lots
+    return share * lots, MOST_UNITS, 1.0, lots
 
 
 def _within(weight: np.ndarray, unit: np.ndarray) -> np.ndarray:

@@ -17,6 +17,7 @@ from sbdash.model.rules import Rule, WholeUnits
 from sbdash.model.terms import LIMIT_TOLERANCE
 from sbdash.settings.schema import Settings
 from sbdash.studies.notes import Limit
+from sbdash.studies.rebalance.grid import SELF_CAPPED_SIZINGS
 from sbdash.studies.rebalance.sizing import (
     BETA,
     Ends,
@@ -124,7 +125,7 @@ def _rule(term: Rule, sized: SizedProblem, at: np.ndarray | None) -> Limit:
     rounded = np.broadcast_to(term.stated(), sized.problem.unit.shape)[: len(tickers)] * grid.unit
     named = ~np.isnan(rounded) if at is None else at
     largest = grid.largest
-    if settings.sizing in ("paper", "best-k"):  # their units are caps too
+    if settings.sizing in SELF_CAPPED_SIZINGS:
         largest = np.minimum(largest, grid.unit * (2**grid.bits - 1))
     as_set = {"max_units": largest, "min_held": grid.smallest, "max_short": grid.largest_short}
     sizes = as_set.get(term.argument, rounded)[named]

@@ -9,11 +9,12 @@ from sbdash.model.constraints import Constraint, Invested, SelfFinancing
 from sbdash.model.objective import Cost, Objective
 from sbdash.model.rules import MaxUnits, MinHeld, Rule
 from sbdash.model.terms import Step
+from sbdash.settings.goals import RISK_ONLY_GOALS
 from sbdash.studies.notes import Limit, Note
+from sbdash.studies.rebalance.grid import SELF_CAPPED_SIZINGS
 from sbdash.studies.rebalance.limits import limit_of
 from sbdash.studies.rebalance.remedies import finer_units
 from sbdash.studies.rebalance.sizing import SizedProblem
-from sbdash.studies.yardstick import RISK_ONLY_GOALS
 
 _BUDGETS = (Invested, SelfFinancing)
 
@@ -117,7 +118,7 @@ class Sensitivity:
         rows.sort(key=lambda row: row.high == inf)
         limits = [limit_of(row, sized) for row in rows]
         # Where an asset is simply in or out, its one unit is no cap worth naming.
-        is_subset = sized.settings.sizing in ("paper", "best-k") and sized.grid.bits == 1
+        is_subset = sized.settings.sizing in SELF_CAPPED_SIZINGS and sized.grid.bits == 1
         for rule in self._rules:
             at = np.any([move.barred[rule] & wanted for move, wanted in moves], axis=0)
             if isinstance(rule, MinHeld):

@@ -15,18 +15,24 @@ from sbdash.model.problem import Problem, with_terms
 from sbdash.model.rules import BuyOnly, Frozen, KeepHoldings, MinTrade
 from sbdash.model.terms import LIMIT_TOLERANCE, Step, Term
 from sbdash.settings.field_types import percent
+from sbdash.settings.goals import FULLY_INVESTED_GOALS, RELATIVE_GOALS, RISK_ONLY_GOALS
 from sbdash.settings.schema import Settings
 from sbdash.studies.rebalance.account import Account, TradeList
-from sbdash.studies.rebalance.benchmark import RELATIVE_GOALS
 from sbdash.studies.rebalance.context import RebalanceContext
 from sbdash.studies.rebalance.costs import BASIS_POINT, cost_terms
 from sbdash.studies.rebalance.forecast import Figures
-from sbdash.studies.rebalance.grid import Grid, dust, make_grid, most_gross, most_invested
-from sbdash.studies.yardstick import RISK_ONLY_GAMMA, RISK_ONLY_GOALS
+from sbdash.studies.rebalance.grid import (
+    SELF_CAPPED_SIZINGS,
+    Grid,
+    dust,
+    make_grid,
+    most_gross,
+    most_invested,
+)
+from sbdash.studies.yardstick import RISK_ONLY_GAMMA
 
 BETA = "beta"  # its label among the exposures
 _SCORE_CALLED_BETA = "beta (score)"
-FULLY_INVESTED_GOALS = ("min-risk", "max-sharpe", "track", "active")
 _NEARLY = 0.999  # of a unit: a slack that does not let one whole unit stay in cash
 _WHOLE_SHARES_SLACK = (0.001, 0.01)
 
@@ -178,7 +184,7 @@ def _invested(context: RebalanceContext, settings: Settings, grid: Grid) -> Ends
         )
     has_holdings = context.account is not None and bool(context.account.held.any())
     # Their units cannot add up to more than the capital, unless a larger holding stays.
-    fits = settings.sizing in ("paper", "best-k") and not (has_shorts or has_holdings)
+    fits = settings.sizing in SELF_CAPPED_SIZINGS and not (has_shorts or has_holdings)
     if fits and (low, high) == (0, 1):
         return None, None
     full, unit = high * grid.after_fees, float(np.median(grid.unit))

@@ -22,7 +22,6 @@ from sbdash.studies.rebalance.infeasibility import clashes_as_set
 from sbdash.studies.rebalance.sensitivity import Sensitivity
 from sbdash.studies.rebalance.sizing import SizedProblem, size
 
-SEARCHED_GOALS = ("max-sharpe", "target-risk")
 # Once one solve of a search is unproven, the rest would each spend a whole budget for little.
 _EFFORT_WITHOUT_PROOF = 0.1
 

@@ -10,8 +10,8 @@ from sbdash.reporting.plan import Plan, plan_study
 from sbdash.reporting.sentences import left_out_note
 from sbdash.reporting.sheets import plan_sheets
 from sbdash.settings.field_types import money
+from sbdash.settings.goals import RELATIVE_GOALS
 from sbdash.studies.plan import AT_ONCE, NO_TRADES, PLAN
-from sbdash.studies.rebalance.benchmark import RELATIVE_GOALS
 from sbdash.studies.yardstick import Yardstick
 from sbdash.ui.figures.plan import holdings_figure, trades_figure, utility_figure
 from sbdash.ui.parts.cards import Chart, Text
