@@ -16,9 +16,7 @@ from sbdash.model.constraints import Constraint, SelfFinancing
 from sbdash.model.covariance import RiskModel
 from sbdash.model.objective import Cost, Objective, RiskPenalty
 from sbdash.model.rules import Frozen, KeepHoldings, Rule
-from sbdash.model.terms import LIMIT_TOLERANCE, Step, Term
-
-__all__ = ["LIMIT_TOLERANCE", "Problem", "reordered", "steps", "total_utility", "with_terms"]
+from sbdash.model.terms import Step, Term
 
 _LARGEST_UTILITY = 1e100
 MOST_UNITS = 2**ceilings.BITS.most - 1
@@ -298,9 +296,14 @@ def steps(problems: Sequence[Problem], units: np.ndarray) -> Iterator[Step]:
         paid += sum(t.paid(step) for t in problem.terms if isinstance(t, SelfFinancing))
 
 
-def total_utility(problems: Sequence[Problem], units: np.ndarray) -> float:
+def utilities(problems: Sequence[Problem], units: np.ndarray) -> list[float]:
+    """Each period's, from a plan's units by period and asset."""
     before = [problems[0].current, *units[:-1]]
-    return sum(p.utility(w, b) for p, w, b in zip(problems, units, before, strict=True))
+    return [p.utility(w, b) for p, w, b in zip(problems, units, before, strict=True)]
+
+
+def total_utility(problems: Sequence[Problem], units: np.ndarray) -> float:
+    return sum(utilities(problems, units))
 
 
 def _caps(gross: Any, turnover: Any, max_trades: Any) -> Iterator[Constraint]:

@@ -15,7 +15,7 @@ _STILL_PRICES = "Prices are taken to stay as they are, so plan again before each
 
 def plan_summary(result: Plan) -> Summary:
     every, periods, orders = result.settings.every, len(result.trades), len(result.orders)
-    fees = money(sum(trades.fees for trades in result.trades), result.currency)
+    fees = money(result.fees, result.currency)
     names = {0: "Now"} | {period: f"{every.title()} {period}" for period in range(1, periods + 1)}
     shown = pd.Index(range(periods + 1))[:: -(-(periods + 1) // _MOST_PERIODS)].union([periods])
     weights = result.weights.loc[shown].rename(names).T.rename_axis(index="Ticker", columns=None)

@@ -17,7 +17,7 @@ _MOST_CORRELATED = 40  # holdings; a larger table cannot be read
 
 def assets(solved: Rebalance) -> pd.DataFrame:
     context, sensitivity = solved.sized.context, solved.sensitivity
-    forecast, account, tickers = context.forecast, context.account, context.tickers
+    forecast, tickers = context.forecast, context.tickers
     weights, known = solved.weights.to_numpy(), context.assets()
     risks = np.where(weights != 0, weights * forecast.risk.times(weights), 0.0)
     columns = {
@@ -35,8 +35,8 @@ def assets(solved: Rebalance) -> pd.DataFrame:
         columns["name"] = [names.get(ticker, "") for ticker in tickers.tolist()]
     if context.dataset.prices is not None:
         columns["historical_return"] = context.estimates.historical_mu.to_numpy()
-    if account is not None and account.weights.any():
-        columns["current_weight"] = account.held
+    if context.holdings is not None:
+        columns["current_weight"] = context.holdings.to_numpy()[: len(tickers)]
     if forecast.benchmark is not None and forecast.benchmark.has_members:
         columns["benchmark_weight"] = forecast.benchmark.weights[: len(tickers)]
         columns["active_weight"] = weights - columns["benchmark_weight"]
@@ -44,10 +44,9 @@ def assets(solved: Rebalance) -> pd.DataFrame:
 
 
 def changes(solved: Rebalance) -> pd.DataFrame | None:
-    account = solved.sized.context.account
-    if account is None or not account.weights.any():
+    if (holdings := solved.sized.context.holdings) is None:
         return None
-    table = pd.DataFrame({"current": account.by_ticker, "proposed": solved.weights}).fillna(0.0)
+    table = pd.DataFrame({"current": holdings, "proposed": solved.weights}).fillna(0.0)
     table["change"] = (table["proposed"] - table["current"]).round(12) + 0.0
     table = table[table.any(axis=1)].rename_axis("ticker")
     return table.sort_values(["proposed", "current"], ascending=False, kind="stable")
@@ -59,8 +58,8 @@ def sectors(solved: Rebalance, assets: pd.DataFrame) -> pd.DataFrame | None:
     if not known:
         return None
     columns = {"weight": assets["weight"], "risk_share": assets["risk_share"]}
-    if context.account is not None and "current_weight" in assets:
-        columns["current"] = context.account.by_ticker
+    if context.holdings is not None:
+        columns["current"] = context.holdings
     if (members := context.benchmark_members(settings)) is not None:
         columns["benchmark"] = members
     by_ticker = pd.DataFrame(columns)
@@ -71,13 +70,9 @@ def sectors(solved: Rebalance, assets: pd.DataFrame) -> pd.DataFrame | None:
     return table.rename_axis("sector").sort_values("weight", ascending=False, kind="stable")
 
 
-def exposures(
-    solved: Rebalance, assets: pd.DataFrame, beta_now: float | None
-) -> pd.DataFrame | None:
+def exposures(solved: Rebalance, beta_now: float | None) -> pd.DataFrame | None:
     context, settings = solved.sized.context, solved.sized.settings
-    others = {"current": None, "benchmark": context.benchmark_members(settings)}
-    if context.account is not None and "current_weight" in assets:
-        others["current"] = context.account.by_ticker
+    others = {"current": context.holdings, "benchmark": context.benchmark_members(settings)}
     rows = {}
     for label, loadings in exposure_loadings(context, settings).items():
         low, high = exposure_range(settings, label)

@@ -78,9 +78,7 @@ class SolvedAllocation(StudyResult):
     @cached_property
     def exposures(self) -> pd.DataFrame | None:
         """For beta and each score: value, low and high, and perhaps current and benchmark."""
-        return composition.exposures(
-            self.rebalance, self.assets, self.current.beta if self.current else None
-        )
+        return composition.exposures(self.rebalance, self.current.beta if self.current else None)
 
     @cached_property
     def correlations(self) -> pd.DataFrame:

@@ -65,8 +65,8 @@ def _realised(solved: Rebalance) -> RealisedPerformance | None:
     if dataset.prices is None or date is None or date >= dataset.dates[-1]:
         return None
     portfolios = {"portfolio": solved.weights, "equal_weight": pd.Series(1 / len(tickers), tickers)}
-    if context.account is not None and context.account.weights.any():
-        portfolios["current"] = context.account.by_ticker
+    if context.holdings is not None:
+        portfolios["current"] = context.holdings
     index = None
     if (members := context.benchmark_members(settings)) is not None:
         portfolios["benchmark"] = members

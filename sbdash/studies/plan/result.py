@@ -33,6 +33,10 @@ class SolvedPlan(StudyResult):
         return float(self.utility[PLAN].iloc[-1] - self.utility[rival].iloc[-1])
 
     @property
+    def fees(self) -> float:
+        return sum(trades.fees for trades in self.trades)
+
+    @property
     def orders(self) -> pd.DataFrame:
         """Every period's orders, by period."""
         lists = {period: trades.orders for period, trades in enumerate(self.trades, start=1)}

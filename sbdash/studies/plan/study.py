@@ -8,7 +8,7 @@ import pandas as pd
 from sbdash import ceilings
 from sbdash.errors import NotFoundError
 from sbdash.market.dataset import Dataset
-from sbdash.model.problem import Problem
+from sbdash.model.problem import Problem, utilities
 from sbdash.settings.goals import SEARCHED_GOALS
 from sbdash.settings.schema import DEFAULT_PLAN_IMPACT, Settings
 from sbdash.solver.api import plan_with_report, solve_with_report
@@ -135,9 +135,5 @@ def _cautions(settings: Settings, figures: pd.DataFrame, trades: list[TradeList]
 
 
 def _utility_so_far(problems: list[Problem], paths: dict[str, np.ndarray]) -> pd.DataFrame:
-    def earned(path: np.ndarray) -> list[float]:
-        steps = zip(problems, path, [problems[0].current, *path[:-1]], strict=True)
-        return [problem.utility(units, before) for problem, units, before in steps]
-
-    so_far = {name: np.cumsum([0.0, *earned(path)]) for name, path in paths.items()}
+    so_far = {name: np.cumsum([0.0, *utilities(problems, path)]) for name, path in paths.items()}
     return pd.DataFrame(so_far).rename_axis("period")

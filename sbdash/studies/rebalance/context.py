@@ -40,6 +40,12 @@ class RebalanceContext:
         return self.estimates.tickers
 
     @cached_property
+    def holdings(self) -> pd.Series | None:
+        """Today's weights by ticker, candidates or not. None where nothing is held."""
+        account = self.account
+        return account.by_ticker if account is not None and account.weights.any() else None
+
+    @cached_property
     def sectors(self) -> np.ndarray:
         known = self.dataset.sectors
         return np.array([known.get(ticker, NO_SECTOR) for ticker in self.tickers.tolist()])

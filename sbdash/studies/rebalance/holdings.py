@@ -7,13 +7,12 @@ from sbdash.studies.rebalance.sizing import SizedProblem
 
 
 def current_figures(sized: SizedProblem) -> Figures | None:
-    """None without holdings. Any that are no candidates are estimated too, lest they be cash."""
+    """None without holdings. Those outside the candidates are estimated too, not taken for cash."""
     context, settings = sized.context, sized.settings
-    if context.account is None or not context.account.weights.any():
+    if (held := context.holdings) is None:
         return None
-    if context.account.sold_off.empty:
+    if len(held) == len(context.tickers):
         return sized.figures(sized.problem.current)
-    held = context.account.by_ticker
     changes: dict[str, object] = {"tickers": held.index.tolist()}
     if (benchmark := context.forecast.benchmark) is not None and benchmark.name == EQUAL_WEIGHT:
         changes["benchmark"] = dict.fromkeys(context.tickers.tolist(), 1.0)

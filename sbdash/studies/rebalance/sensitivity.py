@@ -44,6 +44,7 @@ class Sensitivity:
         problem = sized.problem
         self._sized, self._problem, self._units = sized, problem, units.astype(float)
         self._step, self._candidates = problem.step(units), len(sized.grid.unit)
+        self._objective = [term for term in problem.terms if isinstance(term, Objective)]
         self._rules = [term for term in problem.terms if isinstance(term, Rule)]
         self._rows = [side for term in problem.constraints for side in term.sides()]
         self._exists = (problem.max_units > 0) | (problem.max_short > 0) | (units != 0)
@@ -146,9 +147,8 @@ class Sensitivity:
         return Note("empty-risk", finer_units(settings), gamma=problem.gamma)
 
     def _gains(self, moves: np.ndarray, *, costs: bool = True) -> np.ndarray:
-        terms = [term for term in self._problem.terms if isinstance(term, Objective)]
-        gains = [t.gains(self._step, moves) for t in terms if costs or not isinstance(t, Cost)]
-        return np.sum(gains, axis=0)
+        terms = [term for term in self._objective if costs or not isinstance(term, Cost)]
+        return np.sum([term.gains(self._step, moves) for term in terms], axis=0)
 
     def _move(self, sign: int) -> _Move:
         problem, units = self._problem, self._units
@@ -177,9 +177,9 @@ class Sensitivity:
                 return None
             at = np.argmax(np.where(free, move.gains / np.abs(move.weights), -inf))
             moves[at] = move.weights[at]
-        terms = [term for term in self._problem.terms if isinstance(term, Objective)]
-        gain = sum(term.utility(step.moved(moves)) - term.utility(step) for term in terms)
-        return step.moved(moves) if gain > 0 else None
+        swapped = step.moved(moves)
+        gain = sum(term.utility(swapped) - term.utility(step) for term in self._objective)
+        return swapped if gain > 0 else None
 
     def _rests_on(self, floor: Constraint) -> bool:
         """Whether every move that would lower its level breaks it."""

@@ -38,8 +38,7 @@ def _risk(result: Plan) -> Any:
 
 
 def _summary(result: Plan) -> list[Any]:
-    last, fees = result.trades[-1], sum(trades.fees for trades in result.trades)
-
+    capital, fees = result.trades[0].capital, result.fees
     yardstick = Yardstick.of_plan(result.settings)
     style = ".2%" if yardstick.is_rate else ".5f"
 
@@ -62,7 +61,7 @@ def _summary(result: Plan) -> list[Any]:
         stat(
             "Trading costs",
             money(fees, result.currency),
-            f"{fees / last.capital:.2%} of {money(last.capital, result.currency)}",
+            f"{fees / capital:.2%} of {money(capital, result.currency)}",
         ),
     )
     return [*warning_callouts(result.warnings), tiles]
