@@ -8,7 +8,7 @@ import pandas as pd
 from sbdash.estimates import checked_prices, warn
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import display, sentences
-from sbdash.reporting.worded import Worded, equal_weight_once
+from sbdash.reporting.worded import Worded, equal_weight_once, worded_as
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate import SolvedAllocation, solve_allocation
 from sbdash.studies.progress import Progress, no_progress
@@ -19,7 +19,7 @@ _SHOWN = ("name", "units", "current_weight", "weight", "active_weight", "histori
 _SHOWN_TOO = ("expected_return", "volatility", "risk_share")
 
 
-class Allocation(SolvedAllocation, Worded):
+class Allocation(SolvedAllocation, Worded, display.Printable):
     """The best portfolio on one date. Print it, or end a notebook's cell with it."""
 
     @property
@@ -53,7 +53,6 @@ class Allocation(SolvedAllocation, Worded):
         return figures_table(rows, "portfolio")
 
     def blocks(self) -> list[display.Block]:
-        """The result for a person, in reading order."""
         is_short = (self.weights < 0).any()
         invested = (
             f"{round(1 - self.cash, 3) + 0:.1%} invested"
@@ -80,12 +79,6 @@ class Allocation(SolvedAllocation, Worded):
             blocks.append(display.Table("", display.cash_table([self.trades]), index=False))
         binding = [f"Binding: {limit}" for limit in self.binding]
         return [*blocks, display.remarks([self.credit, *binding, *self.notes], self.left_out)]
-
-    def __repr__(self) -> str:
-        return display.as_text(self.blocks())
-
-    def _repr_html_(self) -> str:
-        return display.as_html(self.blocks())
 
 
 def allocate(
@@ -117,7 +110,7 @@ def allocate_study(
         found = solve_allocation(dataset, settings, progress, trace=trace)
     codes = found.assets["reason"]
     reasons = codes.map({code: sentences.reason(code) for code in codes.unique()})
-    return Allocation.of(found, assets=found.assets.assign(reason=reasons))
+    return worded_as(Allocation, found, assets=found.assets.assign(reason=reasons))
 
 
 def own_dataset(prices: pd.DataFrame, sectors: Mapping[str, str] | None) -> Dataset:

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from sbdash.reporting.pins import Pin
-from sbdash.settings.schema import SETTINGS, title
+from sbdash.settings.declarations import SETTINGS
+from sbdash.settings.schema import title
 
 MOST_COMPARED = 5
 _ESTIMATED = {

@@ -1,5 +1,6 @@
 """A result as blocks of text and tables, laid out for a terminal or a notebook."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from html import escape
 from typing import NamedTuple
@@ -22,6 +23,20 @@ class Table(NamedTuple):
 
 
 Block = str | Table | Advice
+
+
+class Printable(ABC):
+    """A result that shows itself in a terminal or a notebook."""
+
+    @abstractmethod
+    def blocks(self) -> list[Block]:
+        """The result for a person, in reading order."""
+
+    def __repr__(self) -> str:
+        return as_text(self.blocks())
+
+    def _repr_html_(self) -> str:
+        return as_html(self.blocks())
 
 
 def headline(date: pd.Timestamp | None, *facts: str) -> str:
@@ -60,7 +75,7 @@ def as_text(blocks: Iterable[Block], spell: Callable[[Remedy], str] = as_keyword
         elif isinstance(block, str):
             parts.append(block)
         elif block.rows.size:
-            parts.append(text_table(block.rows, block.title, block.style, index=block.index))
+            parts.append(_text_table(block))
     return "\n\n".join(filter(None, parts))
 
 
@@ -78,7 +93,8 @@ def as_html(blocks: Iterable[Block]) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def text_table(table: pd.DataFrame, title: str = "", style: str = "", *, index: bool = True) -> str:
+def _text_table(block: Table) -> str:
+    title, table, style, index = block
     columns = [_padded([name, *cells], ">") for name, cells in _cells(table, style).items()]
     if index:
         columns.insert(0, _padded([table.index.name or "", *map(str, table.index)], "<"))

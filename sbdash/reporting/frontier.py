@@ -9,7 +9,7 @@ import pandas as pd
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import sentences
-from sbdash.reporting.worded import Worded, equal_weight_once
+from sbdash.reporting.worded import Worded, equal_weight_once, worded_as
 from sbdash.settings.field_types import percent
 from sbdash.settings.schema import Settings
 from sbdash.studies.frontier import SolvedFrontier, solve_frontier
@@ -73,4 +73,4 @@ def frontier_study(
     with sentences.worded_errors():
         found = solve_frontier(dataset, settings, progress)
     verdicts = [sentences.verdict(optimality) for optimality in found.optimality.values()]
-    return Frontier.of(found, portfolios=found.portfolios.assign(verdict=verdicts))
+    return worded_as(Frontier, found, portfolios=found.portfolios.assign(verdict=verdicts))

@@ -2,7 +2,7 @@
 
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import sentences
-from sbdash.reporting.worded import Worded
+from sbdash.reporting.worded import Worded, worded_as
 from sbdash.settings.schema import Settings
 from sbdash.studies.plan import SolvedPlan, solve_plan
 from sbdash.studies.progress import Progress, no_progress
@@ -21,4 +21,4 @@ class Plan(SolvedPlan, Worded):
 
 def plan_study(dataset: Dataset, settings: Settings, progress: Progress = no_progress) -> Plan:
     with sentences.worded_errors():
-        return Plan.of(solve_plan(dataset, settings, progress))
+        return worded_as(Plan, solve_plan(dataset, settings, progress))

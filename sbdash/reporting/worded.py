@@ -1,7 +1,7 @@
 """The words that the results of Allocate, Plan and Frontier all have."""
 
 from dataclasses import fields
-from typing import Any, Self
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -10,13 +10,15 @@ from sbdash.reporting.sentences import Advice
 from sbdash.studies.rebalance import StudyResult
 from sbdash.studies.rebalance.benchmark import EQUAL_WEIGHT
 
+_Result = TypeVar("_Result")
+
+
+def worded_as(kind: type[_Result], found: Any, **replaced: Any) -> _Result:
+    """A study's data as the subclass that words them, with these of its fields replaced."""
+    return kind(**{field.name: getattr(found, field.name) for field in fields(found)} | replaced)
+
 
 class Worded(StudyResult):
-    @classmethod
-    def of(cls, found: StudyResult, **worded: Any) -> Self:
-        """A study's data, with these of its fields replaced."""
-        return cls(**{field.name: getattr(found, field.name) for field in fields(found)} | worded)
-
     @property
     def labels(self) -> dict[str, str]:
         """What the portfolio and each alternative is called."""

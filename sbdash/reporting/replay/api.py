@@ -1,7 +1,6 @@
 """`sbdash.replay`, and its result: the study's data with their words."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import fields
 from typing import Any
 
 import pandas as pd
@@ -12,12 +11,13 @@ from sbdash.reporting import display
 from sbdash.reporting.allocate import own_dataset
 from sbdash.reporting.replay import sentences
 from sbdash.reporting.sentences import Advice, limit_line, worded_errors
+from sbdash.reporting.worded import worded_as
 from sbdash.settings.schema import Settings
 from sbdash.studies.progress import Progress, no_progress
 from sbdash.studies.replay import Backtest, Draft, backtest
 
 
-class Replay(Backtest):
+class Replay(Backtest, display.Printable):
     """`rebalances` also has a `note`: why the holdings were kept, or why all is cash."""
 
     @property
@@ -44,7 +44,6 @@ class Replay(Backtest):
         return tuple(map(limit_line, self.limits_in_force))
 
     def blocks(self) -> list[display.Block]:
-        """The result for a person, in reading order."""
         first, last = self.value.index[[0, -1]]
         span, count = f"{first:%Y-%m-%d} to {last:%Y-%m-%d}", len(self.rebalances)
         stats = self.stats.rename(columns=self.labels).T
@@ -60,12 +59,6 @@ class Replay(Backtest):
                 [*sentences.idle_dates(self), *self.notes], self.left_out["reason"].to_dict()
             ),
         ]
-
-    def __repr__(self) -> str:
-        return display.as_text(self.blocks())
-
-    def _repr_html_(self) -> str:
-        return display.as_html(self.blocks())
 
 
 def replay(
@@ -101,5 +94,4 @@ def replay_study(
     rebalances = found.rebalances.copy()
     causes = [sentences.cause(found.causes.get(date)) for date in rebalances.index]
     rebalances.insert(rebalances.columns.get_loc("sb_alone") + 1, "note", causes)
-    data = {field.name: getattr(found, field.name) for field in fields(found)}
-    return Replay(**data | {"rebalances": rebalances})
+    return worded_as(Replay, found, rebalances=rebalances)
