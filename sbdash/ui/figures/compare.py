@@ -6,8 +6,8 @@ from typing import Any
 from sbdash.reporting.comparison import growth_series, weights_table
 from sbdash.reporting.exports.origin import slug
 from sbdash.reporting.pins import Pin
-from sbdash.ui.figures.replay import iso_days, value_axis
 from sbdash.ui.figures.style import PALETTE, Figure, axis, empty, escape, figure, note
+from sbdash.ui.figures.time_series import iso_days, value_axis
 
 _MOST_BARS = 150
 _LONGEST_DATA_NAME = 40

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sbdash.market.quality import KINDS, Finding
 from sbdash.ui.figures.style import ACCENT, ORANGE, Figure, axis, escape, figure, note
+from sbdash.ui.figures.time_series import iso_days
 
 MOST_BARS = 24
 _STEPS = 600  # about one for each pixel or two
@@ -41,13 +42,13 @@ def _bars(
         "orientation": "h",
         "name": "Has prices",
         "y": assets.tolist(),
-        "base": _iso(begins),
+        "base": iso_days(begins),
         "x": ((ends - begins) / pd.Timedelta(milliseconds=1)).tolist(),
         "width": 0.55,
         "marker": {"color": ACCENT, "opacity": 0.75},
         "hovertext": [
             f"<b>{escape(tickers[asset])}</b><br>{begin} to {last}"
-            for asset, begin, last in zip(assets, _iso(begins), _iso(lasts), strict=True)
+            for asset, begin, last in zip(assets, iso_days(begins), iso_days(lasts), strict=True)
         ],
         "hoverinfo": "text",
     }
@@ -87,7 +88,7 @@ def _count(covered: np.ndarray, edges: pd.DatetimeIndex) -> Figure:
     area = {
         "type": "scatter",
         "mode": "lines",
-        "x": _iso(edges),
+        "x": iso_days(edges),
         "y": [*counts, counts[-1]],
         "line": {"color": ACCENT, "shape": "hv"},
         "fill": "tozeroy",
@@ -101,7 +102,3 @@ def _count(covered: np.ndarray, edges: pd.DatetimeIndex) -> Figure:
         xaxis=axis(type="date"),
         yaxis=axis("Assets with a price", ",d", range=[0, covered.shape[1] * 1.05]),
     )
-
-
-def _iso(dates: pd.DatetimeIndex) -> list[str]:
-    return dates.strftime("%Y-%m-%d").tolist()

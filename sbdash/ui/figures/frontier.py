@@ -10,10 +10,9 @@ from sbdash.settings.field_types import percent
 from sbdash.ui.figures.stack import stacked_weights
 from sbdash.ui.figures.style import (
     ACCENT,
+    COLOURS,
     FAINT,
     GREY,
-    PALETTE,
-    TEAL,
     Figure,
     axis,
     empty,
@@ -27,9 +26,9 @@ _LABEL_SIZE = 0.04  # as a share of each axis
 _ASSETS_IN_VIEW = 0.97  # of many, so that a few wild ones do not squeeze the frontier
 _SMALLEST_GAP = 1e-6  # a log axis has no zero
 _ALTERNATIVES = {
-    "current": {"color": PALETTE[3], "size": 15, "symbol": "star"},
-    "equal_weight": {"color": GREY, "size": 13, "symbol": "diamond"},
-    "benchmark": {"color": TEAL, "size": 12, "symbol": "square"},
+    "current": {"size": 15, "symbol": "star"},
+    "equal_weight": {"size": 13, "symbol": "diamond"},
+    "benchmark": {"size": 12, "symbol": "square"},
 }
 _PICKS = {
     "min-risk": "triangle-left",
@@ -79,10 +78,9 @@ def frontier_figure(result: Frontier) -> Figure:
         )
     )
     alternatives = result.alternatives
-    traces += [
-        points(escape(result.labels[name]), alternatives.loc[[name]], marker=_ALTERNATIVES[name])
-        for name in alternatives.index
-    ]
+    for name in alternatives.index:
+        marker = {"color": COLOURS[name], **_ALTERNATIVES[name]}
+        traces.append(points(escape(result.labels[name]), alternatives.loc[[name]], marker=marker))
     traces += [
         points(result.pick_label(goal), result.picked.loc[[goal]], marker=_ring(_PICKS[goal]))
         for goal in result.picked.index

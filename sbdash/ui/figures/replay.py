@@ -12,6 +12,7 @@ from sbdash.ui.figures.style import (
     GREY,
     ORANGE,
     PALETTE,
+    PINK,
     TEAL,
     Figure,
     axis,
@@ -19,19 +20,19 @@ from sbdash.ui.figures.style import (
     escape,
     figure,
 )
+from sbdash.ui.figures.time_series import iso_days, value_axis
 
 _LINES = {
     "portfolio": {"color": ACCENT, "width": 1.8},
     "equal_weight": {"color": GREY, "width": 1.4},
     "index": {"color": TEAL, "width": 1},
     "benchmark": {"color": TEAL, "width": 1.2},
-    "buy_and_hold": {"color": PALETTE[3], "width": 1},
+    "buy_and_hold": {"color": PINK, "width": 1},
     "risk_parity": {"color": PALETTE[5], "width": 1},
 }
 _WASH = "rgba(70, 112, 238, 0.14)"
 _NOTHING = "rgba(141, 150, 167, 0.05)"
 _TOO_SHORT = "The replay is too short for rolling figures."
-_LOG_FROM = 4  # the ratio of highest to lowest value beyond which early years would look flat
 _MOST_ROWS = 22  # of the heat map
 _MOST_BARS = 150
 _DRAFT_POINTS = 400
@@ -50,13 +51,6 @@ def growth_so_far(draft: Draft) -> Figure:
     labels = sentences.STRATEGIES | {"index": str(draft.index_name)}
     y_axis = value_axis("Value of 1 invested", table.min(axis=None), table.max(axis=None))
     return _over(draft.dates, _traces(table, labels, ",.3f", list(table)), y_axis)
-
-
-def value_axis(title: str, low: float, high: float) -> dict[str, Any]:
-    if low <= 0 or high / low <= _LOG_FROM:
-        return axis(title)
-    ticks = [m * 10.0**power for power in range(-4, 9) for m in (1, 2, 5)]
-    return axis(f"{title} (log scale)", ",~g", type="log", tickvals=ticks)
 
 
 def drawdown(result: Replay) -> Figure:
@@ -79,7 +73,7 @@ def risk(result: Replay) -> Figure:
     """With a benchmark, the tracking error; the volatility is then a click away in the legend."""
     if result.rolling.empty:
         return empty(_TOO_SHORT)
-    days = iso_days(result.weights.index.append(result.value.index[-1:]))
+    days = _period_edges(result)
     traces: list[dict[str, Any]] = []
     for name, colour in zip(result.risk.index[::-1], (ACCENT, PALETTE[6]), strict=False):
         predicted = result.rebalances[f"predicted_{name}"].ffill()
@@ -111,8 +105,7 @@ def weights(result: Replay) -> Figure:
         return empty("Nothing was held at any rebalance.")
     rows, rest = _weight_rows(result)
     rest["(cash)"] = 1 - result.rebalances["invested"]
-    # One more than the columns, so these are their edges.
-    edges = iso_days(result.weights.index.append(result.value.index[-1:]))
+    edges = _period_edges(result)
     # The sums below would wash the other rows out, so they have a scale of their own.
     maps = [
         _heat(rows, edges, ACCENT, {"len": 0.74, "y": 1, "yanchor": "top"}),
@@ -163,6 +156,11 @@ def yearly_lead(result: Replay) -> Figure:
         yaxis=axis("Return less equal weight's", ".1~%", fixedrange=True),
         margin={"b": 28},
     )
+
+
+def _period_edges(result: Replay) -> list[str]:
+    """Each rebalance's date, and then the last day."""
+    return iso_days(result.weights.index.append(result.value.index[-1:]))
 
 
 def _weight_rows(result: Replay) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -251,7 +249,3 @@ def _over(dates: pd.DatetimeIndex, traces: list[dict[str, Any]], y_axis: dict[st
         legend={"traceorder": "normal"},
         margin={"b": 28},
     )
-
-
-def iso_days(dates: pd.Index) -> list[str]:
-    return np.datetime_as_string(dates.to_numpy(), "D").tolist()

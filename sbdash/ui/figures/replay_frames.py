@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from sbdash.reporting.replay import Replay
-from sbdash.ui.figures.replay import iso_days
 from sbdash.ui.figures.style import ACCENT, ORANGE, TEAL, axis, escape, figure, note
+from sbdash.ui.figures.time_series import iso_days
 
 _BARS = {"Held": ACCENT, "Entered": TEAL, "Left (as it was)": ORANGE}
 
