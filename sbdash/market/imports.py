@@ -8,7 +8,7 @@ from sbdash.market import files
 from sbdash.market.dataset import Dataset, Moments
 from sbdash.market.files.by_ticker.companies import require_sectors
 from sbdash.market.files.wording import Loss, counted
-from sbdash.model.checks import moments
+from sbdash.model.moments import moments
 
 
 def of_prices(name: str, reading: files.Reading) -> Dataset:

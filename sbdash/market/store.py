@@ -22,7 +22,7 @@ from sbdash import folders
 from sbdash.errors import InputError
 from sbdash.market.atomic import delete, remove_older, replacing, sweep_drafts
 from sbdash.market.dataset import Dataset, Entry, Moments, Request
-from sbdash.model.checks import checked_covariance
+from sbdash.model.moments import checked_covariance
 
 # Format 2 adds `names`, and a last price of 0. A reader of format 1 would drop the names at the
 # next rename, and divide by the zero.

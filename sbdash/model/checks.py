@@ -3,19 +3,14 @@
 import reprlib
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from math import inf, isfinite, isnan
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.model.covariance import Covariance, RiskModel
-from sbdash.model.definiteness import first_indefinite, is_semi_definite, rounding_deficit
 from sbdash.model.terms import LIMIT_TOLERANCE
-
-_ASYMMETRY = 1e-8
-_TILE = 256
 
 
 def some(labels: Iterable[Hashable], most: int = 6) -> str:
@@ -74,7 +69,7 @@ def per_asset(values: Any, tickers: pd.Index, field: str, absent: float | None) 
         values = pd.Series(dict(values), dtype=object)
     array = floats(values, field)
     if isinstance(values, pd.Series) and not values.index.equals(tickers):
-        order = _positions(tickers, values.index, field, complete=absent is None)
+        order = aligned_positions(tickers, values.index, field, complete=absent is None)
         array = np.append(array, absent or 0.0)[order]
     if array.shape not in ((), (len(tickers),)):
         raise InputError(
@@ -125,53 +120,17 @@ def refuse(bad: np.ndarray, values: np.ndarray, tickers: pd.Index, field: str, m
         raise InputError(f"{field} must be {must}. Mend it for {shown}.", field=field)
 
 
-def moments(mu: Any, cov: Any) -> tuple[np.ndarray, Any]:
-    """μ and its risk model, both in μ's order. A table or an array gives a `Covariance`."""
-    if isinstance(mu, Mapping):
-        mu = pd.Series(dict(mu), dtype=object)
-    shape = floats(mu, "mu").shape
-    if len(shape) != 1 or shape[0] == 0:
-        raise InputError(
-            f"mu has shape {shape}. Give one expected return for each asset, and at least one.",
-            field="mu",
-        )
-    ceilings.ASSETS.check(shape[0], field="mu")
-    tickers = mu.index if isinstance(mu, pd.Series) else pd.RangeIndex(shape[0])
-    _require_unique(tickers, "mu")
-    if isinstance(cov, pd.DataFrame):
-        cov = checked_covariance(cov)
-    elif not isinstance(cov, RiskModel):
-        cov = _checked_matrix(floats(cov, "cov").copy(), tickers)
-    if isinstance(mu, pd.Series) and not cov.tickers.equals(tickers):
-        order = _positions(tickers, cov.tickers, "cov", complete=True)
-        cov = cov.take(order)
-    return per_asset(mu, cov.tickers, "mu", None), cov
-
-
-def checked_covariance(frame: pd.DataFrame) -> Covariance:
-    _require_unique(frame.index, "cov")
-    matrix = floats(frame, "cov")
-    if not frame.columns.equals(frame.index):
-        _require_unique(frame.columns, "cov")
-        if odd := set(frame.columns) ^ set(frame.index):
-            raise InputError(
-                f"The rows and columns of cov have different labels: {some(sorted(map(str, odd)))}."
-                " Give each ticker both a row and a column.",
-                field="cov",
-            )
-        matrix = matrix[:, frame.columns.get_indexer(frame.index)]
-    return _checked_matrix(matrix, frame.index, frame.copy(deep=False))
-
-
-def _require_unique(labels: pd.Index, field: str) -> None:
+def require_unique(labels: pd.Index, field: str) -> None:
     if not labels.is_unique:
         repeated = some(labels[labels.duplicated()].unique())
         raise InputError(f"{field} lists {repeated} more than once. Keep one.", field=field)
 
 
-def _positions(tickers: pd.Index, labels: pd.Index, field: str, *, complete: bool) -> np.ndarray:
+def aligned_positions(
+    tickers: pd.Index, labels: pd.Index, field: str, *, complete: bool
+) -> np.ndarray:
     """Where each ticker stands among `labels`; −1 if it does not."""
-    _require_unique(labels, field)
+    require_unique(labels, field)
     order = labels.get_indexer(tickers)
     faults = []
     if (order >= 0).sum() < len(labels):
@@ -185,69 +144,3 @@ def _positions(tickers: pd.Index, labels: pd.Index, field: str, *, complete: boo
             field=field,
         )
     return order
-
-
-def _checked_matrix(
-    given: np.ndarray, tickers: pd.Index, owner: pd.DataFrame | None = None
-) -> Covariance:
-    size = len(tickers)
-    if given.shape != (size, size):
-        raise InputError(
-            f"cov has shape {given.shape}, and {size} assets need ({size}, {size}).", field="cov"
-        )
-    # pandas stores by column, and a symmetric matrix may be read either way.
-    matrix = np.ascontiguousarray(given.T if given.flags.f_contiguous else given)
-    if not _is_symmetric(matrix):
-        _require_finite(matrix, tickers)
-        matrix = _symmetrised(matrix, tickers)
-    if is_semi_definite(matrix):
-        return Covariance(tickers, matrix, owner)
-    _require_finite(matrix, tickers)
-    if (deficit := rounding_deficit(matrix)) is None:
-        _explain_indefinite(matrix, tickers)
-    return Covariance(tickers, matrix, owner, deficit)
-
-
-def _is_symmetric(matrix: np.ndarray) -> bool:
-    """Compared in tiles, so that the transposed reads stay in the cache."""
-    tiles = [slice(start, start + _TILE) for start in range(0, len(matrix), _TILE)]
-    return all(
-        (matrix[rows, columns] == matrix[columns, rows].T).all()
-        for index, rows in enumerate(tiles)
-        for columns in tiles[index:]
-    )
-
-
-def _require_finite(matrix: np.ndarray, tickers: pd.Index) -> None:
-    if (bad := ~np.isfinite(matrix)).any():
-        row, column = np.unravel_index(bad.argmax(), bad.shape)
-        raise InputError(
-            f"cov is NaN or infinite for {tickers[row]} and {tickers[column]}. Every entry must be "
-            "a finite number: leave out assets that have no history.",
-            field="cov",
-        )
-
-
-def _symmetrised(matrix: np.ndarray, tickers: pd.Index) -> np.ndarray:
-    difference = np.abs(matrix - matrix.T)
-    row, column = np.unravel_index(difference.argmax(), difference.shape)
-    if difference[row, column] > _ASYMMETRY * np.abs(matrix.diagonal()).max():
-        raise InputError(
-            f"cov is not symmetric: {tickers[row]} and {tickers[column]} have both "
-            f"{matrix[row, column]:.9g} and {matrix[column, row]:.9g}. Make the two equal.",
-            field="cov",
-        )
-    return np.ascontiguousarray((matrix + matrix.T) / 2)
-
-
-def _explain_indefinite(matrix: np.ndarray, tickers: pd.Index) -> NoReturn:
-    if (negative := matrix.diagonal() < 0).any():
-        cause = f"the variance of {some(tickers[negative])} is negative"
-    else:
-        last = tickers[first_indefinite(matrix)]
-        cause = f"a mix of {last} and the assets before it would have a negative variance"
-    raise InputError(
-        f"cov is not positive semi-definite: {cause}. Estimate every entry from the same dates, "
-        "keep more digits, or shrink it towards its diagonal.",
-        field="cov",
-    )

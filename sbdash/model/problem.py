@@ -14,6 +14,7 @@ from sbdash.errors import InputError
 from sbdash.model import checks, constraints, objective, rules
 from sbdash.model.constraints import Constraint, SelfFinancing
 from sbdash.model.covariance import RiskModel
+from sbdash.model.moments import moments
 from sbdash.model.objective import Cost, Objective, RiskPenalty
 from sbdash.model.rules import Frozen, KeepHoldings, Rule
 from sbdash.model.terms import Step, Term
@@ -95,7 +96,7 @@ class Problem:
         self.gamma = checks.number(gamma, "gamma")
         self.bits = _checked_bits(bits)
         self.risk: RiskModel
-        self.mu, self.risk = checks.moments(mu, cov)
+        self.mu, self.risk = moments(mu, cov)
         tickers = self.tickers = self.risk.tickers
         self.unit = checks.per_asset(unit, tickers, "unit", None)
         checks.refuse(self.unit <= 0, self.unit, tickers, "unit", "above 0")

@@ -7,7 +7,7 @@ import pytest
 from sbdash.errors import InfeasibleError
 from sbdash.market import catalogue, samples
 from sbdash.market.dataset import Dataset, Moments
-from sbdash.model import checks
+from sbdash.model.moments import moments
 from sbdash.reporting import sentences
 from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
@@ -61,7 +61,7 @@ def test_a_singular_covariance_that_was_rounded_is_solved_with_a_note(digits):
     returns = pd.DataFrame(np.random.default_rng(0).normal(0, 0.2, (100, 300))).rename(columns=str)
     saved = returns.cov().map(lambda entry: float(f"{entry:.{digits}g}"))
     assert np.linalg.eigvalsh(saved).min() < 0
-    mu, risk = checks.moments(returns.mean() + 0.05, saved)
+    mu, risk = moments(returns.mean() + 0.05, saved)
     market = Dataset(name="Rounded", moments=Moments(pd.Series(mu, risk.tickers), risk))
     reopened = catalogue.load(catalogue.save(market).key)
     result = allocate_study(reopened, Settings(max_names=3))

@@ -21,7 +21,7 @@ from sbdash.market.files.layout.names import as_ticker
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import listed, quoted
-from sbdash.model.checks import checked_covariance
+from sbdash.model.moments import checked_covariance
 
 _VOLATILITY_WORDS = ranked("""
     volatility volatilitypct vol volpct sigma σ stdev stddev std sd standarddeviation risk

@@ -13,9 +13,9 @@ from sbdash.studies.rebalance.context import (
 )
 from sbdash.studies.rebalance.costs import trading_costs
 from sbdash.studies.rebalance.forecast import Figures, figures_table
-from sbdash.studies.rebalance.goals import Optimality
 from sbdash.studies.rebalance.holdings import current_figures
 from sbdash.studies.rebalance.names import NO_SECTOR, check_names
+from sbdash.studies.rebalance.optimality import Optimality
 from sbdash.studies.rebalance.result import StudyResult
 from sbdash.studies.rebalance.solve import Rebalance, solve_rebalance
 

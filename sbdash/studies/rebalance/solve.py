@@ -17,8 +17,9 @@ from sbdash.studies.notes import Note
 from sbdash.studies.rebalance.account import TradeList
 from sbdash.studies.rebalance.context import RebalanceContext
 from sbdash.studies.rebalance.forecast import Figures
-from sbdash.studies.rebalance.goals import Found, Optimality, Point, max_sharpe, target_risk
+from sbdash.studies.rebalance.gamma_search import Found, Point, max_sharpe, target_risk
 from sbdash.studies.rebalance.infeasibility import clashes_as_set
+from sbdash.studies.rebalance.optimality import Optimality
 from sbdash.studies.rebalance.sensitivity import Sensitivity
 from sbdash.studies.rebalance.sizing import SizedProblem, size
 

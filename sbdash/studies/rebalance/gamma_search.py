@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import ceil, inf, sqrt
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from sbdash.model.problem import Problem
 from sbdash.model.terms import Coefficients, Feature, Term
 from sbdash.settings.field_types import percent
 from sbdash.solver.results import Report, Solution, Status
+from sbdash.studies.rebalance.optimality import Optimality
 from sbdash.studies.rebalance.sizing import SizedProblem
 
 _FIRST_GAMMA = 3.0
@@ -30,22 +31,6 @@ _MOST_FLOORS = 12  # solves for a portfolio off the hull
 _EXACT = 1e-7  # relatively: a few times the tolerance of each solve's own proof
 _ROUGH = 1e-3  # where the solves are not proven, a finer search could prove nothing
 _LEAST_GAIN = 1e-8  # in reward, above the tolerance on a limit
-
-
-class Optimality(NamedTuple):
-    """How good an answer is, by its goal's own measure: a utility, a Sharpe ratio or a return."""
-
-    status: Status
-    value: float
-    bound: float | None
-
-    @classmethod
-    def of(cls, solution: Solution) -> Self:
-        return cls(solution.status, solution.utility, solution.bound)
-
-    @property
-    def proven(self) -> bool:
-        return self.status is Status.PROVEN
 
 
 @dataclass(frozen=True, eq=False)
