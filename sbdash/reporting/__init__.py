@@ -1,1 +1,1 @@
-"""Results as files: CSV, Excel and JSON."""
+"""Results in words and as files: sentences, tables, JSON, CSV, Excel and reports."""

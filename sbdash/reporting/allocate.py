@@ -15,8 +15,10 @@ from sbdash.studies.progress import Progress, no_progress
 from sbdash.studies.rebalance import figures_table
 from sbdash.studies.yardstick import Yardstick
 
-_SHOWN = ("name", "units", "current_weight", "weight", "active_weight", "historical_return")
-_SHOWN_TOO = ("expected_return", "volatility", "risk_share")
+_SHOWN = (
+    *("name", "units", "current_weight", "weight", "active_weight"),
+    *("historical_return", "expected_return", "volatility", "risk_share"),
+)
 
 
 class Allocation(SolvedAllocation, Worded, display.Printable):
@@ -63,7 +65,7 @@ class Allocation(SolvedAllocation, Worded, display.Printable):
         blocks: list[display.Block] = [
             display.headline(self.date, count, invested, self.verdict),
             *self.warnings,
-            display.Table("", self.held.filter([*_SHOWN, *_SHOWN_TOO])),
+            display.Table("", self.held.filter(_SHOWN)),
             display.Table(
                 f"Estimates, {per}", equal_weight_once(self.figures, self).rename(self.labels)
             ),

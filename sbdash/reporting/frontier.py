@@ -59,7 +59,7 @@ class Frontier(SolvedFrontier, Worded):
 
     @property
     def unmet(self) -> dict[str, str]:
-        """Why, by goal that could not."""
+        """By goal that could not be met: why."""
         return {
             goal: sentences.error_sentence(pick.outcome)
             for goal, pick in self.picks.items()

@@ -16,7 +16,7 @@ class Plan(SolvedPlan, Worded):
 
     @property
     def credit(self) -> str:
-        return sentences.credit(self.report, Yardstick.of_plan(self.settings))
+        return sentences.credit(self.report, Yardstick.of_utility(self.settings))
 
 
 def plan_study(dataset: Dataset, settings: Settings, progress: Progress = no_progress) -> Plan:

@@ -30,7 +30,7 @@ def allocation_record(result: Allocation) -> Record:
         "cash": result.cash,
         **asdict(result.portfolio),
         "gross": result.gross,
-        **_evidence(result),
+        **_solve_status(result),
         "equal_weight": asdict(result.equal_weight),
         "current": result.current and asdict(result.current) | {"weights": _current(result)},
         "active_weights": result.assets.get("active_weight"),
@@ -56,7 +56,7 @@ def plan_record(result: Plan) -> Record:
             }
             for period, trades in enumerate(result.trades, start=1)
         ],
-        **_evidence(result),
+        **_solve_status(result),
         "current": result.figures.loc[0].to_dict() | {"weights": nonzero(result.weights.loc[0])},
         "gain_over_all_at_once": result.gain_over(AT_ONCE),
         "gain_over_no_trades": result.gain_over(NO_TRADES),
@@ -106,7 +106,7 @@ def _remarks(result: Worded) -> Record:
     }
 
 
-def _evidence(result: Allocation | Plan) -> Record:
+def _solve_status(result: Allocation | Plan) -> Record:
     """`bound` is always on the utility, and `goal_bound` on what the goal maximises."""
     solution, optimality = result.report.solution, result.optimality
     is_searched = isinstance(result, Allocation) and result.settings.goal in SEARCHED_GOALS

@@ -18,7 +18,7 @@ def allocation_sheets(result: Allocation) -> Sheets:
     sheets = {"Weights": assets, "Estimates": result.figures}
     if result.trades is not None:
         sheets |= {"Trades": result.trades.orders, "Cash": cash_table([result.trades])}
-    sheets = with_formats(sheets)
+    sheets = _with_formats(sheets)
     if result.changes is not None:
         sheets["Changes"] = formatted(result.changes, others=PERCENT)
     if result.sectors is not None:
@@ -48,9 +48,9 @@ def main_sheet(sheets: Sheets) -> str:
 def plan_sheets(result: Plan) -> Sheets:
     facts = [("Date", result.date), ("Verdict", result.verdict), ("Search", result.credit)]
     return {
-        **with_formats({"Trades": result.orders, "Cash": cash_table(result.trades)}),
+        **_with_formats({"Trades": result.orders, "Cash": cash_table(result.trades)}),
         "Weights": formatted(result.weights, others=PERCENT),
-        **with_formats({"Estimates": result.figures}),
+        **_with_formats({"Estimates": result.figures}),
         "Utility so far": result.utility,
         **_remarks(facts, result),
     }
@@ -66,7 +66,7 @@ def frontier_sheets(result: Frontier) -> Sheets:
     }
     facts = [("Date", result.date), *result.unmet.items()]
     return {
-        **with_formats(tables),
+        **_with_formats(tables),
         "Weights": formatted(result.weights, others=PERCENT),
         **_remarks(facts, result),
     }
@@ -77,7 +77,7 @@ def _remarks(facts: list, result: Worded) -> Sheets:
     return notes_sheets([*facts, *warnings], result.notes, result.left_out)
 
 
-def with_formats(sheets: Sheets) -> Sheets:
+def _with_formats(sheets: Sheets) -> Sheets:
     return {title: formatted(table, **FORMATS) for title, table in sheets.items()}
 
 

@@ -1,4 +1,4 @@
-"""A utility in an analyst's units."""
+"""How a utility is shown: as itself, or as the risk that it stands for."""
 
 from math import sqrt
 from typing import NamedTuple, Self
@@ -12,11 +12,13 @@ RISK_ONLY_GAMMA = 100.0
 
 
 class Yardstick(NamedTuple):
-    name: str = "utility"  # or "volatility" or "tracking error", where it is nothing else
+    name: str = (
+        "utility"  # or "volatility" or "tracking error", where the utility is only that risk
+    )
     is_rate: bool = False  # a share of the capital; in the paper's units it is a plain number
 
     @classmethod
-    def of_plan(cls, settings: Settings) -> Self:
+    def of_utility(cls, settings: Settings) -> Self:
         return cls(is_rate=settings.sizing != "paper")
 
     @classmethod
@@ -24,7 +26,7 @@ class Yardstick(NamedTuple):
         costs = (settings.cost_bps, settings.quadratic_cost, settings.fee, settings.borrow_bps)
         is_paper = "paper" in (settings.sizing, settings.model)
         if settings.goal not in RISK_ONLY_GOALS or is_paper or any(costs):
-            return cls.of_plan(settings)
+            return cls.of_utility(settings)
         return cls("volatility" if settings.goal == "min-risk" else "tracking error", True)
 
     def value(self, utility: float) -> float:

@@ -11,7 +11,7 @@ from sbdash.reporting.sheets import Sheets, notes_sheets
 _INTERVAL = ("sharpe_difference", "sharpe_difference_low", "sharpe_difference_high")
 
 
-def statistics_table(result: Replay) -> pd.DataFrame:
+def _statistics(result: Replay) -> pd.DataFrame:
     """By strategy, with the portfolio's Sharpe ratio less that strategy's."""
     table = result.stats.T.join(result.sharpe_differences.set_axis(_INTERVAL, axis=1))
     return table.rename(index=result.labels).rename_axis("strategy")
@@ -32,7 +32,7 @@ def replay_sheets(result: Replay) -> Sheets:
     return {
         "Value": formatted(result.value, others="0.0000"),
         "Weights": formatted(result.weights, others=PERCENT),
-        "Statistics": formatted(statistics_table(result), others=PERCENT, **ratios),
+        "Statistics": formatted(_statistics(result), others=PERCENT, **ratios),
         "Rebalances": formatted(result.rebalances, others=PERCENT, names="0", orders="0"),
         "Returns by year": formatted(result.yearly, others=PERCENT),
         "Rolling": formatted(rolling, others=PERCENT),

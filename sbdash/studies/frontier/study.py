@@ -27,7 +27,7 @@ from sbdash.studies.rebalance import (
 from sbdash.studies.rebalance.grid import largest_weight
 from sbdash.studies.rebalance.sizing import SizedProblem, size
 
-BITS_TRIED = range(1, 9)
+_BITS_TRIED = range(1, 9)
 _SWEEP, _PICKS, _BITS = (0.0, 0.55), (0.55, 0.8), (0.8, 1.0)  # shares of the work
 # Around the γ at which equal weight's risk offsets a good asset's return. Below it the portfolio
 # chases return alone, and above it holds little but cash, or has the least risk allowed.
@@ -129,7 +129,7 @@ def _picks(
     if target is None:  # equal weight's, as a number short enough to type
         scale = 1e3 if context.estimates.years == 1 else 1e5
         target = min(floor(equal_weight.volatility * scale) / scale, 3.0)
-    # Alone, that goal would drop the automatic cap, and so leave this frontier.
+    # Left to itself, `track` would drop the automatic cap, and so leave this frontier.
     goals: dict[str, Remedy] = {"track": {"max_weight": largest_weight(context, settings)}}
     if settings.goal == "utility":
         goals = {"min-risk": {}, "max-sharpe": {}, "target-risk": {"target_volatility": target}}
@@ -144,7 +144,7 @@ def _bits(context: RebalanceContext, settings: Settings, progress: Progress) -> 
         settings = settings.changed(max_weight=1 / settings.k, max_names=settings.k)
     if settings.sizing != "paper":
         settings = settings.changed(sizing="capped")
-    tried, effort = sorted({*BITS_TRIED, settings.bits}), settings.effort * _BITS_EFFORT
+    tried, effort = sorted({*_BITS_TRIED, settings.bits}), settings.effort * _BITS_EFFORT
     cases = {bits: (f"α = {bits}", settings.changed(bits=bits, effort=effort)) for bits in tried}
     rows = {}
     for bits, solved in _solve_each(

@@ -23,7 +23,7 @@ from sbdash.studies.rebalance import (
     figures_table,
     solve_rebalance,
 )
-from sbdash.studies.rebalance.infeasibility import clashes_as_set
+from sbdash.studies.rebalance.infeasibility import conflicts_as_limits
 from sbdash.studies.rebalance.sizing import SizedProblem, size
 from sbdash.studies.yardstick import Yardstick
 
@@ -58,8 +58,8 @@ def solve_plan(
     periods = [held_for(fade) for fade in fading[:, None]]
     sized, problems = periods[0], [period.problem for period in periods]
     options, current = settings.solver_options(), sized.problem.current
-    checkpoint = stage_reporter(progress, 0.1, 0.8, Yardstick.of_plan(settings))
-    with clashes_as_set(sized):
+    checkpoint = stage_reporter(progress, 0.1, 0.8, Yardstick.of_utility(settings))
+    with conflicts_as_limits(sized):
         report = plan_with_report(problems, options, checkpoint)
     path = report.solution.units.to_numpy()
     try:

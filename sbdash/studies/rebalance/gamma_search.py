@@ -54,7 +54,9 @@ class Point:
 
     @cached_property
     def reward(self) -> float:
-        return reward(self.sized.problem, self.units)
+        problem = self.sized.problem
+        step = problem.step(self.units)
+        return float(step.weights @ problem.mu) + sum(c.utility(step) for c in _costs(problem))
 
     @property
     def sharpe(self) -> float:
@@ -69,12 +71,6 @@ class Found(NamedTuple):
     point: Point
     optimality: Optimality
     solves: int = 1
-
-
-def reward(problem: Problem, units: np.ndarray) -> float:
-    step = problem.step(units)
-    costs = [term for term in problem.terms if isinstance(term, Cost)]
-    return float(step.weights @ problem.mu) + sum(cost.utility(step) for cost in costs)
 
 
 def max_sharpe(solve: Solver, scale: float, effort: float) -> Found:
@@ -105,7 +101,11 @@ def max_sharpe(solve: Solver, scale: float, effort: float) -> Found:
             (ceiling, at, gamma)
             for at, ceiling in enumerate(ceilings(lambda solution: solution.utility))
             if ceiling > best + tolerance * abs(best)
-            and (gamma := _between(points[at - 1], points[at]) if at else _lower(points[0]))
+            and (
+                gamma := _gamma_between(points[at - 1], points[at])
+                if at
+                else _gamma_below(points[0])
+            )
         ]
         if not gaps:
             break
@@ -114,8 +114,8 @@ def max_sharpe(solve: Solver, scale: float, effort: float) -> Found:
 
     found = max(points, key=lambda point: (round(point.sharpe, 12), point.reward))
     bound = None
-    if found.reward > 0 and _height(points[-1].report.solution) <= _LEAST_GAIN:
-        bound = max(found.sharpe, *ceilings(_height))
+    if found.reward > 0 and _upper_bound(points[-1].report.solution) <= _LEAST_GAIN:
+        bound = max(found.sharpe, *ceilings(_upper_bound))
     return Found(found, _optimality(points, found.sharpe, bound), len(points))
 
 
@@ -142,10 +142,10 @@ def target_risk(solve: Solver, scale: float, effort: float, volatility: float) -
 
     while len(points) < _MOST_SOLVES * max(effort, 1) and not is_close(hull_ceiling(), best()):
         at = next(at for at, point in enumerate(points) if point.variance <= target)
-        if not at or not (level := _between(points[at - 1], points[at])):
+        if not at or not (level := _gamma_between(points[at - 1], points[at])):
             break
         points.insert(at, solve(level))
-    bound = min(_height(point.report.solution) + point.gamma / 2 * target for point in points)
+    bound = min(_upper_bound(point.report.solution) + point.gamma / 2 * target for point in points)
     found, solves = best(), len(points)
 
     # Below the hull: the least risk with a floor on the reward. By turns, the floor halves the gap
@@ -187,26 +187,29 @@ def _least_risk_above(
 ) -> tuple[Point | None, bool]:
     """Also whether it is proven that no portfolio above the floor meets the target."""
     problem, gamma = near.sized.problem, 1000 * near.gamma
-    costs = tuple(term for term in problem.terms if isinstance(term, Cost))
     try:
-        point = solve(gamma, _RewardFloor(problem.mu, costs, high=-floor))
+        point = solve(gamma, _RewardFloor(problem.mu, _costs(problem), high=-floor))
     except (InfeasibleError, NotFoundError) as error:
         return None, isinstance(error, InfeasibleError)
-    return point, _height(point.report.solution) < floor - gamma / 2 * target
+    return point, _upper_bound(point.report.solution) < floor - gamma / 2 * target
+
+
+def _costs(problem: Problem) -> tuple[Cost, ...]:
+    return tuple(term for term in problem.terms if isinstance(term, Cost))
 
 
 def _tolerance(points: list[Point]) -> float:
     return _EXACT if all(point.report.solution.proven for point in points) else _ROUGH
 
 
-def _height(solution: Solution) -> float:
-    """Of the line that no portfolio lies above."""
+def _upper_bound(solution: Solution) -> float:
+    """On the utility: the height of the line that no portfolio lies above."""
     return (
         solution.utility if solution.proven else inf if solution.bound is None else solution.bound
     )
 
 
-def _between(riskier: Point, safer: Point) -> float | None:
+def _gamma_between(riskier: Point, safer: Point) -> float | None:
     """The γ at which the two are level, where a solve can find a new point of the hull."""
     if riskier.variance <= safer.variance:
         return None
@@ -214,7 +217,7 @@ def _between(riskier: Point, safer: Point) -> float | None:
     return gamma if riskier.gamma * (1 + 1e-9) < gamma < safer.gamma * (1 - 1e-9) else None
 
 
-def _lower(point: Point) -> float | None:
+def _gamma_below(point: Point) -> float | None:
     return point.gamma / 8 if point.gamma > _LOWEST_GAMMA else None
 
 

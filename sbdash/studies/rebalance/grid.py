@@ -21,6 +21,7 @@ _USUAL_LARGEST_WEIGHT = 0.1
 _USUAL_GROSS = 2.0  # with short positions: the most that a margin account ordinarily allows
 _MOST_ORDERS_RESERVED_FOR = 50
 _LEAST_LEFT_AFTER_FEES = 0.5
+_TOKEN_AMOUNT = 1e-300  # an order this small pays the fixed fee and nothing else
 # With fractions of shares, an order below one share is dust, within these shares of the capital.
 _DUST = (5e-4, 0.01)
 
@@ -51,7 +52,7 @@ class Grid:
         return np.where(near, units.round(), units)
 
     def shares(self, units: np.ndarray, account: Account) -> np.ndarray:
-        """What stays, stays exactly."""
+        """A position that is not traded keeps its exact number of shares."""
         if self.lots is not None:
             shares = (units * self.lots).round(9)
         else:
@@ -73,19 +74,19 @@ class Grid:
 def make_grid(context: RebalanceContext, settings: Settings) -> Grid:
     smallest, largest, largest_short = _position_limits(context, settings)
     unit, top, scale, lots = _units(context, settings, np.maximum(largest, largest_short), largest)
-    max_units = np.minimum(_within(largest, unit), top)
-    max_short = np.minimum(_within(largest_short, unit), top)
+    max_units = np.minimum(_whole_units_in(largest, unit), top)
+    max_short = np.minimum(_whole_units_in(largest_short, unit), top)
     if lots is not None and context.account is not None:
         # Whole orders keep a holding's fraction, so its steps lie that far above whole units.
         odd = context.account.shares[: len(unit)] / lots % 1
-        highest = np.minimum(_within(largest - odd * unit, unit) + (odd > 0), top)
+        highest = np.minimum(_whole_units_in(largest - odd * unit, unit) + (odd > 0), top)
         max_units = np.where(max_units > 0, highest, 0)
     min_held = np.maximum(np.ceil(smallest / unit - LIMIT_TOLERANCE), 1)
     max_units[min_held > max_units] = 0
     max_short[min_held > max_short] = 0
 
     # Ten units of 10% and their fees do not fit in the capital. So coarse units are shares of what
-    # is left after the fees, lest a whole unit stay in cash to pay them.
+    # is left after the fees. Otherwise a whole unit would stay in cash to pay them.
     after_fees = _after_fees(context, settings, unit, unit * max_units, max_short.any())
     is_exact = settings.sizing in ("best-k", "invested")
     may_fill = unit @ max_units > after_fees * most_invested(settings)
@@ -194,12 +195,12 @@ def _units(
         )
     # A position of more lots than the bits can count is bought in tens of them, or hundreds.
     share = context.account.share_weights
-    overflow = np.maximum(_within(widest, share * settings.lot) / MOST_UNITS, 1)
+    overflow = np.maximum(_whole_units_in(widest, share * settings.lot) / MOST_UNITS, 1)
     lots = settings.lot * 10 ** np.ceil(np.log10(overflow))
     return share * lots, MOST_UNITS, 1.0, lots
 
 
-def _within(weight: np.ndarray, unit: np.ndarray) -> np.ndarray:
+def _whole_units_in(weight: np.ndarray, unit: np.ndarray) -> np.ndarray:
     return np.floor(weight / unit + LIMIT_TOLERANCE)
 
 
@@ -218,11 +219,11 @@ def _after_fees(
     fewest = ceil(gross / largest.max() - LIMIT_TOLERANCE)
     most = min(gross / unit.min(), settings.max_names or len(unit), _MOST_ORDERS_RESERVED_FOR)
 
-    def buying(amount: float, orders: int) -> float:
+    def cost_of(amount: float, orders: int) -> float:
         return orders * float(account.costs(np.array([amount / orders]))[0])
 
-    fixed = buying(1e-300, max(round(most), fewest))
-    variable = buying(gross, fewest) - buying(1e-300, fewest)
+    fixed = cost_of(_TOKEN_AMOUNT, max(round(most), fewest))
+    variable = cost_of(gross, fewest) - cost_of(_TOKEN_AMOUNT, fewest)
     budget = 1 - float(account.costs(account.weights).sum()) - fixed
     return float(np.clip(budget / (invested + variable), _LEAST_LEFT_AFTER_FEES, 1.0))
 

@@ -14,7 +14,7 @@ from sbdash.studies.rebalance.sizing import SizedProblem, invested_range
 
 
 @contextmanager
-def clashes_as_set(sized: SizedProblem) -> Iterator[None]:
+def conflicts_as_limits(sized: SizedProblem) -> Iterator[None]:
     """Turns the solver's `InfeasibleError` for this problem into a `ClashError`."""
     try:
         yield

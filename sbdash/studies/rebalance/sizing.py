@@ -248,7 +248,7 @@ def _trading(account: Account, settings: Settings, grid: Grid, assets: int) -> d
 
 
 def _caps(account: Account | None, settings: Settings, grid: Grid) -> Iterator[Constraint]:
-    """Selling what is no candidate uses up part of each cap on trading."""
+    """Selling the holdings outside the candidates uses up part of each cap on trading."""
     if (gross := most_gross(settings, bool(grid.max_short_units.any()))) is not None:
         yield GrossExposure(high=gross * grid.scale)
     if account is None:

@@ -18,7 +18,7 @@ from sbdash.studies.rebalance.account import TradeList
 from sbdash.studies.rebalance.context import RebalanceContext
 from sbdash.studies.rebalance.forecast import Figures
 from sbdash.studies.rebalance.gamma_search import Found, Point, max_sharpe, target_risk
-from sbdash.studies.rebalance.infeasibility import clashes_as_set
+from sbdash.studies.rebalance.infeasibility import conflicts_as_limits
 from sbdash.studies.rebalance.optimality import Optimality
 from sbdash.studies.rebalance.sensitivity import Sensitivity
 from sbdash.studies.rebalance.sizing import SizedProblem, size
@@ -70,7 +70,7 @@ class Rebalance:
 
     @property
     def shares_after(self) -> pd.Series | None:
-        """Of the candidates, and of the holdings that are sold because they are none."""
+        """Of the candidates, and then of the other holdings, which are sold."""
         if (account := self.sized.context.account) is None:
             return None
         return pd.Series(account.holdings(self.sized.shares([self.units]))[1], account.tickers)
@@ -101,7 +101,7 @@ def solve_rebalance(
             options = replace(options, effort=settings.effort * _EFFORT_WITHOUT_PROOF)
         return Point(sized, report)
 
-    with clashes_as_set(first):
+    with conflicts_as_limits(first):
         if settings.goal == "max-sharpe":
             found = max_sharpe(solve, first.grid.scale, settings.effort)
         elif settings.goal == "target-risk":

@@ -43,7 +43,7 @@ def trades_figure(result: Plan) -> Figure:
 
 def utility_figure(result: Plan) -> Figure:
     styles = {NO_TRADES: (GREY, "dot"), AT_ONCE: (TEAL, "dash"), PLAN: (ACCENT, "solid")}
-    is_rate = Yardstick.of_plan(result.settings).is_rate
+    is_rate = Yardstick.of_utility(result.settings).is_rate
     traces = [
         {
             "type": "scatter",

@@ -56,7 +56,7 @@ def _picks(result: Frontier) -> list[Any]:
         tiles = [tile(label, result.portfolios.loc[swept.gamma], result.chosen)]
     for goal, pick in result.picks.items():
         label = result.pick_label(goal)
-        # Or a point that holds cash would seem to beat it.
+        # Unless the label says so, a swept point that holds cash would seem to beat this pick.
         if pick.solved and invested_range(pick.solved.sized.settings)[0] > invested_range(swept)[0]:
             label += ", fully invested"
         if pick.solved:

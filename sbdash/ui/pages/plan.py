@@ -39,7 +39,7 @@ def _risk(result: Plan) -> Any:
 
 def _summary(result: Plan) -> list[Any]:
     capital, fees = result.trades[0].capital, result.fees
-    yardstick = Yardstick.of_plan(result.settings)
+    yardstick = Yardstick.of_utility(result.settings)
     style = ".2%" if yardstick.is_rate else ".5f"
 
     def gain(label: str, rival: str) -> Any:
