@@ -10,7 +10,7 @@ from sbdash.cli.commands import app_for
 from sbdash.cli.flags import as_flags, flag_for
 from sbdash.errors import InputError
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def main(arguments: list[str] | None = None) -> None:

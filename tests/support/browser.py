@@ -31,7 +31,6 @@ class Dashboard:
         self.wait_until(
             "Object.entries(arguments[0]).every(([k, v]) => sbdash.same(sbdash.settings[k], v))"
             " && document.querySelector(`#${sbdash.page}-page[data-state=fresh]`)"
-            " && !document.querySelector('.dash-graph--pending')"
             " && [...document.querySelectorAll('.chart')]"
             ".every(chart => !chart.offsetWidth || chart.querySelector('svg'))",
             settings,

@@ -29,7 +29,7 @@ _AXIS = {
     "zerolinecolor": "#b9c1cf",
     "zerolinewidth": 1,
     "ticklabelstandoff": 4,
-    "title": {"standoff": 8, "font": {"size": 12}},
+    "title": {"font": {"size": 12}},
 }
 _TEMPLATE = {
     "layout": {
@@ -59,7 +59,9 @@ def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
 
 
 def axis(title: str = "", tickformat: str = "", **options: Any) -> dict[str, Any]:
-    return {"title": {"text": title}, "tickformat": tickformat, **options}
+    # Plotly measures the labels of any axis with a standoff, even if it has no title.
+    heading = {"text": title, "standoff": 8} if title else {"text": ""}
+    return {"title": heading, "tickformat": tickformat, **options}
 
 
 def fixed_axis(title: str = "", tickformat: str = "", **options: Any) -> dict[str, Any]:

@@ -9,9 +9,6 @@ from dash.development.base_component import Component
 
 from sbdash.ui.browser import Widget
 from sbdash.ui.controls.fields import attributes
-from sbdash.ui.figures.style import empty
-
-_GRAPH_CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "showTips": False}
 
 
 @dataclass(frozen=True)
@@ -63,7 +60,7 @@ class LazyText(Text):
 
 @dataclass(frozen=True)
 class Chart(Part):
-    """A figure in a card. `id` is that of its `dcc.Graph`."""
+    """A figure in a card. `id` is that of its `Plot` (assets/plot.js)."""
 
     title: str
     hint: str = ""
@@ -105,8 +102,6 @@ class LazyChart(Chart):
     def later(self, result: Any) -> dict[str, dict[str, Any]]:
         chart = self.build(result)
         parts: dict[str, dict[str, Any]] = {f"{self.id}-card": {"hidden": chart is None}}
-        if self.optional:
-            parts[f"{self.id}-mount"] = {"wanted": chart is not None}
         if self.retitle:
             parts[f"{self.id}-title"] = {"children": self.retitle(result)}
         if self.has_views:
@@ -130,17 +125,7 @@ def chart_card(
     tools: Sequence[Any] = (),
     hidden: bool = False,
 ) -> Component:
-    graph: Component = dcc.Graph(
-        id=graph_id,
-        figure=empty(),
-        config=_GRAPH_CONFIG,
-        responsive=True,
-        style={"height": height},
-        className="chart",
-    )
-    if hidden:  # even an empty chart takes time to draw
-        mount = Widget("Deferred", id=f"{graph_id}-mount", wanted=False, children=graph)
-        graph = html.Div(mount, style={"height": height})
+    graph = Widget("Plot", id=graph_id, height=height, figure=None, clickData=None)
     tools = [*tools, *(export_button(kind, title, data_chart=graph_id) for kind in ("png", "svg"))]
     ids = {"id": f"{graph_id}-card", "title_id": f"{graph_id}-title"}
     return card(title, graph, *footer, hint=hint, wide=wide, tools=tools, hidden=hidden, **ids)

@@ -1,0 +1,49 @@
+// A Plotly figure. `dcc.Graph` would draw it twice on its arrival, and an empty one before that.
+(function (sbdash) {
+  const h = (...element) => React.createElement(...element);
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, responsive: true };
+  const NOT_LOADED = "The script that draws the charts did not load. Reload the page.";
+
+  // The script loads beside the page, so that the first solve need not wait for it.
+  const src = document.currentScript.dataset.plotly;
+  const loaded = new Promise((done) => {
+    document.head.append(Object.assign(document.createElement("script"), { src, onload: done, onerror: done }));
+  });
+
+  function draw(plot, { data, layout }, onClick) {
+    if (!window.Plotly) return void (plot.textContent = NOT_LOADED);
+    const isNew = !plot.data;
+    // A copy, because Plotly writes the ranges that it chooses into the layout.
+    Plotly.react(plot, data, { ...structuredClone(layout), autosize: true }, CONFIG);
+    if (isNew) plot.on("plotly_click", ({ points }) => onClick(points));
+  }
+
+  function followWidth(plot) {
+    const observer = new ResizeObserver(([{ contentRect }]) => {
+      const drawn = plot.querySelector(".main-svg")?.getAttribute("width");
+      if (drawn && contentRect.width && Math.abs(contentRect.width - drawn) >= 1) {
+        Plotly.Plots.resize(plot).catch(() => {}); // it was hidden again
+      }
+    });
+    observer.observe(plot);
+    return () => {
+      observer.disconnect();
+      window.Plotly?.purge(plot);
+    };
+  }
+
+  sbdash.Plot = function ({ id, figure, height, setProps }) {
+    const plot = React.useRef();
+    React.useEffect(() => followWidth(plot.current), []);
+    React.useEffect(() => {
+      if (!figure) return undefined;
+      let isCurrent = true;
+      const onClick = (points) =>
+        setProps({ clickData: { points: points.map(({ id, customdata }) => ({ id, customdata })) } });
+      loaded.then(() => isCurrent && draw(plot.current, figure, onClick));
+      return () => (isCurrent = false);
+    }, [figure]);
+    const style = { height };
+    return h("div", { id, className: "chart", style }, h("div", { ref: plot, style }));
+  };
+})((window.sbdash ??= {}));

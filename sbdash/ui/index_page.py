@@ -1,0 +1,75 @@
+"""The HTML page, and the scripts and styles that it loads."""
+
+import re
+from collections.abc import Callable
+from functools import cache, partial
+from hashlib import sha1
+from typing import Any
+
+from dash import Dash
+from flask import Response
+
+from sbdash import folders
+from sbdash.ui import theme
+from sbdash.ui.parts import glossary
+from sbdash.ui.plotly_script import plotly_script
+
+# No browser that runs our scripts needs the polyfill, which swaps built-ins for much slower copies.
+_UNUSED = re.compile(r'<script src="[^"]*/dash/(deps/polyfill|dash_table/)[^"]*"></script>')
+_A_YEAR = 365 * 24 * 3600
+
+
+def _joined(pattern: str) -> str:
+    """One request in place of dozens."""
+    paths = sorted(folders.bundled("assets").glob(pattern))
+    return "\n".join(path.read_text(encoding="utf-8") for path in paths)
+
+
+_BUNDLES: dict[str, tuple[Callable[[], str], str]] = {
+    "sbdash.css": (partial(_joined, "*.css"), "text/css"),
+    "sbdash.js": (partial(_joined, "*.js"), "text/javascript"),
+    "plotly.js": (plotly_script, "text/javascript"),
+}
+
+
+@cache
+def _bundle(name: str) -> tuple[bytes, str]:
+    """Its content, and a fingerprint that lets browsers keep it."""
+    content = _BUNDLES[name][0]().encode()
+    return content, sha1(content, usedforsecurity=False).hexdigest()[:12]
+
+
+def _serve(name: str) -> Response:
+    response = Response(_bundle(name)[0], mimetype=_BUNDLES[name][1])
+    response.cache_control.max_age = _A_YEAR
+    return response
+
+
+class BundledDash(Dash):
+    def __init__(self, name: str, **options: Any) -> None:
+        assets = str(folders.bundled("assets"))
+        super().__init__(name, assets_folder=assets, include_assets_files=False, **options)
+        for bundle in _BUNDLES:  # beside the assets, which the styles name by relative addresses
+            route = f"{self.config.routes_pathname_prefix}assets/{bundle}"
+            self.server.add_url_rule(route, view_func=_serve, defaults={"name": bundle})
+
+    def _address(self, name: str) -> str:
+        return f"{self.get_asset_url(name)}?v={_bundle(name)[1]}"
+
+    def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
+        return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+{parts["metas"]}<title>{parts["title"]}</title>
+<link rel="icon" href="{self.get_asset_url("icon.svg")}">
+{parts["css"]}<link rel="stylesheet" href="{self._address("sbdash.css")}">
+<script>{theme.SCHEME_SCRIPT}</script>
+</head>
+<body>{parts["app_entry"]}{glossary.definitions()}<footer>{parts["config"]}
+{_UNUSED.sub("", parts["scripts"])}
+<script src="{self._address("sbdash.js")}" data-plotly="{self._address("plotly.js")}"></script>
+<script>if (!window.DashRenderer) document.getElementById("react-entry-point").textContent =
+  "The page's scripts did not load. If a proxy serves sbdash under a path, " +
+  "give that path with --url-prefix or SBDASH_URL_PREFIX. Otherwise, reload the page.";</script>
+{parts["renderer"]}</footer></body>
+</html>"""
