@@ -5,6 +5,7 @@
   // between the points that answer the pointer. Plotly's time goes by points, and a crowd hides detail.
   const FINE = { tolerance: 0.7, stride: 12 };
   const COARSE = { tolerance: 2, stride: 40 };
+  const OVERHANG = 0.01; // of the axis
   const DIMMED = 0.25;
   const CROWDED = 60;
   const UNITS = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
@@ -54,17 +55,25 @@
     ];
   }
 
-  // One trace for many spins, with gaps between them, is far quicker than a trace for each.
+  // One unbroken line is far quicker to draw than one for each spin. So it runs to and fro, and
+  // turns just outside the axis.
   function lines(packed, round, pathOf, spins, style) {
     const [x, y, text, customdata] = [[], [], [], []];
     const detail = spins.length > CROWDED ? COARSE : FINE;
-    for (const spin of spins) {
+    const [first, last] = [round.pump[0], round.pump.at(-1)];
+    const overhang = OVERHANG * (last - first);
+    for (const [place, spin] of spins.entries()) {
       const asset = round.assets[spin];
       const label = `<b>${packed.names[asset] ?? "Benchmark"}</b>, ${describe(round, spin)}`;
       const path = pathOf(spin);
-      for (const at of [...corners(path, detail), null]) {
-        x.push(at === null ? null : round.pump[at]);
-        y.push(at === null ? null : path[at] * round.scale);
+      const points = [
+        [first - overhang, path[0]],
+        ...corners(path, detail).map((at) => [round.pump[at], path[at]]),
+        [last + overhang, path.at(-1)],
+      ];
+      for (const [pump, level] of place % 2 ? points.reverse() : points) {
+        x.push(pump);
+        y.push(level * round.scale);
         text.push(label);
         customdata.push(packed.tickers[asset]);
       }

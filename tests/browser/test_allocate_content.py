@@ -23,7 +23,8 @@ def test_few_tickers_after_many_leave_no_old_marks_and_every_round_ends_up_for_m
     for _ in range(4):
         for trace in page.figure("allocate-trajectories")[:-1]:
             name = trace["name"].split(" (")[0]
-            ends = [trace["y"][at - 1] for at, y in enumerate(trace["y"]) if y is None]
+            last = max(trace["x"])
+            ends = [y for x, y in zip(trace["x"], trace["y"], strict=True) if x == last]
             assert name not in ("Held", "Raised") or min(ends) >= 0
             assert name not in ("Not held", "Cut") or max(ends) <= 0
             seen.add(name)
