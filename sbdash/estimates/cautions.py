@@ -80,11 +80,12 @@ def suspect_prices(prices: pd.DataFrame, chosen: Iterable[str] = ()) -> Caution 
         return None
     examples = [f"{f.ticker} ({quality.KINDS[f.kind].lower()}, {f.date})" for f in worst.values()]
     sound = [ticker for ticker in chosen if ticker not in worst]
+    leaves_some = not set(sound).isdisjoint(prices.columns.tolist())
     return Caution(
         "suspect-prices",
         f"Suspect prices: {some(examples, _EXAMPLES)}. If they are wrong, so are the estimates of "
         f"{'that ticker' if len(worst) == 1 else 'those tickers'}. Check the prices, or leave "
         f"{'it' if len(worst) == 1 else 'them'} out.",
         tuple(worst),
-        remedy={"tickers": sound} if prices.columns.isin(sound).any() else {},
+        remedy={"tickers": sound} if leaves_some else {},
     )

@@ -172,7 +172,7 @@ class Estimator:
             cautions.thin_history(rows, per_year, can_lengthen=can_lengthen),
             cautions.few_returns(listed, rows, regularised=regularised),
             # To drop from a replay the tickers that went on to crash would be hindsight.
-            cautions.suspect_prices(table, self.tickers if last == end else ()),
+            cautions.suspect_prices(table, self.tickers.tolist() if last == end else ()),
         )
         return tuple(filter(None, found))
 

@@ -118,8 +118,7 @@ def _twins(
     # An index joins the group of a fund that follows it, but never joins two groups into one.
     for index in np.unique(first[~among]):
         groups[index] = groups[second[np.where(first == index, strength, 0).argmax()]]
-    rows_within, columns_within = np.nonzero(groups[:, None] == groups)
-    return rows_within, columns_within
+    return np.divmod(np.flatnonzero(groups[:, None] == groups), len(groups))
 
 
 def _components(size: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
