@@ -29,6 +29,7 @@ from sbdash.solver.sb.paper import run_paper
 # Budgets count multiplications, not time, so that a seed gives the same answer on any machine load.
 _ROOT_WORK = 2e10
 _PROOF_WORK = 1e10  # in a round, where the gap is narrow enough for a proof
+_HURRIED_WORK = 1e9  # the same, for one solve among hundreds
 _TRIAL_WORK, _FURTHER_WORK = 4e8, 1.6e9  # where it is not; and if that trial narrows it
 
 
@@ -122,7 +123,7 @@ def _improve(
             proving = perf_counter()
             share = min(options.effort - number, 1.0)
             if polisher.is_provable:
-                proof.spend(share * _PROOF_WORK)
+                proof.spend(share * (_PROOF_WORK if options.thorough else _HURRIED_WORK))
             elif options.thorough:
                 proof.spend(share * _TRIAL_WORK)
                 if search.gap <= PROVABLE_GAP:

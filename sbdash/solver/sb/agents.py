@@ -17,6 +17,7 @@ from sbdash.solver.results import Round
 from sbdash.solver.sb.ladder import Agent, Schedule, new_agent
 from sbdash.solver.sb.oscillators import ADIABATIC, BALLISTIC, DISCRETE, GREEDY
 from sbdash.solver.sb.restarts import run_agent
+from sbdash.solver.sb.spins import MOST_SPINS
 from sbdash.solver.sb.trajectories import rounds_of
 from sbdash.solver.threads import CORES, run_tasks
 from sbdash.solver.vectors import new_stream
@@ -61,13 +62,14 @@ def run_ladders(
     later = usual._replace(heated=True)
     answers: list[Answer] = []
     start_fits = not broken_rows(miqp, origin).any()
+    forks = options.thorough or size <= MOST_SPINS  # beyond which it is most of an agent's time
 
     def run(agent: Agent, number: int) -> tuple[Answer, int]:
         agent.stream[:] = new_stream(options.seed, number)
         schedule = usual if number < usual_agents else later
-        violation, steps = run_agent(miqp, agent, schedule, origin, True)
+        violation, steps = run_agent(miqp, agent, schedule, origin, forks)
         held = agent.held
-        if violation > 0 and start_fits:  # the fork led where no repair could follow
+        if violation > 0 and start_fits and forks:  # the fork led where no repair could follow
             violation, steps = run_agent(miqp, agent, schedule, origin, False)
         utility, units = float(held.utility[0]), held.units.copy()
         return Answer(violation, utility, number, agent.work[0], units, agent.duals.copy()), steps
