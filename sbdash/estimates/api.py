@@ -13,8 +13,8 @@ from sbdash.market.dataset import Dataset
 from sbdash.market.dates import DateLike
 from sbdash.market.frequency import one_row_a_period
 from sbdash.market.tickers import positions_of
-from sbdash.model.checks import some
 from sbdash.model.covariance import FactorRisk
+from sbdash.wording import some
 
 
 def estimate(

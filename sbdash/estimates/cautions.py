@@ -9,7 +9,7 @@ import pandas as pd
 
 from sbdash.estimates.window import ENOUGH_RETURNS
 from sbdash.market import quality
-from sbdash.model.checks import some
+from sbdash.wording import some
 
 _ENOUGH_YEARS = 0.95  # a year, less some holidays
 _ASSETS_PER_RETURN = 2

@@ -23,7 +23,7 @@ from sbdash.market.dates import DateLike, as_day, last_row
 from sbdash.market.frequency import infer_frequency, one_row_a_period
 from sbdash.market.tickers import positions_of
 from sbdash.model.blas import steady_blas
-from sbdash.model.checks import some
+from sbdash.wording import some
 
 # Between weekly or slower rows, an index's close of a few days before stands for the row's.
 _SLOW_ROWS_A_YEAR = 100

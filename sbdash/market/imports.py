@@ -7,8 +7,9 @@ from sbdash.errors import InputError
 from sbdash.market import files
 from sbdash.market.dataset import Dataset, Moments
 from sbdash.market.files.by_ticker.companies import require_sectors
-from sbdash.market.files.wording import Loss, counted
+from sbdash.market.files.wording import Loss
 from sbdash.model.moments import moments
+from sbdash.wording import counted
 
 
 def of_prices(name: str, reading: files.Reading) -> Dataset:

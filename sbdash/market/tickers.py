@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
-from sbdash.model.checks import some
+from sbdash.wording import some
 
 # How Bloomberg, FactSet, Stooq, Reuters, Saxo and Google mark a US listing. Others do not.
 _US_LISTING = re.compile(

@@ -1,7 +1,7 @@
 """Turn what a caller passes into checked arrays, aligned by ticker."""
 
 import reprlib
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from math import inf, isfinite, isnan
 from typing import Any
 
@@ -11,13 +11,7 @@ import pandas as pd
 from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.model.terms import LIMIT_TOLERANCE
-
-
-def some(labels: Iterable[Hashable], most: int = 6) -> str:
-    """The first few labels, and how many more there are."""
-    names = [str(label) for label in labels]
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+from sbdash.wording import some
 
 
 def number(value: Any, field: str, *, positive: bool = False) -> float:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sbdash.errors import InfeasibleError
-from sbdash.model.checks import some
 from sbdash.model.constraints import Constraint
 from sbdash.model.problem import Problem
 from sbdash.model.rules import Rule
+from sbdash.wording import plural, some
 
 _MOST_LISTED = 8
 
@@ -26,8 +26,7 @@ def describe(term: Rule | Constraint, problem: Problem, weight: Callable[[float]
         word, end = ("at least", term.low) if term.high == inf else ("at most", term.high)
         word = "exactly" if term.low == term.high else word
         amount = weight(end) if term.measure == "weight" else f"{end:g}"
-        plural = "" if end == 1 else "s"
-        return f"{word} {term.phrase.format(amount=amount, s=plural, label=term.label)}"
+        return f"{word} {term.phrase.format(amount=amount, s=plural(end), label=term.label)}"
     sizes = term.stated() * problem.unit
     named = ~np.isnan(sizes)
     ends = dict.fromkeys(weight(end(sizes[named])) for end in (np.min, np.max) if named.any())

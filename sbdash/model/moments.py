@@ -8,9 +8,10 @@ import pandas as pd
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.model.checks import aligned_positions, floats, per_asset, require_unique, some
+from sbdash.model.checks import aligned_positions, floats, per_asset, require_unique
 from sbdash.model.covariance import Covariance, RiskModel
 from sbdash.model.definiteness import first_indefinite, is_semi_definite, rounding_deficit
+from sbdash.wording import some
 
 _ASYMMETRY = 1e-8
 _TILE = 256

@@ -8,12 +8,12 @@ import pandas as pd
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.model.checks import some
 from sbdash.model.constraints import SelfFinancing
 from sbdash.model.problem import Problem, reordered, total_utility, with_terms
 from sbdash.solver.options import Checkpoint, Options
 from sbdash.solver.results import Report, Solution, SolveProgress
 from sbdash.solver.warmup import ensure_compiled
+from sbdash.wording import some
 
 
 def solve(

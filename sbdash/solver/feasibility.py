@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from sbdash.errors import InfeasibleError, NotFoundError
-from sbdash.model.checks import some
 from sbdash.model.conflicts import Conflict, infeasible
 from sbdash.model.constraints import Constraint, SelfFinancing
 from sbdash.model.problem import Problem
@@ -18,6 +17,7 @@ from sbdash.solver.miqp.domains import hull, nearest_values
 from sbdash.solver.miqp.portfolio import broken_rows, new_portfolio
 from sbdash.solver.miqp.structure import IMPACT, MIQP, TURNOVER
 from sbdash.solver.threads import run_tasks
+from sbdash.wording import some
 
 _NODES = 5_000
 _SECONDS = 60  # HiGHS cannot be stopped, so this is how long it may run on after Cancel

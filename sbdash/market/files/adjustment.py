@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sbdash.market.files.cells.vocabulary import ranked
-from sbdash.market.files.wording import Loss, counted, listed, quoted
+from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.wording import counted
 
 Column = Callable[[dict[str, int]], tuple[str, np.ndarray] | None]
 """The heading and the figures of the table's best column among these words, if it has one."""

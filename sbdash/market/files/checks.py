@@ -20,7 +20,8 @@ from sbdash.market.files.options import ChoiceError, ReadOptions, flags
 from sbdash.market.files.quotes import Quotes
 from sbdash.market.files.returns import MISSING_RETURNS, growth_factors
 from sbdash.market.files.total_losses import final_zeros
-from sbdash.market.files.wording import Loss, counted, quoted
+from sbdash.market.files.wording import Loss, quoted
+from sbdash.wording import counted
 
 _ROWS_JUDGED, _ASSETS_JUDGED = 2_000, 20
 _EXAMPLES = 3

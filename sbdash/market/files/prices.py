@@ -21,8 +21,9 @@ from sbdash.market.files.sheets import Contents, contents_of
 from sbdash.market.files.side_tables import NoPricesError, SideTable, TableKind
 from sbdash.market.files.source import Source, sources_at
 from sbdash.market.files.total_losses import with_total_losses
-from sbdash.market.files.wording import Loss, counted, listed
+from sbdash.market.files.wording import Loss, listed
 from sbdash.market.frequency import one_row_a_period
+from sbdash.wording import counted
 
 Kinds = Mapping[str, TableKind | Literal["prices"]]
 """What the user says that a file holds, by its name."""

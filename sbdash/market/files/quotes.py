@@ -20,7 +20,8 @@ from sbdash.market.files.layout.selection import Selection
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.layout.wide import select_wide
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.wording import Loss, counted, listed, note_currencies, quoted
+from sbdash.market.files.wording import Loss, listed, note_currencies, quoted
+from sbdash.wording import counted
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ import pandas as pd
 
 from sbdash.errors import InputError
 from sbdash.market.files.options import ReadOptions, flags
-from sbdash.market.files.wording import Loss, counted, listed
+from sbdash.market.files.wording import Loss, listed
+from sbdash.wording import counted
 
 
 def final_zeros(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from sbdash.errors import InputError
-from sbdash.model.checks import some
+from sbdash.wording import some
 
 _LONGEST = 60
 
@@ -27,10 +27,6 @@ def listed(names: Iterable[str], most: int = 8, *, whole: bool = False) -> str:
 
 def figure(number: float) -> str:
     return f"{number:,.4f}".rstrip("0").rstrip(".")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def damaged(name: str, kind: str) -> InputError:

@@ -16,7 +16,7 @@ from sbdash.market.yahoo.failures import Failure, explain
 from sbdash.market.yahoo.fetcher import Fetcher, Outcome
 from sbdash.market.yahoo.merging import merged, table
 from sbdash.market.yahoo.repairs import repair_notes
-from sbdash.model.checks import some
+from sbdash.wording import some
 
 DEFAULT_YEARS = 15
 _MOST_YEARS = 99  # Yahoo refuses a span of over 100

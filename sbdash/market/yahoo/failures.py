@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from enum import Enum
 
-from sbdash.model.checks import some
+from sbdash.wording import some
 
 
 class Failure(Enum):

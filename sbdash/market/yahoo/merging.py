@@ -6,7 +6,7 @@ import pandas as pd
 
 from sbdash import ceilings
 from sbdash.market.dataset import Dataset
-from sbdash.model.checks import some
+from sbdash.wording import some
 
 _SAME_CLOSE = 0.01
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from sbdash.model.checks import some
+from sbdash.wording import some
 
 _LEAST_CHANGE = 1e-4  # in a day's return; Yahoo's own rounding stays below it
 _MOST_RECORDED = 100

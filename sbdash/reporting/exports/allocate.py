@@ -9,6 +9,7 @@ from sbdash.reporting.exports.headings import readable
 from sbdash.reporting.exports.summary import Summary
 from sbdash.reporting.exports.tables import compared, estimates_title, for_reading, worded_parts
 from sbdash.settings.field_types import money
+from sbdash.wording import counted
 
 _DESCRIBED = ["name", "sector"]
 _FIGURES = ["weight", "benchmark_weight", "expected_return", "volatility", "risk_share"]
@@ -53,7 +54,7 @@ def _outcome(result: Allocation) -> str:
     if (trades := result.trades) is not None:
         count = len(trades.orders)
         sentences.append(
-            f"It takes {count:,} order{'s' * (count != 1)}, trading {trades.turnover:.1%} of "
+            f"It takes {counted(count, 'order')}, trading {trades.turnover:.1%} of "
             f"{money(trades.capital, result.currency)}"
             + (f" at a cost of {money(trades.fees, result.currency)}." if trades.fees else ".")
             if count

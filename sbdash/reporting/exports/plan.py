@@ -8,6 +8,7 @@ from sbdash.reporting.exports.summary import Summary
 from sbdash.reporting.exports.tables import estimates_title, for_reading, worded_parts
 from sbdash.reporting.plan import Plan
 from sbdash.settings.field_types import money
+from sbdash.wording import counted
 
 _MOST_PERIODS = 9  # that fit across a page
 _STILL_PRICES = "Prices are taken to stay as they are, so plan again before each period's trades."
@@ -31,7 +32,7 @@ def plan_summary(result: Plan) -> Summary:
         page="plan",
         subject="Trading plan",
         outcome=(
-            f"{orders:,} order{'s' * (orders != 1)} over {periods} {every}{'s' * (periods != 1)}, "
+            f"{counted(orders, 'order')} over {counted(periods, every)}, "
             f"at a cost of {fees}; {result.verdict}."
         ),
         figures={estimates_title(result): for_reading(figures.rename(names))},

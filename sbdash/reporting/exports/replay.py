@@ -9,6 +9,7 @@ from sbdash.reporting.exports.summary import Summary
 from sbdash.reporting.number_formats import RATIOS
 from sbdash.reporting.replay import Replay, sentences
 from sbdash.reporting.sentences import left_out_note
+from sbdash.wording import plural
 
 
 def replay_summary(result: Replay) -> Summary:
@@ -25,8 +26,7 @@ def replay_summary(result: Replay) -> Summary:
         settings=result.settings.changed(window=window),
         subject="Backtest",
         outcome=(
-            f"{result.summary}, over {count:,} "
-            f"rebalance{'s' * (count != 1)}. {sentences.luck(result)}"
+            f"{result.summary}, over {count:,} rebalance{plural(count)}. {sentences.luck(result)}"
         ),
         warnings=[warning.message for warning in result.warnings],
         figures={

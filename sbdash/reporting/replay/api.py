@@ -15,6 +15,7 @@ from sbdash.reporting.worded import worded_as
 from sbdash.settings.schema import Settings
 from sbdash.studies.progress import Progress, no_progress
 from sbdash.studies.replay import Backtest, Draft, backtest
+from sbdash.wording import counted
 
 
 class Replay(Backtest, display.Printable):
@@ -49,7 +50,7 @@ class Replay(Backtest, display.Printable):
         stats = self.stats.rename(columns=self.labels).T
         against = f"Beta and tracking error are against {self.labels[self.benchmark]}."
         return [
-            display.headline(None, span, f"{count:,} rebalance{'s' * (count != 1)}", self.summary),
+            display.headline(None, span, counted(count, "rebalance"), self.summary),
             *self.warnings,
             display.Table("", stats.loc[:, :"costs"]),
             display.Table("", stats.loc[:, "sortino":]),

@@ -9,12 +9,12 @@ from sbdash.errors import InputError
 from sbdash.estimates import Caution
 from sbdash.market.frequency import infer_frequency
 from sbdash.market.quality import SURVIVORSHIP
-from sbdash.model.checks import some
 from sbdash.reporting import sentences
 from sbdash.reporting.sentences import Advice
 from sbdash.studies.notes import Note
 from sbdash.studies.replay import Backtest
 from sbdash.studies.replay.statistics import CONFIDENCE
+from sbdash.wording import some
 
 _MOST_REASONS = 5
 EVENTS = {

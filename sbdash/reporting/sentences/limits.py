@@ -1,8 +1,8 @@
 """A limit in words. Each term brings its own phrase, so a new one needs no line here."""
 
-from sbdash.model.checks import some
 from sbdash.settings.field_types import percent
 from sbdash.studies.notes import Limit
+from sbdash.wording import plural, some
 
 _SIDES = {"min": "at least", "max": "at most", "exact": "exactly"}
 
@@ -28,7 +28,7 @@ def limit_phrase(limit: Limit, *, rounding: bool = True) -> str:
     if limit.measure == "score" and limit.subject is not None:
         words = f"{limit.subject} of {side} {amount}"
     else:
-        blanks = {"label": limit.subject, "s": "" if limit.value == 1 else "s"}
+        blanks = {"label": limit.subject, "s": plural(limit.value)}
         stated = limit.template.format(amount=amount, tickers=some(limit.tickers), **blanks)
         words = f"{side} {stated}" if side else stated
     remarks = []

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from sbdash.estimates import Caution
-from sbdash.model.checks import some
 from sbdash.reporting.sentences.limits import bits, limit_phrase, limit_with_tickers
 from sbdash.settings.field_types import money, percent
 from sbdash.studies.notes import Limit, Note
+from sbdash.wording import plural, some
 
 _Wordings = dict[str, str | Callable[..., str]]
 _AHEAD = {
@@ -154,7 +154,7 @@ _STUDIES: _Wordings = {
     ),
     "plan-above-target": lambda periods, target: (
         f"The volatility is above the target of {percent(target)} in "
-        f"period{'s' * (len(periods) > 1)} {some(periods)}. A plan only heads for the target; "
+        f"period{plural(len(periods))} {some(periods)}. A plan only heads for the target; "
         "Allocate never passes it."
     ),
     "plan-gave-way": lambda rival: (

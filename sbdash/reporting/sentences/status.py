@@ -5,6 +5,7 @@ from math import ceil, floor, log10
 from sbdash.solver.results import Report
 from sbdash.studies.rebalance import Optimality
 from sbdash.studies.yardstick import Yardstick
+from sbdash.wording import counted
 
 _SAME = 1e-9  # utilities this close, relatively, are one answer
 
@@ -47,7 +48,7 @@ def credit(report: Report, yardstick: Yardstick) -> str:
     changed = int((report.sb_units != solution.units).to_numpy().sum())
     return (
         f"SB alone reached a {yardstick.name} of {yardstick.shown(solution.sb_utility)}; "
-        f"{', and '.join(steps)}, changing {changed} position{'s' * (changed != 1)}."
+        f"{', and '.join(steps)}, changing {counted(changed, 'position')}."
     )
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
-from sbdash.model.checks import some
 from sbdash.model.terms import LIMIT_TOLERANCE
 from sbdash.settings.schema import DEFAULT_CASH, Settings
 from sbdash.studies.rebalance.costs import trading_costs
+from sbdash.wording import some
 
 
 @dataclass(frozen=True, eq=False)

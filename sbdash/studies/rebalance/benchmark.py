@@ -14,10 +14,10 @@ from sbdash.errors import InputError
 from sbdash.estimates import Estimates
 from sbdash.market.dataset import Dataset
 from sbdash.market.tickers import Spelling
-from sbdash.model.checks import some
 from sbdash.settings.goals import RELATIVE_GOALS
 from sbdash.settings.schema import Settings
 from sbdash.studies.notes import Note
+from sbdash.wording import some
 
 EQUAL_WEIGHT = "Equal weight"
 _TABLE = "Benchmark"

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InfeasibleError, InputError
-from sbdash.model.checks import some
 from sbdash.model.problem import MOST_UNITS
 from sbdash.model.terms import LIMIT_TOLERANCE
 from sbdash.settings.field_types import percent
@@ -15,6 +14,7 @@ from sbdash.settings.goals import RELATIVE_GOALS
 from sbdash.settings.schema import Settings
 from sbdash.studies.rebalance.account import Account
 from sbdash.studies.rebalance.context import RebalanceContext
+from sbdash.wording import some
 
 SELF_CAPPED_SIZINGS = ("paper", "best-k")  # their units cap each position already
 _USUAL_LARGEST_WEIGHT = 0.1

@@ -3,8 +3,8 @@
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.market.tickers import view_sides
-from sbdash.model.checks import some
 from sbdash.settings.schema import Settings, title
+from sbdash.wording import some
 
 NO_SECTOR = "Other"
 

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market.files import ReadOptions, Source
 from sbdash.market.files.options import CHOICES, without_flags
-from sbdash.market.files.wording import Loss, counted
+from sbdash.market.files.wording import Loss
 from sbdash.settings.declarations import SETTINGS
 from sbdash.settings.field_types import Table, percent
 from sbdash.settings.schema import Settings
@@ -19,6 +19,7 @@ from sbdash.ui.parts.holdings_preview import holdings_preview
 from sbdash.ui.parts.summary import callout, formatted, notes
 from sbdash.ui.parts.uploads import uploaded
 from sbdash.ui.state import chosen_dataset
+from sbdash.wording import counted
 
 _DIALOG = "import-dialog"
 _MOST_ROWS = 500

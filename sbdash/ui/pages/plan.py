@@ -18,15 +18,16 @@ from sbdash.ui.parts.cards import Chart, Text
 from sbdash.ui.parts.grid import Column, Table
 from sbdash.ui.parts.study import StudyPage
 from sbdash.ui.parts.summary import evidence, formatted, notes, stat, stats, warning_callouts
+from sbdash.wording import counted
 
 _PERIOD = Column("period", "Period", "d", width=76)
 
 
 def _headline(result: Plan) -> list[Any]:
     periods, orders = result.settings.periods, len(result.orders)
-    span = f"{periods} {result.settings.every}{'s' * (periods != 1)}"
+    span = counted(periods, result.settings.every)
     marks = evidence(result.verdict, result.optimality, result.settings.effort)
-    return [f"{orders:,} order{'s' * (orders != 1)} over {span}", *marks]
+    return [f"{counted(orders, 'order')} over {span}", *marks]
 
 
 def _risk(result: Plan) -> Any:

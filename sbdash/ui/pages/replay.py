@@ -21,6 +21,7 @@ from sbdash.ui.parts.cards import Chart, Text, card, chart_card, export_button
 from sbdash.ui.parts.grid import Column, Table, grid
 from sbdash.ui.parts.study import StudyPage
 from sbdash.ui.parts.summary import badge, formatted, notes, stat, stats, warning_callouts
+from sbdash.wording import counted
 
 _DRAFT_SECONDS = 0.7
 _INTERVALS = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
@@ -73,7 +74,7 @@ def _headline(result: Replay) -> list[Any]:
     span = f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"
     lead = 0 if result.settings.goal == "track" and not result.ruined else result.lead
     outcome = badge(result.summary, "good" if lead > 0 else "warn" if lead else "plain")
-    return [html.Span(f"{span} · {count:,} {every} rebalance{'s' * (count != 1)}"), outcome]
+    return [html.Span(f"{span} · {counted(count, f'{every} rebalance')}"), outcome]
 
 
 def _tiles(result: Replay) -> list[Any]:

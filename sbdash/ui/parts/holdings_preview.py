@@ -7,9 +7,10 @@ from dash.development.base_component import Component
 
 from sbdash.market.files import Holdings
 from sbdash.market.files.options import without_flags
-from sbdash.market.files.wording import Loss, counted, figure, listed
+from sbdash.market.files.wording import Loss, figure, listed
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.parts.summary import callout, formatted, notes
+from sbdash.wording import counted
 
 _MOST_ROWS = 500
 _LABEL = attributes(aria_label="The holdings that were read")

@@ -8,7 +8,8 @@ from sbdash.market.files.by_ticker.rows import Role, Row, ends_a_sum
 from sbdash.market.files.by_ticker.sections import Section, places
 from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.numbers import read_numbers
-from sbdash.market.files.wording import Loss, counted, figure, listed, quoted
+from sbdash.market.files.wording import Loss, figure, listed, quoted
+from sbdash.wording import counted
 
 # A London price is in pence, and a bond's in percent of its face value.
 _PRICE_SCALES = np.array([1, 0.01])

@@ -19,7 +19,8 @@ from sbdash.market.files.cells.vocabulary import (
 )
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
-from sbdash.market.files.wording import Loss, counted, listed, quoted
+from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.wording import counted
 
 _WEIGHTS = [words.WEIGHT_WORDS, words.VALUE_WORDS, words.AMOUNT_WORDS, words.SIZE_WORDS]
 _ROUNDING = 0.005  # of the whole, by which published weights may miss 100%

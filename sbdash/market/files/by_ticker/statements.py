@@ -10,7 +10,8 @@ from sbdash.market.files.cells.dates import DateColumn, resolve_dates
 from sbdash.market.files.cells.stamps import parse_stamp
 from sbdash.market.files.cells.vocabulary import all_labelled, key
 from sbdash.market.files.options import ChoiceError
-from sbdash.market.files.wording import Loss, counted
+from sbdash.market.files.wording import Loss
+from sbdash.wording import counted
 
 
 def tables_of_positions(

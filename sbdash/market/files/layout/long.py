@@ -25,7 +25,8 @@ from sbdash.market.files.layout.series import PERMANENT_WORDS, by_permanent_code
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.options import ReadOptions, flags
 from sbdash.market.files.pointing import by_heading, pointed_column
-from sbdash.market.files.wording import Loss, counted, listed, note_currencies, quoted
+from sbdash.market.files.wording import Loss, listed, note_currencies, quoted
+from sbdash.wording import counted
 
 
 def select_long(table: Table, options: ReadOptions, notes: list[str]) -> Selection | None:

@@ -19,7 +19,8 @@ from sbdash.market.files.layout.date_axis import Block, find_blocks
 from sbdash.market.files.layout.names import looks_like_ticker
 from sbdash.market.files.options import ReadOptions, flags
 from sbdash.market.files.pointing import pointed_row
-from sbdash.market.files.wording import Loss, counted, listed, quoted
+from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.wording import counted
 
 _HEADER_ROWS = 30
 _DATE_SHAPE = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+.*|[A-Za-z]+\.? \d+,? \d+|\d{5,}")

@@ -22,7 +22,8 @@ from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.layout.wide_header import HeaderRow, assets_and_fields, captioned
 from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.pointing import by_heading
-from sbdash.market.files.wording import Loss, counted, listed, note_currencies, too_many_cells
+from sbdash.market.files.wording import Loss, listed, note_currencies, too_many_cells
+from sbdash.wording import counted
 
 _NO_NAME = re.compile(r"(?i)unnamed: ?\d+(_level_\d+)?|\.\.\.\d+|[\W_]*")
 _COUNTER_NAMES = {"index", "no", "nr", "row", "id", "sno"}

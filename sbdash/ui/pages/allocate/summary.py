@@ -11,6 +11,7 @@ from sbdash.ui.figures.allocation.common import per
 from sbdash.ui.figures.allocation.comparison import alternatives, goal_measure, measures
 from sbdash.ui.parts.glossary import term
 from sbdash.ui.parts.summary import badge, evidence, formatted, notes, stat, stats, warning_callouts
+from sbdash.wording import counted
 
 _OTHERS = {"current": "Your holdings", "benchmark": "Benchmark", "equal_weight": "Equal weight"}
 _MOST_TILES = 6  # in one row; what was earned is also charted
@@ -106,7 +107,7 @@ def account(result: Allocation) -> Any:
 
     def side(action: str) -> Any:
         amounts = trades.orders.loc[trades.orders["action"] == action, "amount"]
-        return amount(action, amounts.sum(), f"{len(amounts):,} order{'s' * (len(amounts) != 1)}")
+        return amount(action, amounts.sum(), counted(len(amounts), "order"))
 
     capital = f"Capital {money(trades.capital, result.currency)}"
     return stats(

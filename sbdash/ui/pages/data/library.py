@@ -8,10 +8,10 @@ from dash.development.base_component import Component
 
 from sbdash.market import catalogue, previews
 from sbdash.market.dataset import Entry
-from sbdash.market.files.wording import counted
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.pages.data import stores
 from sbdash.ui.parts.cards import card
+from sbdash.wording import counted
 
 RETURN_TO_PREVIEW = "data-to-preview"
 SOURCES = {"sample": "Sample", "file": "Command line", "upload": "Saved", "yahoo": "Yahoo"}

@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market import catalogue, previews, quality
 from sbdash.market.dataset import Dataset, Entry
-from sbdash.market.files.wording import counted
 from sbdash.market.frequency import DAYS_PER_YEAR, infer_frequency
 from sbdash.ui.figures.coverage import coverage
 from sbdash.ui.figures.style import empty
@@ -17,6 +16,7 @@ from sbdash.ui.parts.cards import card, chart_card
 from sbdash.ui.parts.export import origin
 from sbdash.ui.parts.grid import Column, grid, grid_height, records
 from sbdash.ui.parts.summary import badge, callout, notes, stat, stats
+from sbdash.wording import counted
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _ROWS_IN_VIEW = 100, 30, 7
 _MOST_WARNINGS, _MOST_NOTES = 2_000, 20
