@@ -7,7 +7,7 @@ from sbdash.errors import InputError
 from sbdash.market import files
 from sbdash.market.dataset import Dataset, Moments
 from sbdash.market.files.by_ticker.companies import require_sectors
-from sbdash.market.files.wording import Loss
+from sbdash.market.files.wording import Doubt
 from sbdash.model.moments import moments
 from sbdash.wording import counted
 
@@ -86,5 +86,5 @@ def with_side_tables(
         except InputError as error:
             # The prices stand without it, and a table of weights need have no sectors.
             if table.kind == "sectors":
-                notes.append(Loss(f"Left out {table.name}. {error}"))
+                notes.append(Doubt(f"Left out {table.name}. {error}"))
     return dataset

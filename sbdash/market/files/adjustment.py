@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sbdash.market.files.cells.vocabulary import ranked
-from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.market.files.wording import Doubt, listed, quoted
 from sbdash.wording import counted
 
 Column = Callable[[dict[str, int]], tuple[str, np.ndarray] | None]
@@ -56,7 +56,7 @@ def adjusted(
     if returns and misfits:
         what = counted(misfits, "asset")
         notes.append(
-            Loss(f"{quoted(returns[0])} does not fit the prices of {what}: it was not used.")
+            Doubt(f"{quoted(returns[0])} does not fit the prices of {what}: it was not used.")
         )
     return levels
 

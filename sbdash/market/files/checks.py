@@ -20,7 +20,7 @@ from sbdash.market.files.options import ChoiceError, ReadOptions, flags
 from sbdash.market.files.quotes import Quotes
 from sbdash.market.files.returns import MISSING_RETURNS, growth_factors
 from sbdash.market.files.total_losses import final_zeros
-from sbdash.market.files.wording import Loss, quoted
+from sbdash.market.files.wording import Doubt, quoted
 from sbdash.wording import counted
 
 _ROWS_JUDGED, _ASSETS_JUDGED = 2_000, 20
@@ -53,7 +53,7 @@ def check_figures(quotes: Quotes, options: ReadOptions, notes: list[str]) -> Non
         raise _bad_cell(quotes, int(row), int(column), int(bad.sum()), as_returns)
     values[bad] = np.nan
     notes.append(
-        Loss(
+        Doubt(
             f"Took {counted(int(bad.sum()), 'bad cell')} as missing, starting with "
             f"{quotes.ticker(int(row), int(column))} {quotes.when(int(row), int(column))}."
         )
@@ -93,7 +93,7 @@ def _check_range(quotes: Quotes, options: ReadOptions, notes: list[str]) -> None
         cells += [(row, n) for row in rows[outside.any(axis=1)]]
     if cells:
         notes.append(
-            Loss(
+            Doubt(
                 f"The open or the close is outside the day's low and high in "
                 f"{counted(len(cells), 'row')}, first for {quotes.ticker(*cells[0])} "
                 f"{quotes.when(*cells[0])}. Check that the header names the right columns."
@@ -101,13 +101,13 @@ def _check_range(quotes: Quotes, options: ReadOptions, notes: list[str]) -> None
         )
 
 
-def _words_lost(quotes: Quotes, cells: np.ndarray) -> Loss:
+def _words_lost(quotes: Quotes, cells: np.ndarray) -> Doubt:
     examples = "; ".join(
         f"{quotes.ticker(*cell)} has {quoted(quotes.text(*cell))} {quotes.when(*cell)}"
         for cell in cells[:_EXAMPLES]
     )
     more = "; and so on" if len(cells) > _EXAMPLES else ""
-    return Loss(f"Took {counted(len(cells), 'cell')} of text as missing: {examples}{more}.")
+    return Doubt(f"Took {counted(len(cells), 'cell')} of text as missing: {examples}{more}.")
 
 
 def _bad_cell(quotes: Quotes, row: int, column: int, count: int, as_returns: bool) -> InputError:

@@ -10,7 +10,7 @@ from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.files.options import Duplicates, flags
 from sbdash.market.files.quotes import Quotes
-from sbdash.market.files.wording import Loss, listed
+from sbdash.market.files.wording import Doubt, listed
 from sbdash.market.tickers import Spelling
 
 _CELLS_AT_A_TIME = 1 << 20
@@ -52,7 +52,7 @@ def _shared_spelling(tables: list[Quotes], notes: list[str]) -> tuple[list[str],
     ]:
         notes.append(f"Took {listed(joined)}.")
     if twins := [f"{t} and {t[:-1]}" for t in assets if t[-1] in ".*,;" and t[:-1] in names]:
-        notes.append(Loss(f"Read as different assets, though one may be a slip: {listed(twins)}."))
+        notes.append(Doubt(f"Read as different assets, though one may be a slip: {listed(twins)}."))
     return assets, positions
 
 

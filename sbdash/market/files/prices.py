@@ -21,7 +21,7 @@ from sbdash.market.files.sheets import Contents, contents_of
 from sbdash.market.files.side_tables import NoPricesError, SideTable, TableKind
 from sbdash.market.files.source import Source, sources_at
 from sbdash.market.files.total_losses import with_total_losses
-from sbdash.market.files.wording import Loss, listed
+from sbdash.market.files.wording import Doubt, listed
 from sbdash.market.frequency import one_row_a_period
 from sbdash.wording import counted
 
@@ -61,9 +61,9 @@ def read_prices(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
                 field="file",
             )
     reading = read_files(sources_at(*paths), ReadOptions(**options))
-    notes = [*reading.notes, *(Loss(f"Left out {t.described}.") for t in reading.side_tables)]
+    notes = [*reading.notes, *(Doubt(f"Left out {t.described}.") for t in reading.side_tables)]
     for note in notes:
-        if isinstance(note, Loss):
+        if isinstance(note, Doubt):
             warnings.warn(note, stacklevel=2)
     reading.prices.attrs["notes"] = tuple(map(str, notes))
     return reading.prices
@@ -89,7 +89,7 @@ def read_files(
         raise InputError(f"{listed(s.name for s in sources)} has no prices.", field="file")
     dates, tickers = filled.any(axis=1).to_numpy(), filled.any(axis=0).to_numpy()
     if not tickers.all():
-        notes.append(Loss(f"Left out for having no prices: {listed(prices.columns[~tickers])}."))
+        notes.append(Doubt(f"Left out for having no prices: {listed(prices.columns[~tickers])}."))
     if empty := int((~dates).sum()):
         notes.append(f"Left out {counted(empty, 'date')} with no price at all.")
     closes = None if closes is None else closes.mask(prices == 0, 0).loc[dates, tickers]

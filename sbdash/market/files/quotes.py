@@ -20,7 +20,7 @@ from sbdash.market.files.layout.selection import Selection
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.layout.wide import select_wide
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.wording import Loss, listed, note_currencies, quoted
+from sbdash.market.files.wording import Doubt, listed, note_currencies, quoted
 from sbdash.wording import counted
 
 
@@ -145,7 +145,7 @@ def _note_short_rows(grid: Grid, selection: Selection, notes: list[str]) -> None
         short = selection.rows[grid.places[selection.rows, max(selection.columns, default=0)] == 0]
         if len(short):
             notes.append(
-                Loss(
+                Doubt(
                     f"{grid.name} has {counted(len(short), 'row')} with too few cells, first "
                     f"{grid.locate(short[0], 0)}. The cells at the end were taken as empty."
                 )

@@ -28,7 +28,7 @@ from sbdash.market.files.pointing import row_with_headings
 from sbdash.market.files.quotes import Quotes, read_quotes
 from sbdash.market.files.side_tables import SideTable, kind_of, kind_of_list
 from sbdash.market.files.source import Source
-from sbdash.market.files.wording import Loss, empty, listed, quoted
+from sbdash.market.files.wording import Doubt, empty, listed, quoted
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def _quotes(
     if len(grids) > 1:
         notes.append(f"Sheets read from {source.name}: {listed(sheets)}.")
     if left := [name for name in dated if name not in sheets]:
-        notes.append(Loss(f"Left out sheets of {source.name}: {listed(left)}."))
+        notes.append(Doubt(f"Left out sheets of {source.name}: {listed(left)}."))
     fallbacks = _asset_names(name_from_file(source.stem), {name: dated[name] for name in sheets})
 
     found: dict[str, list[Quotes]] = {}
@@ -104,7 +104,7 @@ def _quotes(
         if options.as_returns and any(table.later for table in tables):
             # Libraries of returns go on to other weightings and horizons under the same names.
             notes.append(
-                Loss(f"{tables[0].grid.name} has several tables. Only the first was read.")
+                Doubt(f"{tables[0].grid.name} has several tables. Only the first was read.")
             )
             tables = [table for table in tables if not table.later]
         found[sheet] = []

@@ -5,7 +5,7 @@ import pandas as pd
 
 from sbdash.errors import InputError
 from sbdash.market.files.options import ReadOptions, flags
-from sbdash.market.files.wording import Loss, listed
+from sbdash.market.files.wording import Doubt, listed
 from sbdash.wording import counted
 
 
@@ -43,11 +43,11 @@ def with_total_losses(prices: pd.DataFrame, options: ReadOptions, notes: list[st
                 f"empty the cell, or take such cells as missing with {flags('bad_cells')}.",
                 field="bad_cells",
             )
-        notes.append(Loss(f"Took {counted(len(stray), 'bad cell')} as missing: {cell}."))
+        notes.append(Doubt(f"Took {counted(len(stray), 'bad cell')} as missing: {cell}."))
     first = lost & (lost.cumsum() == 1)
     if ended := [f"{t} on {first[t].idxmax():%Y-%m-%d}" for t in first.columns[first.any()]]:
         notes.append(
-            Loss(
+            Doubt(
                 f"Read as a total loss, because the price ends at 0: {listed(ended)}. If that 0 "
                 "only means that there is no price, empty the cell."
             )

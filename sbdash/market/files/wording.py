@@ -8,7 +8,7 @@ from sbdash.wording import some
 _LONGEST = 60
 
 
-class Loss(str):
+class Doubt(str):
     """A note that something in the file was not read, or disagrees with the reading."""
 
 

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market.files import ReadOptions, Source
 from sbdash.market.files.options import CHOICES, without_flags
-from sbdash.market.files.wording import Loss
+from sbdash.market.files.wording import Doubt
 from sbdash.settings.declarations import SETTINGS
 from sbdash.settings.field_types import Table, percent
 from sbdash.settings.schema import Settings
@@ -88,14 +88,14 @@ def _preview(name: str, table: dict[str, Any], remarks: Any) -> Component:
 
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in ["Ticker", *columns]]))
     rows = html.Table([head, html.Tbody([line(label) for label in labels[:_MOST_ROWS]])])
-    doubts = [without_flags(note) for note in remarks if isinstance(note, Loss)]
+    doubts = [without_flags(note) for note in remarks if isinstance(note, Doubt)]
     described = attributes(aria_label="The table that was read")
     return html.Div(
         [
             html.P(counted(len(labels), "row"), className="label"),
             html.Div(rows, className="rows", tabIndex=0, role="group", **described),
             callout(notes(doubts), tone="warn") if doubts else None,
-            notes(without_flags(note) for note in remarks if not isinstance(note, Loss)),
+            notes(without_flags(note) for note in remarks if not isinstance(note, Doubt)),
         ],
         className="holdings-preview",
     )

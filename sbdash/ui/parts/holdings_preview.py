@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from sbdash.market.files import Holdings
 from sbdash.market.files.options import without_flags
-from sbdash.market.files.wording import Loss, figure, listed
+from sbdash.market.files.wording import Doubt, figure, listed
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.parts.summary import callout, formatted, notes
 from sbdash.wording import counted
@@ -47,7 +47,7 @@ def holdings_preview(holdings: Holdings, known: Collection[str] = ()) -> Compone
         "no cash in the table" if holdings.cash is None else f"cash {cash}",
         *([f"the first {_MOST_ROWS} are listed"] if len(positions) > _MOST_ROWS else []),
     ]
-    doubts = [without_flags(note) for note in holdings.notes if isinstance(note, Loss)]
+    doubts = [without_flags(note) for note in holdings.notes if isinstance(note, Doubt)]
     if unknown := [ticker for ticker in positions if len(known) and ticker not in known]:
         doubts.append(f"The dataset has no prices for {listed(unknown)}.")
     return html.Div(
@@ -55,7 +55,7 @@ def holdings_preview(holdings: Holdings, known: Collection[str] = ()) -> Compone
             html.P(" · ".join(summary), className="label"),
             html.Div(table, className="rows", tabIndex=0, role="group", **_LABEL),
             callout(notes(doubts), tone="warn") if doubts else None,
-            notes(without_flags(note) for note in holdings.notes if not isinstance(note, Loss)),
+            notes(without_flags(note) for note in holdings.notes if not isinstance(note, Doubt)),
         ],
         className="holdings-preview",
     )

@@ -6,7 +6,7 @@ import pytest
 
 from sbdash import InputError
 from sbdash.market.files import Source, read_files
-from sbdash.market.files.wording import Loss
+from sbdash.market.files.wording import Doubt
 from tests.support.price_files import days_of, random_prices, read, reading
 
 DAYS = ["2024-03-13", "2024-03-14", "2024-03-15", "2024-03-18"]
@@ -18,7 +18,7 @@ def table(header, *lines):
 
 
 def losses(found):
-    return " ".join(note for note in found.notes if isinstance(note, Loss))
+    return " ".join(note for note in found.notes if isinstance(note, Doubt))
 
 
 SPLIT_IN_TWO = {

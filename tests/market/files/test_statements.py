@@ -13,7 +13,7 @@ from sbdash.market.files import (
     read_scores,
     read_views,
 )
-from sbdash.market.files.wording import Loss
+from sbdash.market.files.wording import Doubt
 from sbdash.market.tickers import Spelling
 from tests.market.files.layouts.funds import FUNDS
 from tests.market.files.layouts.statements import STATEMENTS
@@ -23,7 +23,7 @@ pasted = Source.from_text
 
 
 def losses(read):
-    return " ".join(note for note in read.notes if isinstance(note, Loss))
+    return " ".join(note for note in read.notes if isinstance(note, Doubt))
 
 
 @pytest.mark.parametrize("layout", STATEMENTS)

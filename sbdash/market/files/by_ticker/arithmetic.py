@@ -8,7 +8,7 @@ from sbdash.market.files.by_ticker.rows import Role, Row, ends_a_sum
 from sbdash.market.files.by_ticker.sections import Section, places
 from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.numbers import read_numbers
-from sbdash.market.files.wording import Loss, figure, listed, quoted
+from sbdash.market.files.wording import Doubt, figure, listed, quoted
 from sbdash.wording import counted
 
 # A London price is in pence, and a bond's in percent of its face value.
@@ -26,7 +26,7 @@ def note_unused(entries: Entries, rows: list[Row], notes: list[str]) -> None:
             unused.append(f"{label} ({section.where(row.n)}{worth})")
     if unused:
         notes.append(
-            Loss(
+            Doubt(
                 f"Left out {counted(len(unused), 'row')} (no ticker, no quantity, closed or "
                 f"a derivative): {listed(unused, whole=True)}."
             )
@@ -54,7 +54,7 @@ def check_totals(entries: Entries, rows: list[Row], notes: list[str]) -> None:
         averaged = not words.TOTAL.fullmatch(total.label or "total")
         if not averaged and not any(ends_a_sum(run, figures[total.n]) for run in runs):
             notes.append(
-                Loss(
+                Doubt(
                     f"The total in {entries.section.where(total.n)} is {figure(figures[total.n])}, "
                     f"but the rows that were read add up to {figure(np.nansum(runs[-2]))}."
                 )
@@ -82,7 +82,7 @@ def check_values(entries: Entries, rows: list[Row], notes: list[str]) -> None:
                 )
     if wrong:
         notes.append(
-            Loss(
+            Doubt(
                 f"Shares times price is not the value for {listed(wrong, 3, whole=True)}. Check "
                 "the shares, unless the price is in another currency."
             )

@@ -17,7 +17,7 @@ from sbdash.market.files.cells.vocabulary import (
 )
 from sbdash.market.files.grid import Grid
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.wording import Loss, figure, listed, quoted
+from sbdash.market.files.wording import Doubt, figure, listed, quoted
 
 
 def cash_in(
@@ -38,7 +38,7 @@ def cash_in(
                 figures = _figures(section.grid, section.rows[row.n], columns, entries.options)
                 if len(set(figures)) != 1:
                     notes.append(
-                        Loss(f"{quoted(name)} ({section.where(row.n)}) has no clear amount.")
+                        Doubt(f"{quoted(name)} ({section.where(row.n)}) has no clear amount.")
                     )
                     continue
                 amount = figures[0]
@@ -53,7 +53,7 @@ def cash_in(
         notes.append(f"Counted as cash: {listed(labels, whole=True)}.")
     if len(currencies) > 1:
         notes.append(
-            Loss(f"The cash is in {listed(sorted(currencies))}, added without converting.")
+            Doubt(f"The cash is in {listed(sorted(currencies))}, added without converting.")
         )
     return float(sum(amounts)) if amounts else None
 
@@ -78,7 +78,7 @@ def with_cash_outside(
     if inside is not None:
         if figures[0]:
             notes.append(
-                Loss(
+                Doubt(
                     f"The cash, {figure(inside)}, is that among the positions. The {quoted(label)} "
                     f"of {where}, {figure(figures[0])}, was not added to it."
                 )
@@ -88,7 +88,7 @@ def with_cash_outside(
         notes.append(f"The cash, {figure(figures[0])}, is the {quoted(label)} of {where}.")
         return figures[0]
     notes.append(
-        Loss(
+        Doubt(
             f"The cash was not read, because {listed(where for _, where, _ in found)} could mean "
             "several amounts. Enter it yourself."
         )

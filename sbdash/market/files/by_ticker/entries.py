@@ -20,7 +20,7 @@ from sbdash.market.files.cells.vocabulary import (
     key,
 )
 from sbdash.market.files.options import ReadOptions
-from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.market.files.wording import Doubt, listed, quoted
 from sbdash.market.tickers import Spelling
 
 T = TypeVar("T")
@@ -69,7 +69,7 @@ class Entries:
         if lost := [
             self.section.where(n) for n, t in enumerate(self.tickers) if filled[n] and not t
         ]:
-            notes.append(Loss(f"Left out for having no ticker: {listed(lost)}."))
+            notes.append(Doubt(f"Left out for having no ticker: {listed(lost)}."))
         return self.only([bool(t) and not self.is_summary(n) for n, t in enumerate(self.tickers)])
 
     def names(self) -> list[str]:

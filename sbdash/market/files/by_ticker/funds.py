@@ -19,7 +19,7 @@ from sbdash.market.files.cells.vocabulary import (
 )
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
-from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.market.files.wording import Doubt, listed, quoted
 from sbdash.wording import counted
 
 _WEIGHTS = [words.WEIGHT_WORDS, words.VALUE_WORDS, words.AMOUNT_WORDS, words.SIZE_WORDS]
@@ -64,7 +64,7 @@ def read_fund(
     # Two companies may have one ticker, on two exchanges. Funds list the larger first.
     if namesakes := [row for row in held if row.name and row.name != names[row.label]]:
         taken = listed(f"{row.label} ({row.name})" for row in namesakes)
-        notes.append(Loss(f"Left out, because an earlier company has its ticker: {taken}."))
+        notes.append(Doubt(f"Left out, because an earlier company has its ticker: {taken}."))
     weights = summed((r.label, r.quantity) for r in held if r.name in ("", names.get(r.label)))
     if len(weights) < len(held) - len(namesakes):
         notes.append("A ticker's several rows were added up.")
@@ -90,7 +90,7 @@ def _check_against_values(rows: list[Row], notes: list[str]) -> None:
         apart = [r.label for r in held if abs(r.quantity / weight - r.value / value) > _ROUNDING]
         if apart:
             notes.append(
-                Loss(f"The weights, which were read, do not fit the values of {listed(apart)}.")
+                Doubt(f"The weights, which were read, do not fit the values of {listed(apart)}.")
             )
 
 
@@ -107,7 +107,7 @@ def _scaled(
     if any(entries.is_headed(kind) for kind in _WEIGHTS[1:]):
         notes.append(f"The weights are in proportion to the column {quoted(entries.heading)}.")
     elif share and abs(share - 1) > _ROUNDING:
-        notes.append(Loss(f"The weights add up to {share:.1%}. They were scaled to 100%."))
+        notes.append(Doubt(f"The weights add up to {share:.1%}. They were scaled to 100%."))
     if cash and whole:
         notes.append(f"Left out {cash / whole:.2%} in cash, and scaled the rest to 100%.")
     return {ticker: weight / invested for ticker, weight in weights.items()}

@@ -26,7 +26,7 @@ from sbdash.market.files.by_ticker.statements import tables_of_positions
 from sbdash.market.files.cells.vocabulary import CURRENCY_SIGNS
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
-from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.market.files.wording import Doubt, listed, quoted
 
 Unit = Literal["shares", "weights", "amounts"]
 _COLUMNS: dict[Unit | None, list[dict[str, int]]] = {
@@ -108,7 +108,7 @@ def _without_parts(
         ):
             place = table[0].section.place
             if sum(map(bool, held)) == 2:
-                notes.append(Loss("Two tables have the same positions. Both were counted."))
+                notes.append(Doubt("Two tables have the same positions. Both were counted."))
                 break
             notes.append(f"The table from {place} is the sum of the others, and alone was read.")
             return [table]
@@ -144,7 +144,7 @@ def _unit(entries: Entries, rows: list[Row], notes: list[str]) -> Unit:
         return "amounts"
     if (entries.heading and not priced) or np.isclose(np.nansum(figures), 1, atol=0.011):
         notes.append(
-            Loss(
+            Doubt(
                 "The figures were taken as numbers of shares. If they are money or weights, head "
                 "them “value” or “weight”, or say so, with --holdings-in amounts or weights."
             )

@@ -7,7 +7,7 @@ import numpy as np
 from sbdash.market.files.by_ticker.entries import Entries
 from sbdash.market.files.by_ticker.rows import SAME_SUM, Role, Row
 from sbdash.market.files.cells.kinds import Kind
-from sbdash.market.files.wording import Loss, figure, listed
+from sbdash.market.files.wording import Doubt, figure, listed
 
 _COUNTED = (Role.POSITION, Role.CASH)
 
@@ -52,7 +52,7 @@ def _part_from_lots(entries: Entries, group: list[Row], notes: list[str]) -> Non
                 break
             if len(lots) > 1:
                 notes.append(
-                    Loss(
+                    Doubt(
                         f"The {figure(whole.quantity)} of {whole.label} in "
                         f"{entries.section.where(whole.n)} is the sum of its other rows. All were "
                         "added up: if it is their total, remove it."
@@ -66,7 +66,7 @@ def _part_from_lots(entries: Entries, group: list[Row], notes: list[str]) -> Non
     held, parts = (np.nansum([row.quantity for row in part]) for part in (wholes, lots))
     if lots and not np.isclose(held, parts, rtol=SAME_SUM):
         notes.append(
-            Loss(f"{first.label} has {figure(held)}, which was read, but lots of {figure(parts)}.")
+            Doubt(f"{first.label} has {figure(held)}, which was read, but lots of {figure(parts)}.")
         )
 
 

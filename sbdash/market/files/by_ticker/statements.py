@@ -10,7 +10,7 @@ from sbdash.market.files.cells.dates import DateColumn, resolve_dates
 from sbdash.market.files.cells.stamps import parse_stamp
 from sbdash.market.files.cells.vocabulary import all_labelled, key
 from sbdash.market.files.options import ChoiceError
-from sbdash.market.files.wording import Loss
+from sbdash.market.files.wording import Doubt
 from sbdash.wording import counted
 
 
@@ -99,5 +99,5 @@ def _latest_only(entries: Entries, notes: list[str]) -> Entries:
         [],
     )
     last = dates[int(np.argmax(days))]
-    notes.append(Loss(f"The table has {len(dates):,} dates. Only the last, {last}, was read."))
+    notes.append(Doubt(f"The table has {len(dates):,} dates. Only the last, {last}, was read."))
     return entries.only([text == last or text not in stamps for text in texts])

@@ -14,7 +14,7 @@ from sbdash.market.files.grid import Grid, grid_of
 from sbdash.market.files.layout.names import as_ticker
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
-from sbdash.market.files.wording import Loss, listed
+from sbdash.market.files.wording import Doubt, listed
 from sbdash.market.tickers import Spelling, view_key
 
 _AHEAD = r"beats?|outperforms?|over|vs\.?|versus|minus"
@@ -52,7 +52,7 @@ def read_views(
         ]
         expected_returns(replace(entries, tickers=labels), views)
         if blank := [label for label in labels if label not in views]:
-            notes.append(Loss(f"{source.name} gives no return for {listed(blank)}."))
+            notes.append(Doubt(f"{source.name} gives no return for {listed(blank)}."))
     return views
 
 

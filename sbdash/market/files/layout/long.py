@@ -25,7 +25,7 @@ from sbdash.market.files.layout.series import PERMANENT_WORDS, by_permanent_code
 from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.options import ReadOptions, flags
 from sbdash.market.files.pointing import by_heading, pointed_column
-from sbdash.market.files.wording import Loss, listed, note_currencies, quoted
+from sbdash.market.files.wording import Doubt, listed, note_currencies, quoted
 from sbdash.wording import counted
 
 
@@ -234,5 +234,5 @@ def _with_merged_tickers(
             f"Fill it in, or leave such rows out with {flags('bad_cells')}.",
             field="bad_cells",
         )
-    notes.append(Loss(f"Left out {counted(int((~named).sum()), 'row')} with no ticker."))
+    notes.append(Doubt(f"Left out {counted(int((~named).sum()), 'row')} with no ticker."))
     return owners, named

@@ -8,7 +8,7 @@ from sbdash.market.files.cells.numbers import read_numbers
 from sbdash.market.files.cells.stamps import parse_stamp
 from sbdash.market.files.cells.vocabulary import TICKER_WORDS, all_labelled, ranked
 from sbdash.market.files.layout.tables import Table
-from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.market.files.wording import Doubt, listed, quoted
 
 PERMANENT_WORDS = ranked("permno lpermno")
 """Codes that a security keeps when its ticker changes, or passes to another company."""
@@ -111,7 +111,7 @@ def _parted(
     positions = positions.ravel()
     if dropped.any():
         left = listed(names[n] for n in np.unique(positions[dropped]))
-        notes.append(Loss(f"Read the {quoted(heading)} {texts[main]}, and left out {left}."))
+        notes.append(Doubt(f"Read the {quoted(heading)} {texts[main]}, and left out {left}."))
     if renamed.any():
         parts = listed(names[n] for n in np.unique(positions[renamed]))
         notes.append(f"The column {quoted(heading)} tells a ticker's series apart: {parts}.")

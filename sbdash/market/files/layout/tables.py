@@ -19,7 +19,7 @@ from sbdash.market.files.layout.date_axis import Block, find_blocks
 from sbdash.market.files.layout.names import looks_like_ticker
 from sbdash.market.files.options import ReadOptions, flags
 from sbdash.market.files.pointing import pointed_row
-from sbdash.market.files.wording import Loss, listed, quoted
+from sbdash.market.files.wording import Doubt, listed, quoted
 from sbdash.wording import counted
 
 _HEADER_ROWS = 30
@@ -107,7 +107,7 @@ class Table:
                     field="bad_cells",
                 )
         names = listed(label or "unnamed" for label in labels)
-        notes.append(Loss(f"Left out {counted(len(rows), 'row')} with no date: {names}."))
+        notes.append(Doubt(f"Left out {counted(len(rows), 'row')} with no date: {names}."))
 
 
 def find_tables(grid: Grid, options: ReadOptions) -> list[Table]:

@@ -22,7 +22,7 @@ from sbdash.market.files.layout.tables import Table
 from sbdash.market.files.layout.wide_header import HeaderRow, assets_and_fields, captioned
 from sbdash.market.files.options import ChoiceError, ReadOptions
 from sbdash.market.files.pointing import by_heading
-from sbdash.market.files.wording import Loss, listed, note_currencies, too_many_cells
+from sbdash.market.files.wording import Doubt, listed, note_currencies, too_many_cells
 from sbdash.wording import counted
 
 _NO_NAME = re.compile(r"(?i)unnamed: ?\d+(_level_\d+)?|\.\.\.\d+|[\W_]*")
@@ -109,13 +109,13 @@ def _note_other_fields(
         and not (asset in read and (field in used or field_of(field)))
     ]
     if left:
-        notes.append(Loss(f"Left out columns that are not the price: {listed(left)}."))
+        notes.append(Doubt(f"Left out columns that are not the price: {listed(left)}."))
 
 
 def _note_text_columns(table: Table, labels: list[str], as_assets: bool, notes: list[str]) -> None:
     if columns := [column for column in table.text_columns if labels[column]]:
         note = f"Left out columns of text: {listed(labels[column] for column in columns)}."
-        notes.append(Loss(note) if as_assets else note)
+        notes.append(Doubt(note) if as_assets else note)
 
 
 def _label(text: str) -> str:
@@ -159,10 +159,10 @@ def _one_column_each(
     others += [] if options.as_returns else derived(assets)
     others += _calendar_and_percent_columns(table, assets, columns, options)
     if others:
-        notes.append(Loss(f"Left out columns that are not prices: {listed(others)}."))
+        notes.append(Doubt(f"Left out columns that are not prices: {listed(others)}."))
     if unnamed := [str(column + 1) for column, a in zip(columns, assets, strict=True) if not a]:
         what = counted(len(unnamed), "row" if table.grid.transposed else "column")
-        notes.append(Loss(f"Left out {what} of numbers with no name: number {listed(unnamed)}."))
+        notes.append(Doubt(f"Left out {what} of numbers with no name: number {listed(unnamed)}."))
     return [(asset, n, None) for n, asset in enumerate(assets) if asset and asset not in others]
 
 

@@ -11,7 +11,7 @@ from sbdash.errors import InputError
 from sbdash.market import previews
 from sbdash.market.dataset import Dataset
 from sbdash.market.files.options import without_flags
-from sbdash.market.files.wording import Loss
+from sbdash.market.files.wording import Doubt
 
 UPLOAD = "data-upload"  # the held files: their `key`, their `names` and the `kind` of table
 PREVIEW = "data-preview"  # the unsaved dataset: its `key`, `notes` and `doubts` on its reading
@@ -43,8 +43,8 @@ def new_preview(
     drop_preview(replacing)
     return {
         "key": key,
-        "doubts": [without_flags(note) for note in notes if isinstance(note, Loss)],
-        "notes": [without_flags(note) for note in notes if not isinstance(note, Loss)],
+        "doubts": [without_flags(note) for note in notes if isinstance(note, Doubt)],
+        "notes": [without_flags(note) for note in notes if not isinstance(note, Doubt)],
     }
 
 
