@@ -2,19 +2,21 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sbdash.cli import text
 from sbdash.cli.console import progress_line
+from sbdash.cli.flags import as_flags
 from sbdash.cli.inputs import read_inputs
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import records, sheets
-from sbdash.reporting.allocate import allocate_study
+from sbdash.reporting.allocate import Allocation, allocate_study
 from sbdash.reporting.csv import csv_bytes
+from sbdash.reporting.display import Block, as_text
 from sbdash.reporting.exports.allocate import allocation_summary
 from sbdash.reporting.exports.frontier import frontier_summary
 from sbdash.reporting.exports.origin import Origin
@@ -22,9 +24,9 @@ from sbdash.reporting.exports.plan import plan_summary
 from sbdash.reporting.exports.replay import replay_summary
 from sbdash.reporting.exports.summary import Summary
 from sbdash.reporting.exports.workbook import workbook_bytes
-from sbdash.reporting.frontier import frontier_study
-from sbdash.reporting.plan import plan_study
-from sbdash.reporting.replay import replay_study
+from sbdash.reporting.frontier import Frontier, frontier_study
+from sbdash.reporting.plan import Plan, plan_study
+from sbdash.reporting.replay import Replay, replay_study
 from sbdash.reporting.replay.record import replay_record
 from sbdash.reporting.replay.sheets import replay_sheets
 from sbdash.settings.run_file import run_record
@@ -36,7 +38,7 @@ from sbdash.studies.rebalance import has_account
 
 class _Study(NamedTuple):
     run: Callable[[Dataset, Settings, Progress], Any]
-    text: Callable[[Any], Iterator[str]]
+    blocks: Callable[[Any], list[Block]]
     record: Callable[[Any], records.Record]
     sheets: Callable[[Any], sheets.Sheets]
     summary: Callable[[Any], Summary]
@@ -44,19 +46,17 @@ class _Study(NamedTuple):
 
 _STUDIES = {
     "solve": _Study(
-        allocate_study,
-        text.allocation_text,
+        partial(allocate_study, trace=False),
+        Allocation.blocks,
         records.allocation_record,
         sheets.allocation_sheets,
         allocation_summary,
     ),
-    "replay": _Study(replay_study, text.replay_text, replay_record, replay_sheets, replay_summary),
-    "plan": _Study(
-        plan_study, text.plan_text, records.plan_record, sheets.plan_sheets, plan_summary
-    ),
+    "replay": _Study(replay_study, Replay.blocks, replay_record, replay_sheets, replay_summary),
+    "plan": _Study(plan_study, Plan.blocks, records.plan_record, sheets.plan_sheets, plan_summary),
     "frontier": _Study(
         frontier_study,
-        text.frontier_text,
+        partial(Frontier.blocks, spell=as_flags),
         records.frontier_record,
         sheets.frontier_sheets,
         frontier_summary,
@@ -100,7 +100,7 @@ def run_study(command: str, given: Mapping[str, Any]) -> None:
     if given["json"]:
         sys.stdout.write(as_json())
     else:
-        print(dataset.name, "\n\n".join(filter(None, study.text(result))), sep="\n")
+        print(dataset.name, as_text(study.blocks(result), as_flags), sep="\n")
 
 
 def _target(name: str, flag: str, suffixes: tuple[str, ...], given: Mapping[str, Any]) -> Path:

@@ -1,5 +1,6 @@
 """A frontier: the study's data with their words."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property
 
@@ -8,11 +9,12 @@ import pandas as pd
 
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
-from sbdash.reporting import sentences
+from sbdash.reporting import display, sentences
 from sbdash.reporting.worded import Worded, equal_weight_once, worded_as
 from sbdash.settings.field_types import percent
 from sbdash.settings.schema import Settings
 from sbdash.studies.frontier import SolvedFrontier, solve_frontier
+from sbdash.studies.notes import Remedy
 from sbdash.studies.progress import Progress, no_progress
 from sbdash.studies.rebalance import figures_table
 from sbdash.studies.yardstick import Yardstick
@@ -65,6 +67,22 @@ class Frontier(SolvedFrontier, Worded):
             for goal, pick in self.picks.items()
             if isinstance(pick.outcome, InputError)
         }
+
+    def blocks(self, spell: Callable[[Remedy], str]) -> list[display.Block]:
+        """`spell` writes the settings of a pick as the reader would type them."""
+        picks = [
+            f"{self.pick_label(goal)}: {self.unmet.get(goal) or spell(pick.changes)}"
+            for goal, pick in self.picks.items()
+        ]
+        return [
+            display.headline(self.date, f"{len(self.portfolios)} values of γ"),
+            *self.warnings,
+            display.Table("", self.portfolios.drop(columns="proven")),
+            display.Table("Picks", self.picked.drop(columns="proven")),
+            display.Table("To compare with", self.alternatives.rename(self.labels)),
+            display.Table(f"What more bits buy, at γ = {self.settings.gamma:g}", self.bits),
+            display.remarks([*picks, *self.notes], self.left_out),
+        ]
 
 
 def frontier_study(

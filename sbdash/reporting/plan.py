@@ -1,10 +1,10 @@
 """A plan: the study's data with their words."""
 
 from sbdash.market.dataset import Dataset
-from sbdash.reporting import sentences
+from sbdash.reporting import display, sentences
 from sbdash.reporting.worded import Worded, worded_as
 from sbdash.settings.schema import Settings
-from sbdash.studies.plan import SolvedPlan, solve_plan
+from sbdash.studies.plan import AT_ONCE, NO_TRADES, SolvedPlan, solve_plan
 from sbdash.studies.progress import Progress, no_progress
 from sbdash.studies.yardstick import Yardstick
 
@@ -17,6 +17,22 @@ class Plan(SolvedPlan, Worded):
     @property
     def credit(self) -> str:
         return sentences.credit(self.report, Yardstick.of_utility(self.settings))
+
+    def blocks(self) -> list[display.Block]:
+        span = f"{self.settings.periods} × one {self.settings.every}"
+        weights = self.weights.rename({0: "now"}).T.rename_axis(index="ticker", columns=None)
+        gains = (
+            f"Utility {self.optimality.value:.6f}: {self.gain_over(AT_ONCE):+.6f} over "
+            f"trading all at once, and {self.gain_over(NO_TRADES):+.6f} over not trading."
+        )
+        return [
+            display.headline(self.date, span, self.verdict),
+            *self.warnings,
+            display.Table("Weights by period", weights, "{:.2%}"),
+            display.Table("Estimates", self.figures.rename({0: "now"})),
+            display.Table("Cash", display.cash_table(self.trades)),
+            display.remarks([gains, self.credit, *self.notes], self.left_out),
+        ]
 
 
 def plan_study(dataset: Dataset, settings: Settings, progress: Progress = no_progress) -> Plan:
