@@ -121,9 +121,10 @@ def as_flags(remedy: dict[str, Any]) -> str:
 
     def spelt(name: str, value: object) -> str:
         flag = flag_for(name) or name
-        if value is None or (value is True and flag.startswith("--no-")):
-            return f"leave out {flag}"
-        return flag if value is True else f"{flag} {value}"
+        on, _, off = flag.partition("/")  # a switch that is on by default has both
+        if value is None or (value is False and not off):
+            return f"leave out {on}"
+        return on if value is True else off if value is False else f"{flag} {value}"
 
     return " ".join(spelt(name, value) for name, value in remedy.items())
 

@@ -5,6 +5,7 @@ import shlex
 import pytest
 
 from sbdash.cli import main, studies
+from sbdash.cli.flags import as_flags
 from sbdash.cli.inputs import read_inputs
 from sbdash.settings.schema import Settings
 
@@ -85,3 +86,22 @@ def test_a_goal_over_a_run_file_means_what_it_means_alone(read, tmp_path):
     assert read("solve --settings own.json --goal track").sizing == "best-k"
     (tmp_path / "track.json").write_text(Settings(goal="track").model_dump_json())
     assert read("solve --settings track.json --goal utility") == Settings()
+
+
+@pytest.mark.parametrize(
+    ("remedy", "typed"),
+    [
+        ({"polish": True, "prove": True}, "--polish --prove"),
+        ({"prove": False}, "--no-prove"),
+        ({"weigh_costs": True, "gamma": 5}, "--weigh-costs --gamma 5"),
+    ],
+)
+def test_a_remedy_is_printed_as_flags_that_apply_it(read, remedy, typed):
+    assert as_flags(remedy) == typed
+    settings = read(f"replay {typed}")
+    assert {name: getattr(settings, name) for name in remedy} == remedy
+
+
+def test_a_remedy_with_no_flag_of_its_own_says_what_to_leave_out():
+    assert as_flags({"max_names": None}) == "leave out --max-names"
+    assert as_flags({"weigh_costs": False}) == "leave out --weigh-costs"
