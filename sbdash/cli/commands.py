@@ -30,7 +30,7 @@ _READING_HOLDINGS: flags.Panel = (
 def serve(
     context: typer.Context,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8050,
+    port: Annotated[int, typer.Option(help="The port to listen on.")] = 8050,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
     behind_proxy: Annotated[
         bool, typer.Option("--behind-proxy", help="A proxy in front does the authentication.")

@@ -1,10 +1,11 @@
 """The dataset that the flags name."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from sbdash.market.dataset import Dataset
 from sbdash.settings.table_files import TABLE_FILES
 
 SOURCES = ("prices", "yahoo", "moments", "dataset")
+_Read = TypeVar("_Read")
 _MOST_WARNINGS = 5
 _HEADINGS = {"shares": "shares", "weights": "weight", "amounts": "value"}
 
@@ -61,6 +63,18 @@ def holdings_table(path: str, unit: Any, given: Mapping[str, Any]) -> pd.DataFra
     return pd.DataFrame({_HEADINGS[held.unit]: figures}, tickers)
 
 
+def beside_prices(
+    read: Callable[[files.ReadOptions], _Read], own: files.ReadOptions, every: files.ReadOptions
+) -> _Read:
+    """The reading flags are the price file's, unless this other file cannot do without them."""
+    try:
+        return read(own)
+    except InputError:
+        if every == own:
+            raise
+        return read(every)
+
+
 def _read(paths: list[str], options: files.ReadOptions) -> Dataset:
     reading = files.read_files(files.sources_at(*paths), options)
     notes = list(reading.notes)
@@ -79,12 +93,7 @@ def _with_sectors(dataset: Dataset, given: Mapping[str, Any]) -> Dataset:
     options = files.ReadOptions.among(given)
     # What is pointed to is the sectors' only where no other table by ticker is given.
     first = files.ReadOptions() if any(map(given.get, TABLE_FILES)) else options.divided()[1]
-    try:  # The reading flags are the price file's, unless this one cannot do without them.
-        changed = imports.with_sectors(dataset, source, notes, first)
-    except InputError:
-        if options == files.ReadOptions():
-            raise
-        changed = imports.with_sectors(dataset, source, notes, options)
+    changed = beside_prices(partial(imports.with_sectors, dataset, source, notes), first, options)
     for note in notes:
         tell(note)
     return changed

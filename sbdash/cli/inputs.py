@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from sbdash.cli.console import tell
-from sbdash.cli.data import SOURCES, dataset_from
+from sbdash.cli.data import SOURCES, beside_prices, dataset_from
 from sbdash.cli.flags import flag_for
 from sbdash.errors import InputError
 from sbdash.market import catalogue, files
@@ -94,13 +94,8 @@ def _from_file(name: str, given: Mapping[str, Any], dataset: Dataset) -> dict[st
         TABLE_FILES[name].read, source, known=dataset.tickers.tolist(), **unit
     )
     options = files.ReadOptions.among(given)
-    if not _has_data_file(given):
-        imported = read(options)
-    else:
-        try:  # The reading flags are the price file's, unless this one cannot do without them.
-            imported = read(options.divided()[1])
-        except InputError:
-            imported = read(options)
+    own = options.divided()[1] if _has_data_file(given) else options
+    imported = beside_prices(read, own, options)
     for note in imported.notes:
         tell(note)
     return imported.changes

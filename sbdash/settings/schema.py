@@ -7,20 +7,12 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import ValidationError
 
 from sbdash.errors import InputError
-from sbdash.settings.declarations import (
-    DEFAULT_CASH,
-    DEFAULT_PLAN_IMPACT,
-    GAMMA_RANGE,
-    SETTINGS,
-    Declarations,
-)
+from sbdash.settings.declarations import SETTINGS, Declarations
 from sbdash.settings.field_types import Table, is_blank, percent
 from sbdash.solver.options import Options
 
 if TYPE_CHECKING:
     from sbdash.market.dataset import Dataset
-
-__all__ = ["DEFAULT_CASH", "DEFAULT_PLAN_IMPACT", "GAMMA_RANGE", "Settings", "title"]
 
 _LARGEST_GROSS_OF_HOLDINGS = 10
 

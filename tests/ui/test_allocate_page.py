@@ -84,7 +84,7 @@ def test_shorts_hang_below_zero_and_are_listed_with_the_longs():
     assert figure["layout"]["yaxis"]["range"][0] < result.weights.min()
     assert f"Short <b>{result.gross / 2:.1%}" in figure["layout"]["annotations"][1]["text"]
     assert set(selection(result)["data"][-2]["ids"]) == shorts
-    listed = [row["ticker"] for row in tables.HOLDINGS.records(result)]
+    listed = [row["ticker"] for row in tables.HOLDINGS.content(result)[1]]
     assert set(listed[: len(result.held)]) == set(result.held.index)
 
 
@@ -122,7 +122,7 @@ def test_many_equal_weights_are_tiles_that_never_overlap(sectors):
 
 def test_the_holdings_table_has_both_means_and_gains_in_basis_points():
     result = solved(date=DATE, bits=5)
-    row = tables.HOLDINGS.records(result)[0]
+    row = tables.HOLDINGS.content(result)[1][0]
     asset = result.assets.loc[row["ticker"]]
     assert row["add_unit_bp"] == pytest.approx(10_000 * asset["add_unit"])
     assert row["historical_return"] == pytest.approx(asset["historical_return"])

@@ -9,8 +9,9 @@ import pandas as pd
 
 from sbdash.errors import InfeasibleError, NotFoundError
 from sbdash.market.dataset import Dataset
+from sbdash.settings.declarations import GAMMA_RANGE
 from sbdash.settings.goals import RELATIVE_GOALS
-from sbdash.settings.schema import GAMMA_RANGE, Settings
+from sbdash.settings.schema import Settings
 from sbdash.studies.frontier.result import Pick, SolvedFrontier, in_same_units
 from sbdash.studies.notes import Note, Remedy
 from sbdash.studies.progress import Progress, no_progress, stage_reporter

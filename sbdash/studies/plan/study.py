@@ -9,8 +9,9 @@ from sbdash import ceilings
 from sbdash.errors import NotFoundError
 from sbdash.market.dataset import Dataset
 from sbdash.model.problem import Problem, utilities
+from sbdash.settings.declarations import DEFAULT_PLAN_IMPACT
 from sbdash.settings.goals import SEARCHED_GOALS
-from sbdash.settings.schema import DEFAULT_PLAN_IMPACT, Settings
+from sbdash.settings.schema import Settings
 from sbdash.solver.api import plan_with_report, solve_with_report
 from sbdash.studies.notes import Note
 from sbdash.studies.plan.result import AT_ONCE, NO_TRADES, PLAN, SolvedPlan

@@ -10,7 +10,8 @@ import pandas as pd
 
 from sbdash.errors import InputError
 from sbdash.model.terms import LIMIT_TOLERANCE
-from sbdash.settings.schema import DEFAULT_CASH, Settings
+from sbdash.settings.declarations import DEFAULT_CASH
+from sbdash.settings.schema import Settings
 from sbdash.studies.rebalance.costs import trading_costs
 from sbdash.wording import some
 

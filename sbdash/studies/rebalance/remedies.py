@@ -27,8 +27,12 @@ def finer_units(settings: Settings) -> list[Remedy]:
 def more_effort(settings: Settings) -> list[Remedy]:
     if not (settings.polish and settings.prove):
         return [{"polish": True, "prove": True}]
-    longer = min(settings.effort * _LONGER, ceilings.EFFORT.most)
-    return [{"effort": longer}] if longer > settings.effort else []
+    return longer_search(settings.effort)
+
+
+def longer_search(effort: float) -> list[Remedy]:
+    longer = min(effort * _LONGER, ceilings.EFFORT.most)
+    return [{"effort": longer}] if longer > effort else []
 
 
 def wider_cap(settings: Settings, needed: float) -> Remedy:

@@ -6,7 +6,8 @@ import numpy as np
 
 from sbdash.model.objective import BorrowCost
 from sbdash.model.terms import Step
-from sbdash.settings.schema import DEFAULT_CASH, Settings
+from sbdash.settings.declarations import DEFAULT_CASH
+from sbdash.settings.schema import Settings
 from sbdash.studies.rebalance import trading_costs
 from sbdash.studies.replay.ledger import Costs
 

@@ -1,6 +1,5 @@
 """The decisions of all the rebalances, in order of date, with the work spread over the cores."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator
@@ -12,6 +11,7 @@ import pandas as pd
 from sbdash.model.blas import MOST_ASSETS_ON_ONE_THREAD, steady_blas
 from sbdash.solver.options import Checkpoint
 from sbdash.solver.results import SolveProgress
+from sbdash.solver.threads import CORES
 from sbdash.studies.progress import Progress, stage_reporter
 from sbdash.studies.replay.decisions import Decider, Decision, Held
 
@@ -42,7 +42,7 @@ def independent_decisions(
     # The first goes alone, so that a first-ever compilation shows as progress.
     yield decide(0, _reporter(progress, 0, count))
     assets = tradable.shape[1]
-    threads = min(os.cpu_count() or 1, _MOST_THREADS) if assets <= MOST_ASSETS_ON_ONE_THREAD else 1
+    threads = min(CORES, _MOST_THREADS) if assets <= MOST_ASSETS_ON_ONE_THREAD else 1
     with steady_blas(assets), ThreadPoolExecutor(threads, "replay") as pool:
         try:
             coming = deque(pool.submit(decide, at) for at in range(1, count))

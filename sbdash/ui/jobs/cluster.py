@@ -21,6 +21,7 @@ from sbdash.ui.jobs.ledger import (
 from sbdash.ui.jobs.signing import KEY_VARIABLE, shared_signing_key
 from sbdash.ui.jobs.work import (
     CANCELLED,
+    REDIS_VARIABLE,
     THREADS,
     UNREACHABLE,
     Cancelled,
@@ -41,6 +42,7 @@ _WORKER_DIED = failed("The worker that had this job stopped. Run it again.")
 _NO_WORKER = failed("No worker is running. Start one with `sbdash worker`, then run this again.")
 _NEVER_STARTED = failed("No worker took this job within ten minutes. Run it again.")
 _LONGEST_WAIT_SECONDS = 600
+_TRIES_TO_END = 15  # to hand in a result while Redis is away
 _REPORT_EVERY_SECONDS = 0.1
 
 
@@ -54,11 +56,11 @@ class ClusterQueue:
     def __init__(self, url: str) -> None:
         self.works: dict[str, Work] = {}
         if not url.startswith(("redis://", "rediss://")):
-            raise InputError("SBDASH_REDIS_URL must start with redis:// or rediss://.")
+            raise InputError(f"{REDIS_VARIABLE} must start with redis:// or rediss://.")
         try:
             self._ledger = Ledger(url)
         except ValueError as error:
-            raise InputError(f"SBDASH_REDIS_URL is not a valid address: {error}.") from None
+            raise InputError(f"{REDIS_VARIABLE} is not a valid address: {error}.") from None
         self._celery = Celery("sbdash", broker=url, set_as_current=False)
         self._celery.conf.update(
             accept_content=["json"],
@@ -80,7 +82,7 @@ class ClusterQueue:
         try:
             self._ledger.ping()
         except RedisError as error:
-            raise InputError(f"Cannot reach the Redis of SBDASH_REDIS_URL. {error}") from None
+            raise InputError(f"Cannot reach the Redis of {REDIS_VARIABLE}. {error}") from None
 
     def submit(
         self, job_id: str, name: str, argument: Any, lane: Lane, worker: str | None = None
@@ -175,7 +177,7 @@ class ClusterQueue:
             return
         # The name is looked up inside the job, so that a worker of another version fails it.
         outcome = perform(lambda *values: self.works[name](*values), report, argument)
-        for _ in range(SILENCE_SECONDS):
+        for _ in range(_TRIES_TO_END):
             try:
                 self._ledger.end(job_id, outcome)
                 return

@@ -86,9 +86,6 @@ class Table(Part):
             f"{self.id}-mount": {"wanted": rows is not None},
         }
 
-    def records(self, result: Any) -> list[dict[str, Any]] | None:
-        return self.content(result)[1]
-
     def content(self, result: Any) -> tuple[Sequence[Column], list[dict[str, Any]] | None]:
         """The columns that apply to this result, and their rows."""
         if (frame := self.build(result)) is None:

@@ -28,12 +28,13 @@ class Recent:
 
     def is_long_to_recall(self, shown: dict[str, Any]) -> bool:
         """Whether the result on screen may have to be worked out again, on the long lane."""
-        wanted = shown["fingerprint"], Settings(**shown["settings"])
-        return self._is_long(shown) and all(key != wanted for key, _ in self._results.copy())
+        kept = self._kept(shown["fingerprint"], Settings(**shown["settings"]))
+        return self._is_long(shown) and kept is None
 
     def recall(self, dataset: Dataset, settings: Settings, progress: Progress) -> Any:
-        # A copy, because other threads add results meanwhile.
-        for key, result in self._results.copy():
-            if key == (dataset.fingerprint, settings):
-                return result
-        return self.run(dataset, settings, progress)
+        kept = self._kept(dataset.fingerprint, settings)
+        return self.run(dataset, settings, progress) if kept is None else kept
+
+    def _kept(self, fingerprint: str, settings: Settings) -> Any:
+        results = self._results.copy()  # other threads add to them meanwhile
+        return next((result for key, result in results if key == (fingerprint, settings)), None)

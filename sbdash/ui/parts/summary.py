@@ -8,15 +8,14 @@ from typing import Any, Literal
 from dash import html
 from dash.development.base_component import Component
 
-from sbdash import ceilings
 from sbdash.reporting.sentences import Advice
 from sbdash.solver.results import Status
 from sbdash.studies.rebalance import Optimality
+from sbdash.studies.rebalance.remedies import longer_search
 from sbdash.ui.controls.fields import attributes
 from sbdash.ui.parts.glossary import term
 
 Tone = Literal["plain", "good", "warn"]
-_LONGER = 10  # how much more effort "Search longer" asks for
 
 
 def formatted(value: Any, spec: str = "") -> str:
@@ -71,7 +70,6 @@ def evidence(verdict: str, optimality: Optimality, effort: float) -> list[Compon
     """The verdict, and an offer to search longer where the proof ran out of budget."""
     name, tone = ("proven", "good") if optimality.proven else ("unproven", "warn")
     marks = [term(name, verdict, f"badge {tone}")]
-    if optimality.status is Status.OUT_OF_BUDGET and effort < ceilings.EFFORT.most:
-        longer = min(effort * _LONGER, ceilings.EFFORT.most)
-        marks.append(change_button("Search longer", effort=longer))
+    if optimality.status is Status.OUT_OF_BUDGET:
+        marks += [change_button("Search longer", **longer) for longer in longer_search(effort)]
     return marks
