@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from sbdash.ui import help_pages, state, theme
 from sbdash.ui.browser import in_browser
 from sbdash.ui.controls import examples, imports, sidebar, tickers
-from sbdash.ui.controls.fields import attributes, when
+from sbdash.ui.markup import attributes, when
 from sbdash.ui.parts.glossary import term
 from sbdash.ui.parts.page import Page
 

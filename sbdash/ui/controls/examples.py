@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from sbdash.settings.presets import EXAMPLES
 from sbdash.settings.schema import Settings
-from sbdash.ui.controls.fields import attributes
+from sbdash.ui.markup import attributes
 from sbdash.ui.parts.menu import menu_button
 
 

@@ -4,11 +4,9 @@ A control needs no callback, and stays outside Dash's tree: Dash visits every co
 at each step of each callback. Its id is `setting-<name>`.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
 from dash.development.base_component import Component
 
 from sbdash import ceilings
@@ -25,22 +23,6 @@ _OWN_CONTROLS = {
     "date": Widget("DatasetDateBar"),
     "bits": Widget("BitsControl", title=SETTINGS["bits"].title, most=ceilings.BITS.most),
 }
-
-
-def attributes(**values: Any) -> dict[str, Any]:
-    """HTML attributes whose names are no Python names: `data_field` becomes `data-field`."""
-    return {name.replace("_", "-"): value for name, value in values.items()}
-
-
-def when(*children: Any, page: Sequence[str]) -> Component:
-    """Shown only on these pages."""
-    return html.Div(list(children), className="stack", **attributes(data_pages=" ".join(page)))
-
-
-def row(*children: Any, hint: str = "") -> Component:
-    """Inputs side by side, over one hint."""
-    line = html.Div(list(children), className="field-row")
-    return html.Div([line, html.P(hint, className="hint")]) if hint else line
 
 
 def field(name: str, setting: Setting) -> dict[str, Any]:

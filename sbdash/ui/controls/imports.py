@@ -2,27 +2,21 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State, html
+from dash import Dash, Input, Output, State
 from dash.development.base_component import Component
 
 from sbdash.errors import InputError
 from sbdash.market.files import ReadOptions, Source
 from sbdash.market.files.options import CHOICES, without_flags
-from sbdash.market.files.wording import Doubt
 from sbdash.settings.declarations import SETTINGS
-from sbdash.settings.field_types import Table, percent
 from sbdash.settings.schema import Settings
 from sbdash.settings.table_files import TABLE_FILES, Imported
 from sbdash.ui.browser import Widget
-from sbdash.ui.controls.fields import attributes
-from sbdash.ui.parts.holdings_preview import holdings_preview
-from sbdash.ui.parts.summary import callout, formatted, notes
+from sbdash.ui.parts.previews import holdings_preview, table_preview
 from sbdash.ui.parts.uploads import uploaded
 from sbdash.ui.state import chosen_dataset
-from sbdash.wording import counted
 
 _DIALOG = "import-dialog"
-_MOST_ROWS = 500
 
 
 def layout() -> Component:
@@ -66,36 +60,10 @@ def changes_of(imported: Imported, settings: dict[str, Any]) -> dict[str, Any]:
 def preview_of(name: str, imported: Imported, known: list[str]) -> Component:
     if imported.holdings is not None:
         return holdings_preview(imported.holdings, known)
-    return _preview(name, imported.changes[name], imported.notes)
+    return table_preview(SETTINGS[name], imported.changes[name], imported.notes)
 
 
 def _source(request: dict[str, Any]) -> Source:
     if file := request.get("file"):
         return uploaded(file["contents"], file["name"])
     return Source.from_text(str(request.get("text", "")))
-
-
-def _preview(name: str, table: dict[str, Any], remarks: Any) -> Component:
-    setting = SETTINGS[name]
-    several = isinstance(setting.type, Table) and isinstance(setting.type.entry, Table)
-    columns: dict[str, Any] = table if several else {setting.title: table}
-    labels = list(dict.fromkeys(label for column in columns.values() for label in column))
-
-    def line(label: str) -> Component:
-        values = [column.get(label) for column in columns.values()]
-        cells = [formatted(value if several else percent(value), ",.6g") for value in values]
-        return html.Tr([html.Th(label, scope="row"), *map(html.Td, cells)])
-
-    head = html.Thead(html.Tr([html.Th(text, scope="col") for text in ["Ticker", *columns]]))
-    rows = html.Table([head, html.Tbody([line(label) for label in labels[:_MOST_ROWS]])])
-    doubts = [without_flags(note) for note in remarks if isinstance(note, Doubt)]
-    described = attributes(aria_label="The table that was read")
-    return html.Div(
-        [
-            html.P(counted(len(labels), "row"), className="label"),
-            html.Div(rows, className="rows", tabIndex=0, role="group", **described),
-            callout(notes(doubts), tone="warn") if doubts else None,
-            notes(without_flags(note) for note in remarks if not isinstance(note, Doubt)),
-        ],
-        className="holdings-preview",
-    )

@@ -8,7 +8,7 @@ from dash import Output, dcc, html
 from dash.development.base_component import Component
 
 from sbdash.ui.browser import Widget
-from sbdash.ui.controls.fields import attributes
+from sbdash.ui.markup import attributes
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@ from sbdash.reporting.sheets import main_sheet
 from sbdash.settings.declarations import SETTINGS
 from sbdash.settings.run_file import write_run
 from sbdash.settings.schema import Settings
-from sbdash.ui.controls.fields import attributes
 from sbdash.ui.jobs.work import Progress
+from sbdash.ui.markup import attributes
 from sbdash.ui.parts.cards import Chart, LazyChart, Part
 from sbdash.ui.parts.job import job, job_alert, job_bar
 from sbdash.ui.parts.menu import menu_button

@@ -5,7 +5,7 @@ from html import escape
 from dash import html
 from dash.development.base_component import Component
 
-from sbdash.ui.controls.fields import attributes
+from sbdash.ui.markup import attributes
 
 DEFINITIONS = {
     "sb": "Simulated Bifurcation gives each yes-or-no choice an oscillator. As a pump rises, the "

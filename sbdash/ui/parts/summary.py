@@ -12,7 +12,7 @@ from sbdash.reporting.sentences import Advice
 from sbdash.solver.results import Status
 from sbdash.studies.rebalance import Optimality
 from sbdash.studies.rebalance.remedies import longer_search
-from sbdash.ui.controls.fields import attributes
+from sbdash.ui.markup import attributes
 from sbdash.ui.parts.glossary import term
 
 Tone = Literal["plain", "good", "warn"]

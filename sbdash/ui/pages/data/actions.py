@@ -11,7 +11,7 @@ from sbdash.market import catalogue, previews, quality, yahoo
 from sbdash.reporting.csv import csv_bytes
 from sbdash.reporting.exports.origin import Origin
 from sbdash.studies.progress import Progress
-from sbdash.ui.controls.fields import attributes
+from sbdash.ui.markup import attributes
 from sbdash.ui.pages.data import side_tables, stores, tables
 from sbdash.ui.parts.export import dropdown
 from sbdash.ui.parts.job import job, job_alert, job_bar

@@ -11,7 +11,7 @@ from sbdash.market import samples, yahoo
 from sbdash.market.files import parse_tickers
 from sbdash.market.yahoo.downloads import DEFAULT_YEARS
 from sbdash.studies.progress import Progress
-from sbdash.ui.controls.fields import row
+from sbdash.ui.markup import row
 from sbdash.ui.pages.data import stores
 from sbdash.ui.parts.job import job, job_alert, job_bar
 

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from sbdash.market import catalogue, previews
 from sbdash.market.dataset import Entry
-from sbdash.ui.controls.fields import attributes
+from sbdash.ui.markup import attributes
 from sbdash.ui.pages.data import stores
 from sbdash.ui.parts.cards import card
 from sbdash.wording import counted

@@ -10,8 +10,7 @@ from dash.exceptions import PreventUpdate
 from sbdash.errors import InputError
 from sbdash.market import previews
 from sbdash.market.dataset import Dataset
-from sbdash.market.files.options import without_flags
-from sbdash.market.files.wording import Doubt
+from sbdash.ui.parts.previews import doubts_and_notes
 
 UPLOAD = "data-upload"  # the held files: their `key`, their `names` and the `kind` of table
 PREVIEW = "data-preview"  # the unsaved dataset: its `key`, `notes` and `doubts` on its reading
@@ -41,11 +40,8 @@ def new_preview(
 ) -> dict[str, Any]:
     key = previews.hold(dataset).key
     drop_preview(replacing)
-    return {
-        "key": key,
-        "doubts": [without_flags(note) for note in notes if isinstance(note, Doubt)],
-        "notes": [without_flags(note) for note in notes if not isinstance(note, Doubt)],
-    }
+    doubts, others = doubts_and_notes(notes)
+    return {"key": key, "doubts": doubts, "notes": others}
 
 
 def drop_preview(preview: dict[str, Any] | None) -> None:
