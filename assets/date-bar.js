@@ -64,8 +64,8 @@
     const next = (from, way) => within(monthly ? monthsFrom(dates, from, way) : from + way);
     const goTo = (index) => setProps({ value: dates[within(index)] });
     const stepped = React.useRef(0);
-    const step = (way) => {
-      stepped.current = performance.now();
+    const step = (way, time = performance.now()) => {
+      stepped.current = time;
       goTo(next(at, way));
       onLikely?.(dates[next(next(at, way), way)]);
     };
@@ -77,12 +77,13 @@
     React.useEffect(() => {
       if (!playing) return undefined;
       if (at >= last) return setPlaying(false);
+      const due = stepped.current + playMs;
       const tick = () => {
         if (!ref.current?.offsetParent) setPlaying(false);
         else if (waitFor?.()) timer = setTimeout(tick, 10);
-        else step(1);
+        else step(1, Math.max(due, performance.now() - playMs / 2));
       };
-      let timer = setTimeout(tick, stepped.current + playMs - performance.now());
+      let timer = setTimeout(tick, due - performance.now());
       return () => clearTimeout(timer);
     }, [playing, at, dates]);
     React.useEffect(() => onPlaying?.(playing), [playing]);

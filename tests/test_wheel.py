@@ -58,7 +58,9 @@ def test_it_serves_the_page_with_every_asset(installed):
         session.trust_env = False
         page = session.get(server.url, timeout=60).text
         linked = set(re.findall(r"/assets/([^\"?]+)", page))
-        assert linked >= {path.name for path in (ROOT / "assets").glob("*.[jc]s*")}
+        served = "".join(session.get(f"{server.url}assets/{n}", timeout=60).text for n in linked)
+        for asset in (ROOT / "assets").iterdir():
+            assert asset.read_text(encoding="utf-8") in served, asset.name
         assert "<h1" in session.get(server.url + GUIDE, timeout=60).text
         picture = "help/docs/images/allocate.png"
         for path in ["_dash-layout", picture, *(f"assets/{name}" for name in linked)]:

@@ -126,7 +126,7 @@ def test_a_long_replay_is_drawn_as_it_goes_and_cancel_keeps_the_old_result(
     monkeypatch.setattr("sbdash.ui.pages.replay._DRAFT_SECONDS", 0)
     page.evaluate("sbdash.change({weigh_costs: true})")
     page.click("#replay-run")
-    reached = "document.querySelector('#replay-draft .js-plotly-plot').data.at(-1)?.x.at(-1)"
+    reached = "document.querySelector('#replay-draft .js-plotly-plot')?.data.at(-1)?.x.at(-1)"
     page.wait_until(f"{reached} === '2020-03-02'")
     allowed.release()
     page.wait_until(f"{reached} === '2020-04-01'")
