@@ -6,6 +6,8 @@ into a core, which neighbouring dates share, and two short edges. Every caller a
 products, so the result is the same to the last bit, and is positive semi-definite as their sum.
 """
 
+import threading
+
 import numpy as np
 
 from sbdash.estimates.window import Window, row_mean
@@ -13,12 +15,17 @@ from sbdash.estimates.window import Window, row_mean
 _BLOCK = 96  # rows: long enough that monthly dates, too, often share a core
 # With fewer assets the split saves nothing; with more, a second matrix costs too much memory.
 _SLIDING_SIZES = range(100, 1_501)
+_KEPT_CORES = 2  # threads that work side by side ask a little out of order
+
+_Key = tuple[int, int, bytes]  # a core's first and last rows, and its assets
 
 
 class SlidingScatter:
+    """Several threads may share one."""
+
     def __init__(self) -> None:
-        self._key: tuple[int, int, bytes] | None = None
-        self._core = self._core_mean = np.empty(0)
+        self._cores: dict[_Key, tuple[np.ndarray, np.ndarray]] = {}
+        self._lock = threading.Lock()
 
     def of(
         self, window: Window, deviations: np.ndarray, weights: np.ndarray | None, start: int
@@ -32,14 +39,12 @@ class SlidingScatter:
         # Weights depend on age alone, so the newest of them serve for a core of any age.
         core_weights = None if weights is None else weights[low - high :]
         key = (start + low, start + high, window.kept.tobytes())
-        if key != self._key:
-            self._centre(window.returns[:, low:high], core_weights)
-            self._key = key
+        core, core_mean = self._core(key, window.returns[:, low:high], core_weights)
         mass = high - low if weights is None else weights[low:high].sum()
-        shift = np.sqrt(mass) * (self._core_mean - window.mean)
+        shift = np.sqrt(mass) * (core_mean - window.mean)
         edges = np.column_stack([deviations[:, :low], deviations[:, high:], shift])
         scatter = edges @ edges.T
-        scatter += self._core if weights is None else weights[high - 1] * self._core
+        scatter += core if weights is None else weights[high - 1] * core
 
         # The scale of an asset with gaps changes with the window, so its products are made afresh.
         fresh = deviations[window.gappy] @ deviations.T
@@ -49,9 +54,19 @@ class SlidingScatter:
         scatter[:, window.gappy] = fresh.T
         return scatter
 
-    def _centre(self, returns: np.ndarray, weights: np.ndarray | None) -> None:
-        self._core_mean = row_mean(returns, weights)
-        centred = returns - self._core_mean[:, None]
+    def _core(
+        self, key: _Key, returns: np.ndarray, weights: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Its scatter about its own mean, and that mean."""
+        if (known := self._cores.get(key)) is not None:
+            return known
+        mean = row_mean(returns, weights)
+        centred = returns - mean[:, None]
         if weights is not None:
             centred *= np.sqrt(weights)
-        self._core = centred @ centred.T
+        made = centred @ centred.T, mean
+        with self._lock:
+            self._cores[key] = made
+            if len(self._cores) > _KEPT_CORES:
+                del self._cores[next(iter(self._cores))]
+        return made

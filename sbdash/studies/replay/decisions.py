@@ -66,7 +66,7 @@ class Held:
 
 
 class Decider:
-    """`day` shares work between neighbouring dates, so only one thread may call it."""
+    """`day` shares work between neighbouring dates, and several threads may call it."""
 
     def __init__(self, dataset: Dataset, prices: pd.DataFrame, settings: Settings) -> None:
         self._dataset, self._capital = dataset, opening_capital(settings)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -43,14 +42,14 @@ def backtest(
     trading = rebalance_rows(prices, rows, settings.every)
 
     ours, field = Ledger(market, ledger_costs(settings)), Rivals(dataset, settings, market, dates)
-    new_decider = partial(Decider, dataset, prices, settings)
+    decider = Decider(dataset, prices, settings)
     days = dates[trading], market.tradable[trading], progress
     if follows_holdings(settings):
         source = successive_decisions(
-            new_decider(), *days, lambda: Held(ours.weights, ours.value, bool(ours.orders.any()))
+            decider, *days, lambda: Held(ours.weights, ours.value, bool(ours.orders.any()))
         )
     else:
-        source = independent_decisions(new_decider, *days)
+        source = independent_decisions(decider, *days)
     decisions, held = [], []
     with closing(source):
         for decision, after in _trades(ours, trading, source, exactly=follows_holdings(settings)):
@@ -72,7 +71,7 @@ def backtest(
     weights = weights.loc[:, weights.any()]
     rebalances = tables.rebalances(decisions, weights, trading, ours, ledgers["equal_weight"])
     stats = tables.stats(value, cash, ledgers, field.benchmark)
-    decider, solved_on = new_decider(), rebalances.index[rebalances["solved"]][-1]
+    solved_on = rebalances.index[rebalances["solved"]][-1]
     last_problem = decider.problem_on(solved_on, value.at[solved_on, "portfolio"])
     cautions = decider.estimator.warnings_between(weights.index[0], dates[-1])
     return Backtest(

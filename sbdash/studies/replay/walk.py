@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -22,28 +23,25 @@ Decisions = Generator[Decision, None, None]
 
 
 def independent_decisions(
-    new_decider: Callable[[], Decider],
+    decider: Decider,
     dates: pd.DatetimeIndex,
     tradable: np.ndarray,
     progress: Progress,
 ) -> Decisions:
     """Each from cash, and handed on as soon as it is made. `tradable` has a row for each date."""
-    stopped, own, count = threading.Event(), threading.local(), len(dates)
+    stopped, count = threading.Event(), len(dates)
 
     def unless_stopped(_: SolveProgress) -> None:
         if stopped.is_set():
             raise _Stopped
 
     def decide(at: int, checkpoint: Checkpoint = unless_stopped) -> Decision:
-        if not hasattr(own, "decider"):
-            own.decider = new_decider()
-        return own.decider.decide(own.decider.day(dates[at], tradable[at]), checkpoint)
+        return decider.decide(decider.day(dates[at], tradable[at]), checkpoint)
 
     # The first goes alone, so that a first-ever compilation shows as progress.
     yield decide(0, _reporter(progress, 0, count))
     assets = tradable.shape[1]
-    threads = min(CORES, _MOST_THREADS) if assets <= MOST_ASSETS_ON_ONE_THREAD else 1
-    with steady_blas(assets), ThreadPoolExecutor(threads, "replay") as pool:
+    with steady_blas(assets), ThreadPoolExecutor(_threads(assets), "replay") as pool:
         try:
             coming = deque(pool.submit(decide, at) for at in range(1, count))
             while coming:
@@ -62,15 +60,21 @@ def successive_decisions(
     progress: Progress,
     held: Callable[[], Held],
 ) -> Decisions:
-    """Each from what is `held` when it is asked for. The next date is estimated meanwhile."""
-    with steady_blas(tradable.shape[1]), ThreadPoolExecutor(1, "replay") as pool:
-        coming = pool.submit(decider.day, dates[0], tradable[0])
+    """Each from what is `held` when it is asked for. The next few are estimated meanwhile."""
+    assets = tradable.shape[1]
+    threads = _threads(assets)
+    with steady_blas(assets), ThreadPoolExecutor(threads, "replay") as pool:
+        days = (pool.submit(decider.day, *each) for each in zip(dates, tradable, strict=True))
+        coming = deque(islice(days, 2 * threads - 1))  # each holds a matrix, so only a few
         for at in range(len(dates)):
             _report(progress, at, len(dates))
-            day = coming.result()
-            if at + 1 < len(dates):
-                coming = pool.submit(decider.day, dates[at + 1], tradable[at + 1])
+            day = coming.popleft().result()
+            coming.extend(islice(days, 1))
             yield decider.decide(day, _reporter(progress, at, len(dates)), held())
+
+
+def _threads(assets: int) -> int:
+    return min(CORES, _MOST_THREADS) if assets <= MOST_ASSETS_ON_ONE_THREAD else 1
 
 
 def _reporter(progress: Progress, done: int, total: int) -> Checkpoint:
