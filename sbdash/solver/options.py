@@ -24,8 +24,8 @@ class Options:
     effort: float = 1.0  # multiplies the work of the polish and the proof
     trace: bool = False  # keep the trajectories that led to SB's answer
     parallel: bool = True  # False where the caller already keeps every core busy
-    # False for one solve among hundreds: no further agents, and no long search where a proof looks
-    # out of reach or the answer is already close to the bound. It needs an effort of 1 at most.
+    # False for one solve among hundreds: no fork of a large problem, no further agents, a shorter
+    # proof, and no long search near the bound. It needs an effort of 1 at most.
     thorough: bool = True
     greedy: bool = False  # the benchmark's control: one greedy flip a step in place of oscillators
 

@@ -12,7 +12,7 @@ from flask import Response
 from sbdash import folders
 from sbdash.ui import theme
 from sbdash.ui.parts import glossary
-from sbdash.ui.plotly_script import plotly_script
+from sbdash.ui.plotly_script import plotly_script, recipe
 
 # No browser that runs our scripts needs the polyfill, which swaps built-ins for much slower copies.
 _UNUSED = re.compile(r'<script src="[^"]*/dash/(deps/polyfill|dash_table/)[^"]*"></script>')
@@ -33,14 +33,19 @@ _BUNDLES: dict[str, tuple[Callable[[], str], str]] = {
 
 
 @cache
-def _bundle(name: str) -> tuple[bytes, str]:
-    """Its content, and a fingerprint that lets browsers keep it."""
-    content = _BUNDLES[name][0]().encode()
-    return content, sha1(content, usedforsecurity=False).hexdigest()[:12]
+def _content(name: str) -> bytes:
+    return _BUNDLES[name][0]().encode()
+
+
+@cache
+def _fingerprint(name: str) -> str:
+    """It lets browsers keep the bundle. The page should not wait for 5 MB to be read."""
+    source = recipe() if name == "plotly.js" else _content(name)
+    return sha1(source, usedforsecurity=False).hexdigest()[:12]
 
 
 def _serve(name: str) -> Response:
-    response = Response(_bundle(name)[0], mimetype=_BUNDLES[name][1])
+    response = Response(_content(name), mimetype=_BUNDLES[name][1])
     response.cache_control.max_age = _A_YEAR
     return response
 
@@ -54,7 +59,7 @@ class BundledDash(Dash):
             self.server.add_url_rule(route, view_func=_serve, defaults={"name": bundle})
 
     def _address(self, name: str) -> str:
-        return f"{self.get_asset_url(name)}?v={_bundle(name)[1]}"
+        return f"{self.get_asset_url(name)}?v={_fingerprint(name)}"
 
     def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
         return f"""<!DOCTYPE html>

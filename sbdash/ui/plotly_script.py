@@ -6,6 +6,9 @@ In a release that is laid out otherwise, the patterns find nothing, and it start
 
 import re
 from importlib.resources import files
+from pathlib import Path
+
+import plotly
 
 TRACES = {"scatter", "bar", "heatmap"}
 
@@ -20,6 +23,11 @@ _LOOK_AT = 20_000  # characters at either end
 def plotly_script() -> str:
     whole = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
     return _compiled_at_once(with_fewer_traces(whole))
+
+
+def recipe() -> bytes:
+    """All that the script depends on."""
+    return plotly.__version__.encode() + Path(__file__).read_bytes()
 
 
 def with_fewer_traces(script: str) -> str:

@@ -13,7 +13,9 @@ from sbdash.solver.sb.recording import KEPT, SAMPLES
 from sbdash.solver.sb.repair import repair
 
 _PARTED = 0.06  # of the final size of a position
-_READ_EVERY = 6  # samples
+# Samples between read-outs. A repair's time grows as the square of the positions, so with hundreds
+# there is a sample more for every so many of them.
+_READ_EVERY, _POSITIONS_PER_SAMPLE = 6, 30
 
 
 def rounds_of(
@@ -68,7 +70,8 @@ def _read_outs(
     """
     utilities = np.full(len(taken), new_portfolio(miqp, start).utility[0])
     scope = Scope(0, len(start), np.inf, agent.barred, agent.stop)
-    for sample in range(first, len(taken), _READ_EVERY):
+    every = max(_READ_EVERY, len(start) // _POSITIONS_PER_SAMPLE)
+    for sample in range(first, len(taken), every):
         portfolio = new_portfolio(miqp, start + taken[sample])
         repair(miqp, portfolio, agent.duals, scope, agent.scratch)
         if not broken_rows(miqp, portfolio).any():

@@ -8,7 +8,8 @@ import secrets
 
 import flask
 from dash import Dash
-from plotly.io.json import to_json_plotly
+from plotly.utils import PlotlyJSONEncoder
+from pydantic_core import to_json
 
 from sbdash.ui.jobs.callbacks import queue_of
 from sbdash.ui.jobs.work import Work
@@ -28,7 +29,9 @@ def quick_job(app: Dash, name: str, work: Work) -> None:
             if outcome is None:
                 queue.cancel(job_id)
         value = outcome and outcome["value"]
-        return flask.Response(to_json_plotly(value), mimetype="application/json")
+        # Python's own encoder would take a tenth of the whole answer's time.
+        body = to_json(value, inf_nan_mode="null", fallback=PlotlyJSONEncoder().default)
+        return flask.Response(body, mimetype="application/json")
 
     route = f"{app.config.routes_pathname_prefix}_quick/{name}"
     app.server.add_url_rule(route, job, answer, methods=["POST"])
