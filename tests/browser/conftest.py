@@ -1,7 +1,7 @@
 """One Chromium and one server for all the browser tests, since starting them takes seconds.
 
-Each test begins on a blank page with nothing stored. It also checks that the page logged no error
-and asked no other host.
+Each test begins on a page without scripts, and with nothing stored. It also checks that the page
+logged no error and asked no other host.
 """
 
 import threading
@@ -26,7 +26,7 @@ return performance.getEntriesByType("resource").map(entry => new URL(entry.name)
 @pytest.fixture(scope="session")
 def _browser(tmp_path_factory):
     require(
-        chromium.BROWSER and chromium.DRIVER,
+        chromium.LIGHTEST and chromium.DRIVER,
         "The browser tests",
         "Put Chromium and chromedriver on PATH (Debian: apt-get install chromium chromium-driver).",
     )
@@ -34,7 +34,7 @@ def _browser(tmp_path_factory):
         server=None,
         browser="Chrome",
         headless=True,
-        options=[chromium.chromium_options()],
+        options=[chromium.chromium_options(chromium.LIGHTEST)],
         download_path=str(tmp_path_factory.mktemp("downloads")),
         percy_run=False,
     ) as browser:
@@ -81,7 +81,8 @@ def page(dash_duo):
 def _forget(browser):
     driver = browser.driver
     driver.execute_script("if (location.host) sessionStorage.clear()")
-    driver.get("about:blank")
+    # On about:blank the browser would end the process that has the scripts compiled.
+    driver.get(f"{browser.dashboard_url}/assets/icon.svg")
     for command, arguments in {
         "Storage.clearDataForOrigin": {
             "origin": browser.dashboard_url,

@@ -29,6 +29,7 @@ def test_the_page_asks_for_its_prefix_and_then_works_under_it(dash_br, monkeypat
     with proxied(None, monkeypatch) as url:
         page.driver.get(f"{url}/")
         assert "--url-prefix" in page.text("#react-entry-point")
+        page.driver.get("about:blank")  # or its icon could still fail, after the logs are read
         assert dash_br.get_logs()
 
     with proxied(PREFIX, monkeypatch) as page.url:

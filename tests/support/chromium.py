@@ -4,19 +4,20 @@ import os
 
 from tests.support.programs import find
 
-BROWSER = os.environ.get("DASH_TEST_CHROMEPATH") or find(
-    "chromium", "chromium-browser", "google-chrome"
-)
+_CHOSEN = os.environ.get("DASH_TEST_CHROMEPATH")
+BROWSER = _CHOSEN or find("chromium", "chromium-browser", "google-chrome")
+# The same engine without tabs and toolbars, which take a fifth of a test's time.
+LIGHTEST = _CHOSEN or find("chromium-headless-shell") or BROWSER
 DRIVER = os.environ.get("SE_CHROMEDRIVER") or find("chromedriver")
 
 
-def chromium_options():
+def chromium_options(program=BROWSER):
     from selenium.webdriver.chrome.options import Options
 
     # Without these, Selenium may download a driver and send statistics.
     os.environ.update(SE_CHROMEDRIVER=DRIVER, SE_OFFLINE="true", SE_AVOID_STATS="true")
     options = Options()
-    options.binary_location = BROWSER
+    options.binary_location = program
     for argument in (
         "--window-size=1440,1100",
         "--disable-background-networking",
