@@ -6,7 +6,9 @@ from tests.support.programs import require
 _SOURCE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
 _RUN = """
 const done = arguments[0];
-axe.run({ resultTypes: ["violations"] }).then(
+// The pages that are not on show have nothing to judge, but would take most of the time.
+const hidden = `[data-pages]:not([data-pages~="${sbdash.page}"])`;
+axe.run({ exclude: [hidden] }, { resultTypes: ["violations"] }).then(
     ({ violations }) => done(violations),
     (error) => done([{ id: "axe failed", impact: "critical", nodes: [{ html: String(error) }] }]),
 );
