@@ -88,3 +88,16 @@ def test_an_unproven_answer_is_never_worse_than_holdings_that_are_free_to_trade(
     problem = sbdash.Problem(0 * mu, cov, 2, 10, 1e-3, current=good.units, **limits)
     hasty = sbdash.solve(problem, agents=1, steps=1, polish=False, prove=False)
     assert hasty.utility >= good.utility
+
+
+@pytest.mark.parametrize("invested", [(0, 1), (1, 1)])
+def test_one_solve_among_hundreds_skips_a_large_fork_and_proves_the_same_optimum(invested):
+    problem = sbdash.Problem(*market(150), 20, 3, 0.02, invested=invested, linear_cost=1e-3)
+    full, hurried = (
+        solve_with_report(problem, Options(thorough=thorough, trace=True))
+        for thorough in (True, False)
+    )
+    assert full.rounds[0].fork is not None
+    assert {one.fork for one in hurried.rounds} == {None}
+    assert full.solution.proven and hurried.solution.proven
+    assert hurried.solution.units.equals(full.solution.units)
