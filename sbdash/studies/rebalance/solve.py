@@ -68,13 +68,6 @@ class Rebalance:
     def why_empty(self) -> Note | None:
         return None if self.units.any() else self.sensitivity.why_empty()
 
-    @property
-    def shares_after(self) -> pd.Series | None:
-        """Of the candidates, and then of the other holdings, which are sold."""
-        if (account := self.sized.context.account) is None:
-            return None
-        return pd.Series(account.holdings(self.sized.shares([self.units]))[1], account.tickers)
-
     @cached_property
     def trades(self) -> TradeList | None:
         return self.sized.trade_lists([self.units])[0] if self.sized.context.account else None

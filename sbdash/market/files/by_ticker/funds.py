@@ -7,16 +7,12 @@ from math import isnan
 from sbdash.errors import InputError
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.arithmetic import note_unused
-from sbdash.market.files.by_ticker.companies import NO_SECTOR
 from sbdash.market.files.by_ticker.entries import Entries
 from sbdash.market.files.by_ticker.finding import Wanted, find_entries, no_table
 from sbdash.market.files.by_ticker.positions import rows_of
 from sbdash.market.files.by_ticker.rows import Role, Row, first_names, summed
 from sbdash.market.files.by_ticker.sections import small_grids
 from sbdash.market.files.by_ticker.statements import tables_of_positions
-from sbdash.market.files.cells.vocabulary import (
-    SECTOR_WORDS,
-)
 from sbdash.market.files.options import ReadOptions
 from sbdash.market.files.source import Source
 from sbdash.market.files.wording import Doubt, listed, quoted
@@ -30,8 +26,6 @@ _ROUNDING = 0.005  # of the whole, by which published weights may miss 100%
 class Fund:
     weights: dict[str, float]
     """Fractions that add up to 1."""
-    sectors: dict[str, str]
-    names: dict[str, str]
     notes: tuple[str, ...]
 
 
@@ -45,21 +39,17 @@ def read_fund(
     if not found:
         raise no_table(source.name, "weight", "benchmark")
     held: list[Row] = []
-    sectors: dict[str, str] = {}
     cash = 0.0
     for entries in tables_of_positions(found, _WEIGHTS, notes):
         rows = rows_of(entries, notes)
         _refuse_mixed_marks(entries, rows)
         note_unused(entries, rows, notes)
         _check_against_values(rows, notes)
-        texts = entries.section.texts(entries.section.labelled(SECTOR_WORDS))
         for row in rows:
             if row.role is Role.CASH:
                 cash += 0 if isnan(row.quantity) else row.quantity
             elif row.role is Role.POSITION:
                 held.append(row)
-                if not NO_SECTOR.fullmatch(texts[row.n]):
-                    sectors.setdefault(row.label, texts[row.n])
     names = first_names(held)
     # Two companies may have one ticker, on two exchanges. Funds list the larger first.
     if namesakes := [row for row in held if row.name and row.name != names[row.label]]:
@@ -73,7 +63,7 @@ def read_fund(
         share = sum(weights[ticker] for ticker in unknown)
         what = f"{counted(len(unknown), 'ticker')}, with {share:.1%} of the weight"
         notes.append(f"The dataset lacks {what}: {listed(unknown)}.")
-    return Fund(weights, sectors, names, tuple(dict.fromkeys(notes)))
+    return Fund(weights, tuple(dict.fromkeys(notes)))
 
 
 def _refuse_mixed_marks(entries: Entries, rows: list[Row]) -> None:
