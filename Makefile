@@ -12,7 +12,8 @@ run: $(VENV)/.app
 ## Run every test, or some: make test ARGS=tests/model
 test: $(VENV)/.test $(NODE_MODULES)
 	@sh scripts/install-test-programs
-	@# Compile the kernels first, or every worker would.
+	@# Compile the source and the kernels first, or every process that a test starts might.
+	@$(BIN)/python -m compileall -q sbdash
 	@$(BIN)/python -c 'from sbdash.solver import warmup; warmup.ensure_compiled(lambda: None)'
 	$(BIN)/python -m pytest -rfEs --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
