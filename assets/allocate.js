@@ -53,7 +53,7 @@
   });
 
   function withFocus(figure, ticker) {
-    const { data, layout } = sbdash.fitted(figure);
+    const { data, layout } = structuredClone(figure);
     let label = null;
     for (const trace of ticker ? data.filter(({ ids }) => ids) : []) {
       const at = trace.ids.indexOf(ticker);

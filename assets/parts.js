@@ -2,7 +2,6 @@
 // a folded tab waits until it is wanted.
 (function (sbdash) {
   const IDLE_MS = 400;
-  const PHONE_WIDTH = 520;
   const charts = new Map(); // by id, as the server sent them
   const revisions = new Map(); // by id, of the figure that was last handed to Plotly
   let playing = false;
@@ -13,22 +12,11 @@
 
   sbdash.redraw = (id) => {
     if (!charts.get(id)) return;
-    const paint = sbdash.painters[id] ?? sbdash.fitted;
+    const paint = sbdash.painters[id] ?? structuredClone; // Plotly writes into what it is given
     const figure = paint(charts.get(id));
     revisions.set(id, (figure.layout.datarevision = (revisions.get(id) ?? 0) + 1));
     sbdash.setProps(id, { figure });
   };
-
-  // A copy, because Plotly writes into what it is given. A phone gets the layout in `meta.narrow`.
-  sbdash.fitted = (figure) => {
-    const { data, layout } = structuredClone(figure);
-    const narrow = (innerWidth < PHONE_WIDTH && layout.meta?.narrow) || {};
-    for (const [name, part] of Object.entries(narrow)) layout[name] = { ...layout[name], ...part };
-    return { data, layout };
-  };
-
-  const phone = matchMedia(`(width < ${PHONE_WIDTH}px)`);
-  phone.addEventListener("change", () => [...charts.keys()].forEach(sbdash.redraw));
 
   const placeOf = (id) =>
     document.getElementById(`${id.replace(/-mount$/, "")}-card`) ?? document.getElementById(id);

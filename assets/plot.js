@@ -2,6 +2,7 @@
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, responsive: true };
+  const NARROW = 415; // pixels, below which a chart takes the layout in its `meta.narrow`
   const NOT_LOADED = "The script that draws the charts did not load. Reload the page.";
 
   // The script loads beside the page, so that the first solve need not wait for it.
@@ -10,16 +11,29 @@
     document.head.append(Object.assign(document.createElement("script"), { src, onload: done, onerror: done }));
   });
 
-  function draw(plot, { data, layout }, onClick) {
+  const isNarrow = (width) => width > 0 && width < NARROW;
+
+  // A copy, because Plotly writes the ranges that it chooses into the layout.
+  function fitted(layout, width) {
+    const copy = { ...structuredClone(layout), autosize: true };
+    const narrow = (isNarrow(width) && copy.meta?.narrow) || {};
+    for (const [name, part] of Object.entries(narrow)) copy[name] = { ...copy[name], ...part };
+    return copy;
+  }
+
+  function draw(plot, figure, onClick) {
     if (!window.Plotly) return void (plot.textContent = NOT_LOADED);
     const isNew = !plot.data;
-    // A copy, because Plotly writes the ranges that it chooses into the layout.
-    Plotly.react(plot, data, { ...structuredClone(layout), autosize: true }, CONFIG);
+    const width = plot.clientWidth;
+    plot.refit = (to) =>
+      figure.layout.meta?.narrow && isNarrow(to) !== isNarrow(width) && draw(plot, figure, onClick);
+    Plotly.react(plot, figure.data, fitted(figure.layout, width), CONFIG);
     if (isNew) plot.on("plotly_click", ({ points }) => onClick(points));
   }
 
   function followWidth(plot) {
     const observer = new ResizeObserver(([{ contentRect }]) => {
+      plot.refit?.(contentRect.width);
       const drawn = plot.querySelector(".main-svg")?.getAttribute("width");
       if (drawn && contentRect.width && Math.abs(contentRect.width - drawn) >= 1) {
         Plotly.Plots.resize(plot).catch(() => {}); // it was hidden again
