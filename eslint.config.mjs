@@ -41,7 +41,7 @@ export default defineConfig([
     },
   },
   {
-    // Dash loads each as a classic script, so a name at the top level would be shared by all.
+    // They are joined into one classic script, so a name at the top level would be shared by all.
     files: ["**/*.js"],
     languageOptions: {
       sourceType: "script",

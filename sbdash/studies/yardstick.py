@@ -12,9 +12,8 @@ RISK_ONLY_GAMMA = 100.0
 
 
 class Yardstick(NamedTuple):
-    name: str = (
-        "utility"  # or "volatility" or "tracking error", where the utility is only that risk
-    )
+    # Or "volatility" or "tracking error", where the utility is only that risk.
+    name: str = "utility"
     is_rate: bool = False  # a share of the capital; in the paper's units it is a plain number
 
     @classmethod

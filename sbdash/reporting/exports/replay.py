@@ -9,7 +9,7 @@ from sbdash.reporting.exports.summary import Summary
 from sbdash.reporting.number_formats import RATIOS
 from sbdash.reporting.replay import Replay, sentences
 from sbdash.reporting.sentences import left_out_note
-from sbdash.wording import plural
+from sbdash.wording import counted
 
 
 def replay_summary(result: Replay) -> Summary:
@@ -25,9 +25,7 @@ def replay_summary(result: Replay) -> Summary:
         page="replay",
         settings=result.settings.changed(window=window),
         subject="Backtest",
-        outcome=(
-            f"{result.summary}, over {count:,} rebalance{plural(count)}. {sentences.luck(result)}"
-        ),
+        outcome=(f"{result.summary}, over {counted(count, 'rebalance')}. {sentences.luck(result)}"),
         warnings=[warning.message for warning in result.warnings],
         figures={
             "What really happened, after costs": readable(

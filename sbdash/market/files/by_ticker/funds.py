@@ -1,4 +1,4 @@
-"""A fund's holdings: weights by ticker, with the sectors and names that stand beside them."""
+"""A fund's holdings: weights by ticker."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -10,7 +10,7 @@ from sbdash.ui.figures.style import escape, fixed_axis
 
 LONGEST_LABEL, LONGEST_NARROW_LABEL = 22, 13
 MOST_ROWS = 14
-_MOST_LABELLED_BARS, _MOST_ON_A_PHONE = 26, 18
+_MOST_LABELLED_BARS, _MOST_IF_NARROW = 26, 18
 
 
 def per(result: Allocation) -> str:
@@ -64,7 +64,7 @@ def ticker_layout(tickers: list[str], order: str = "largest first") -> dict[str,
 
     wide, narrow = (
         dict(zip(("xaxis", "margin"), named(*limits), strict=True))
-        for limits in ((_MOST_LABELLED_BARS, 48), (_MOST_ON_A_PHONE, 30))
+        for limits in ((_MOST_LABELLED_BARS, 48), (_MOST_IF_NARROW, 30))
     )
     return wide | {"meta": {"narrow": narrow}, "bargap": 0.25 if len(tickers) < 100 else 0.1}
 

@@ -96,7 +96,7 @@ def comparison(result: Allocation) -> Figure:
     elif result.date is not None:
         below["annotations"] = [note(_NOTHING_LATER, 0.5, 0, yanchor="middle")]
     edges = margin(left=64 if later else 12, bottom=28) | {"r": 30}  # half a date's label
-    phone = {"legend": {"font": {"size": 10}}, "xaxis2": {"tickfont": {"size": 10}}}
+    compact = {"legend": {"font": {"size": 10}}, "xaxis2": {"tickfont": {"size": 10}}}
     return figure(
         [*(_earned(result, side) for side in sides), bars],
         xaxis2=fixed_axis(
@@ -115,7 +115,7 @@ def comparison(result: Allocation) -> Figure:
         },
         legend=legend(),
         margin=edges | {"t": 28 if len(sides) < 4 else 48},
-        meta={"narrow": phone | {"margin": {"t": 28 if len(sides) == 2 else 48}}},
+        meta={"narrow": compact | {"margin": {"t": 28 if len(sides) == 2 else 48}}},
         **below,
     )
 

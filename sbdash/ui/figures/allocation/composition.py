@@ -57,7 +57,7 @@ def sectors(result: Allocation) -> Figure | None:
         [short(name, letters) for name in names]
         for letters in (LONGEST_LABEL, LONGEST_NARROW_LABEL)
     )
-    phone = {"yaxis": row_axis(narrow), "margin": margin(room(narrow))}
+    compact = {"yaxis": row_axis(narrow), "margin": margin(room(narrow))}
     of_many = f": the {len(table)} largest of {count:,} sectors" * (len(table) < count)
     traces = [
         *bars("current", "Now", "current"),
@@ -74,7 +74,7 @@ def sectors(result: Allocation) -> Figure | None:
         showlegend=True,
         legend=legend(),
         margin=margin(room(wide)) | {"t": 10 + 19 * ceil(len(traces) / 2)},  # two keys a line
-        meta={"narrow": phone | {"legend": {"font": {"size": 10}}}},
+        meta={"narrow": compact | {"legend": {"font": {"size": 10}}}},
     )
 
 

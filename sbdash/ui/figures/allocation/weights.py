@@ -64,8 +64,8 @@ def _tiles(result: Allocation) -> Figure:
             [f"{short(name, letters)}  {size}" for name, size in sizes.items()]
             for letters in (LONGEST_LABEL, LONGEST_NARROW_LABEL)
         )
-        phone = {"yaxis": row_axis(narrow), "margin": margin(room(narrow), 28)}
-        layout = {"margin": margin(room(wide), 28), "meta": {"narrow": phone}}
+        compact = {"yaxis": row_axis(narrow), "margin": margin(room(narrow), 28)}
+        layout = {"margin": margin(room(wide), 28), "meta": {"narrow": compact}}
         yaxis, across, most_named = row_axis(wide), max(sizes.max(), 6), _MOST_NAMED_ACROSS - 3
     else:
         across = ceil(sqrt(count * (1 if count <= _MOST_NAMED_TILES else 2)))
