@@ -26,6 +26,13 @@ def test_typed_tickers_take_the_known_spelling():
     assert parse_tickers("brk/b, $bf.b", ["BRK-B", "BF-B"]) == ["BRK-B", "BF-B"]
 
 
+def test_a_full_stop_is_dropped_unless_it_is_part_of_a_known_ticker():
+    known = ["BP.", "BP", "RR.", "KO"]
+    assert parse_tickers("bp., BP, rr. ko.", known) == known
+    # In a statement, BP. is the London share, which is not the New York one.
+    assert Spelling(["BP"]).find("BP.") is None
+
+
 def test_the_sides_of_a_view():
     assert view_sides(view_key("MC FP Equity", "KO")) == ("MC FP Equity", "KO")
     assert view_sides(view_key("KO")) == ("KO", None)

@@ -16,6 +16,7 @@ def parse_tickers(text: str, known: list[str] | None = None) -> list[str]:
     Commas, semicolons, line breaks and spaces separate them, and quotes and brackets are ignored.
     A name in `known` is matched in any vendor's spelling, may contain spaces ("MC FP Equity"), and
     is returned as `known` spells it. Any other name is returned in capitals, as exchanges write it.
+    A full stop after a ticker is ignored, unless `known` has it, as London's "BP." does.
     """
     exact = set(known or ())
     spelling = Spelling(exact)
@@ -30,12 +31,14 @@ def parse_tickers(text: str, known: list[str] | None = None) -> list[str]:
         while start < len(words):
             for length in range(min(longest, len(words) - start), 0, -1):
                 name = " ".join(words[start : start + length])
-                if ticker := spelling.find(name) or spelling.find(name.lstrip("$")):
+                bare = name.lstrip("$").rstrip(".")
+                ways = (name, name.lstrip("$"), bare)
+                if ticker := next(filter(None, map(spelling.find, ways)), None):
                     found[ticker] = None
                     break
             else:
                 if name.casefold().rstrip(":") not in _HEADINGS:
-                    found[name.lstrip("$").upper() or name] = None
+                    found[bare.upper() or name] = None
             start += length
         ceilings.ASSETS.check(len(found), field="tickers")
     return list(found)

@@ -134,6 +134,7 @@ def test_bad_moments(texts, cause):
     "text",
     [
         "aapl, BRK.B;0700.hk  NA",
+        "AAPL, BRK.B, 0700.HK, NA.",
         "Ticker\r\nAAPL\r\nBRK.B\n0700.HK\nNA\nAAPL",
         "['$AAPL', 'BRK.B', \"0700.HK\", NA]",
     ],
