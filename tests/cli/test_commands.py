@@ -154,6 +154,22 @@ def test_light_commands_import_neither_numba_nor_dash(sbdash, arguments):
     assert not modules & {"numba", "dash", "plotly", "yfinance"}
 
 
+NOISY = """
+import os
+from sbdash.cli import data, main
+read = data.dataset_from
+data.dataset_from = lambda given: os.write(1, b"A stray line, as HiGHS prints one") and read(given)
+main()
+"""
+
+
+def test_what_a_library_prints_stays_out_of_the_result(sbdash):
+    command = [sys.executable, "-c", NOISY, "prices", "prices.csv"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert printed.stdout == sbdash("prices prices.csv").out
+    assert "stray line" in printed.stderr
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

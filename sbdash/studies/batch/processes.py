@@ -16,6 +16,7 @@ from typing import IO, Any
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.solver.threads import CORES
+from sbdash.streams import reserve_stdout
 from sbdash.studies.batch.board import Board
 from sbdash.studies.batch.solving import AccountSolver
 
@@ -70,8 +71,7 @@ class Child:
 
 def serve() -> None:
     """Be a child: answer each task on standard input, until that closes or the parent dies."""
-    questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # so that nothing that a library prints lands among the answers
+    questions, answers = sys.stdin.buffer, os.fdopen(reserve_stdout(), "wb")
     parent = os.getppid()
 
     def unless_orphaned(_: object) -> None:
