@@ -35,6 +35,7 @@ class Message:
 
     @property
     def is_warning(self) -> bool:
+        """Whether it changes how far to trust the result."""
         return self.severity is Severity.WARNING
 
 

@@ -41,9 +41,8 @@ from sbdash.studies.batch import (
 from sbdash.studies.batch.own_settings import OF_ONE_ACCOUNT
 from sbdash.studies.progress import no_progress
 
-_TABLES: dict[
-    str, Callable[[Batch], pd.DataFrame | None]
-] = {  # by the flag that writes each as CSV
+# By the flag that writes each as CSV.
+_TABLES: dict[str, Callable[[Batch], pd.DataFrame | None]] = {
     "out": lambda result: result.orders.set_index("account"),
     "summary": rounded_summary,
     "lots_sold": lambda result: None if result.lots is None else result.lots.set_index("account"),
@@ -118,7 +117,7 @@ def _side_inputs(given: Mapping[str, Any]) -> list[str]:
 
 
 def _roster(given: Mapping[str, Any], dataset: Dataset, settings: Settings) -> Roster:
-    """A table is read with the prices' reading flags only if it cannot do without them."""
+    """Read the book's tables. The prices' reading flags are tried only if that fails."""
     every = ReadOptions.among(given)
     own = every.divided()[1] if given["prices"] or given["moments"] else every
     of_numbers = ReadOptions(decimal=every.decimal, dates=every.dates, encoding=every.encoding)

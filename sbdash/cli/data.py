@@ -86,7 +86,7 @@ def tell_notes(notes: Iterable[Message]) -> None:
 def beside_prices(
     read: Callable[[files.ReadOptions], _Read], own: files.ReadOptions, every: files.ReadOptions
 ) -> _Read:
-    """The reading flags are the price file's, unless this other file cannot do without them."""
+    """Read a file with its `own` reading flags, and if that fails, with the price file's too."""
     try:
         return read(own)
     except InputError:
@@ -110,7 +110,7 @@ def _read(paths: list[str], options: files.ReadOptions) -> Dataset:
 def _with_sectors(dataset: Dataset, given: Mapping[str, Any]) -> Dataset:
     source, notes = files.Source.from_path(given["sectors"]), list[Message]()
     options = files.ReadOptions.among(given)
-    # What is pointed to is the sectors' only where no other table by ticker is given.
+    # Flags such as --ticker-column describe the sectors only if no other table by ticker is given.
     first = files.ReadOptions() if any(map(given.get, TABLE_FILES)) else options.divided()[1]
     changed = beside_prices(partial(imports.with_sectors, dataset, source, notes), first, options)
     tell_notes(notes)

@@ -46,6 +46,11 @@ def infer_frequency(dates: pd.DatetimeIndex | np.ndarray) -> Frequency:
     return usual
 
 
+def closes_on(closes: pd.Series, dates: pd.DatetimeIndex) -> pd.Series:
+    """Return the last close on or before each date, or NaN where that close is stale."""
+    return closes.dropna().reindex(dates, method="ffill", tolerance=pd.Timedelta(days=STALE_DAYS))
+
+
 def one_row_a_period(table: pd.DataFrame) -> pd.DataFrame:
     """Joins the rows of each week, month, quarter or year, if no ticker has two prices in one.
 

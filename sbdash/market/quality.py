@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sbdash.market.frequency import STALE_DAYS
+from sbdash.wording import counted
 
 SURVIVORSHIP = (
     "A list of tickers chosen today flatters the past: it leaves out the companies that failed or "
@@ -177,7 +178,7 @@ def _gaps(days: np.ndarray, weekdays: np.ndarray, rows: np.ndarray) -> Iterator[
     long = np.diff(days[rows]) > np.timedelta64(STALE_DAYS, "D")
     missing_weekdays = weekdays[rows[1:] - 1] - weekdays[rows[:-1]]
     for at in np.flatnonzero((missing_weekdays >= _GAP_WEEKDAYS) | (long & (missing > 0))):
-        count = f"{missing[at]:,} row{'s' if missing[at] > 1 else ''}"
+        count = counted(missing[at], "row")
         yield "gap", days[rows[at] + 1], f"No price for {count}, until {days[rows[at + 1]]}."
 
 

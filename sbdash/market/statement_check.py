@@ -147,8 +147,7 @@ def _cause(gap: _Gap, in_shared: bool) -> str:
         pence, pounds = ("dataset", "statement") if gap.ratio > 1 else ("statement", "dataset")
         return (
             f"The {pence} seems to be in pence or cents, and the {pounds} in pounds or the like, "
-            "so "
-            "the account's value is wrong a hundredfold. Use prices in the account's own unit."
+            "so the account's value is wrong a hundredfold. Use prices in the account's own unit."
         )
     misfits = np.abs(size - np.log(SPLITS))
     if misfits.min() < leeway and not in_shared:

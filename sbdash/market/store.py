@@ -144,7 +144,8 @@ def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
                     f"up to format {FORMAT}. Upgrade sbdash to open it.",
                     field="dataset",
                 )
-            # We write neither, so a damaged length has swallowed the directory's next entry.
+            # We write no comment or long extra field. One appears only where a damaged length
+            # has swallowed the directory's next entry.
             if any(
                 member.comment or len(member.extra) > _ZIP64_EXTRA for member in archive.infolist()
             ):

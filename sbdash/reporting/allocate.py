@@ -85,11 +85,8 @@ class Allocation(SolvedAllocation, Worded, display.Printable):
         figures = equal_weight_once(self.figures, self).rename(self.labels)
         if self.drift is not None:
             figures = figures.drop(columns=["active_share", "drift"])
-        if self.settings.goal in (
-            "target",
-            "min-cvar",
-            "risk-parity",
-        ):  # their utility is no return
+        # The utility of these goals is not a return, so it would mislead beside the others.
+        if self.settings.goal in ("target", "min-cvar", "risk-parity"):
             figures = figures.drop(columns="utility")
         yield display.Table(f"Estimates, {per}", figures)
         yield " ".join(filter(None, [trust.standard_error(self), trust.cvar(self)]))

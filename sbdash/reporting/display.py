@@ -121,7 +121,7 @@ def _text_table(block: Table) -> str:
 
 def _warning(warning: Message, spell: Callable[[Remedy], str]) -> str:
     typed = ((label, spell(changes)) for label, changes in warning.offers)
-    # Nobody would type a list of hundreds of tickers, and to clear a setting there is nothing to.
+    # Leave out a remedy that has nothing to type, and one too long to type, such as many tickers.
     offers = [f"{label}: {text}" for label, text in typed if 0 < len(text) <= _LONGEST_REMEDY]
     return " ".join([f"Warning: {warning.message}", *offers])
 

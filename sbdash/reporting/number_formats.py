@@ -2,7 +2,7 @@
 
 from sbdash.reporting.excel import MONEY, PERCENT
 
-# Excel's spelling of: a price below 1 keeps its digits.
+# An Excel format under which a price below 1 keeps up to eight decimals.
 PRICE = "[<1]0.00######;#,##0.00"
 RATIOS = dict.fromkeys(("sharpe", "sortino", "beta", "information_ratio"), "0.00")
 FORMATS = {

@@ -35,6 +35,11 @@ def clean_numbers(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**columns)
 
 
+def cents(amount: float) -> float:
+    """Round money as the order files do. A tiny loss becomes 0, and never −0."""
+    return _rounded(*_MONEY, amount)
+
+
 def mapped(column: pd.Series, function: Callable[[Any], Any]) -> np.ndarray:
     """Call it once for each distinct value: in a book's orders, most are repeated."""
     codes, values = pd.factorize(column, use_na_sentinel=False)

@@ -12,6 +12,7 @@ import pandas as pd
 from sbdash.messages import Message
 from sbdash.reporting.allocate import Allocation
 from sbdash.reporting.frontier import Frontier
+from sbdash.reporting.order_numbers import cents
 from sbdash.reporting.plan import Plan
 from sbdash.reporting.tax_frontier import TaxFrontier
 from sbdash.reporting.worded import Worded
@@ -161,7 +162,7 @@ def _trades(trades: TradeList) -> Record:
 def _tax(trades: TradeList | None) -> Record | None:
     if trades is None or trades.tax is None:
         return None
-    return {name: round(amount, 2) + 0.0 for name, amount in trades.tax._asdict().items()}
+    return {name: cents(amount) for name, amount in trades.tax._asdict().items()}
 
 
 def nonzero(weights: pd.Series) -> pd.Series:

@@ -12,6 +12,7 @@ from pydantic import PlainSerializer, PlainValidator, TypeAdapter, ValidationErr
 from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.settings.field_types import FieldType
+from sbdash.wording import counted
 
 
 class TaxLot(NamedTuple):
@@ -60,7 +61,7 @@ class Rows(FieldType):
         return f"a table of {', '.join(self.row._fields)}"
 
     def shown(self, value: Any) -> str:
-        return f"{len(value):,} {self.noun}{'s' * (len(value) != 1)}"
+        return counted(len(value), self.noun)
 
     def _read(self, value: Any) -> CheckedRows:
         if isinstance(value, CheckedRows) and all(type(row) is self.row for row in value[:1]):

@@ -1,14 +1,13 @@
 import pytest
 
 from sbdash.cli import main
-from sbdash.market import catalogue, samples
+from sbdash.market import samples
 
 
 @pytest.fixture
 def sbdash(capsys, tmp_path, monkeypatch):
     """Runs a command in an empty folder, beside a small prices.csv."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(catalogue, "_registered", {})
     samples.stocks().prices.loc["2019":"2021-06", :"JPM"].to_csv("prices.csv")
 
     def run(line, *more, code=0):

@@ -140,8 +140,7 @@ def test_damaged_and_newer_files_are_explained_and_hide_no_others(saved, data_di
             catalogue.load(key)
 
 
-def test_a_registered_file_is_the_default_and_can_be_shared(monkeypatch):
-    monkeypatch.setattr(catalogue, "_registered", {})
+def test_a_registered_file_is_the_default_and_can_be_shared():
     dataset = catalogue.register(simulated_market(3, 20))
     assert catalogue.default_key() == catalogue.entries()[0].key == dataset.key
     catalogue.share_registered()

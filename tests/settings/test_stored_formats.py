@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from sbdash.cli import main
-from sbdash.market import catalogue
 from sbdash.settings.formats import FORMAT
 from sbdash.settings.links import from_query
 from sbdash.settings.run_file import read_run
@@ -59,8 +58,7 @@ def portfolios(record):
 
 
 @each_run
-def test_a_stored_run_gives_the_same_keys_and_portfolios(path, capsys, monkeypatch):
-    monkeypatch.setattr(catalogue, "_registered", {})
+def test_a_stored_run_gives_the_same_keys_and_portfolios(path, capsys):
     prices = ["--prices", str(STORED / "monthly.csv")] if "monthly" in path.stem else []
     with pytest.raises(SystemExit) as stop:
         main([path.stem.partition("-")[0], "--settings", str(path), "--json", *prices])

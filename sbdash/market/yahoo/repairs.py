@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from sbdash.wording import some
+from sbdash.wording import counted, some
 
 _LEAST_CHANGE = 1e-4  # in a day's return; Yahoo's own rounding stays below it
 _MOST_RECORDED = 100
@@ -49,5 +49,5 @@ def _summary(closes: pd.DataFrame) -> str:
         before, after = moved[day]
         parts.append(f"the return of {day} from {before:+.2%} to {after:+.2%}{others}")
     if filled := len(days) - len(moved):
-        parts.append(f"{filled:,} missing close{'s' if filled > 1 else ''} filled in")
+        parts.append(f"{counted(filled, 'missing close')} filled in")
     return "; ".join(parts)

@@ -9,8 +9,8 @@ import pandas as pd
 from sbdash.estimates.window import ENOUGH_RETURNS
 from sbdash.market.frequency import (
     DAYS_PER_YEAR,
-    STALE_DAYS,
     Frequency,
+    closes_on,
     infer_frequency,
     one_row_a_period,
 )
@@ -70,8 +70,7 @@ def downside(
     earned = closes.pct_change().iloc[1:].fillna(0.0) @ weights / priced.iloc[:-1].to_numpy()
     returns = earned + np.outer(cash, 1 - weights.sum())
     if index is not None:
-        stale = pd.Timedelta(days=STALE_DAYS)
-        levels = index.dropna().reindex(dates, method="ffill", tolerance=stale)
+        levels = closes_on(index, dates)
         if pd.notna(levels.iloc[0]):
             returns["benchmark"] = levels.ffill().pct_change().fillna(0.0)
     if "benchmark" in returns:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sbdash.market.frequency import DAYS_PER_YEAR, STALE_DAYS
+from sbdash.market.frequency import DAYS_PER_YEAR, STALE_DAYS, closes_on
 
 _HORIZONS = {"Next month": 1, "Next quarter": 3, "Next year": 12}  # in months
 # A close this near to a horizon stands for it, so that month-end rows count as a month apart.
@@ -49,8 +49,7 @@ def realised_performance(
     values = relative @ held + np.outer(cash, 1 - held.sum(axis=0))
     growth = pd.DataFrame(values, dates, weights.columns)
     if index is not None:
-        stale = pd.Timedelta(days=STALE_DAYS)
-        level = index.dropna().reindex(dates, method="ffill", tolerance=stale)
+        level = closes_on(index, dates)
         if level.notna().all():
             growth["benchmark"] = level / level.iloc[0]
     ends = {}

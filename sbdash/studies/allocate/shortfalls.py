@@ -51,7 +51,7 @@ def _baselines_ahead(decision: Decision) -> Iterator[Message]:
     if book.shares.any() and decision.shares[0, ~book.is_candidate & (book.shares != 0)].all():
         baselines["current"] = book.weights
     tracked = [each for each in formulation.stated if isinstance(each, TrackedTicker)]
-    # Whether it can be held in whole units is asked apart.
+    # Whether a baseline can be held in whole units is checked separately, below.
     limits = [each for each in formulation.limits[0] if not isinstance(each, WholeShares | Budget)]
     for name, weights in baselines.items():
         shares = np.where(

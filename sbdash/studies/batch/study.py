@@ -15,12 +15,12 @@ from sbdash.studies.batch.own_settings import OF_ONE_ACCOUNT
 from sbdash.studies.batch.roster import Client, Roster
 from sbdash.studies.batch.solving import OF_SNAPSHOTS, AccountSolver, Task
 from sbdash.studies.batch.spreading import Helper, solve_all
+from sbdash.studies.idle_settings import IDLE
 from sbdash.studies.progress import Progress, no_progress
 from sbdash.studies.result import StudyResult
 from sbdash.wording import some
 
 _RESTRICTED_LISTS = ("no_buy", "no_sell")
-_IDLE = "idle-setting"
 _MOST_NOTES = 6
 _FRACTIONS = warning(
     "fractions",
@@ -156,7 +156,7 @@ def _common_apart(
 
     def is_own(message: Message, client: Client) -> bool:
         # A shared setting that some accounts use, such as a tax rate, is no fault in the others.
-        if message.kind == _IDLE and len(said) > 1:
+        if message.kind == IDLE and len(said) > 1:
             is_typed = any(name in client.own for offer in message.offers for name in offer.changes)
             return is_typed and message.message not in everywhere
         return message.message not in everywhere

@@ -16,7 +16,7 @@ from sbdash.settings.goals import RELATIVE_GOALS
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate.composition import estimated_assets
 from sbdash.studies.frontier.result import Pick, SolvedFrontier
-from sbdash.studies.frontier.sweep import solve_each
+from sbdash.studies.frontier.sweep import sizing_of, solve_each
 from sbdash.studies.progress import Progress, no_progress
 from sbdash.studies.rebalance import (
     Decision,
@@ -97,8 +97,7 @@ def solve_frontier(
 
 def _shared_limits(book: Book, settings: Settings) -> Remedy:
     """A goal has its own sizing and automatic cap, but all of a frontier's portfolios share one."""
-    kept = filter(settings.applies, ("sizing", "bits", "step"))
-    shared = {name: getattr(settings, name) for name in kept}
+    shared = sizing_of(settings)
     if settings.max_weight is None and settings.goal == "utility":
         cap = automatic_cap(book, settings.changed(goal="min-risk"))
         shared |= {"max_weight": cap} if cap != automatic_cap(book, settings) else {}

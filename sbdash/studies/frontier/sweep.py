@@ -6,10 +6,17 @@ from typing import Any
 import numpy as np
 
 from sbdash.errors import InfeasibleError, NotFoundError
+from sbdash.messages import Remedy
 from sbdash.settings.schema import Settings
 from sbdash.studies.progress import Progress, stage_reporter
 from sbdash.studies.rebalance import Decision, Mandate, rebalance
 from sbdash.studies.rebalance.book import Book
+
+
+def sizing_of(settings: Settings) -> Remedy:
+    """Return the sizing in force, so that a sweep keeps it under a goal that implies another."""
+    in_force = filter(settings.applies, ("sizing", "bits", "step"))
+    return {name: getattr(settings, name) for name in in_force}
 
 
 def solve_each(

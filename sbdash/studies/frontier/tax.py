@@ -10,7 +10,7 @@ from sbdash.market.dataset import Dataset
 from sbdash.messages import Remedy, note
 from sbdash.settings.goals import RELATIVE_GOALS
 from sbdash.settings.schema import Settings
-from sbdash.studies.frontier.sweep import solve_each
+from sbdash.studies.frontier.sweep import sizing_of, solve_each
 from sbdash.studies.progress import Progress
 from sbdash.studies.rebalance import (
     Decision,
@@ -62,8 +62,7 @@ def solve_tax_frontier(
     dataset: Dataset, settings: Settings, progress: Progress
 ) -> SolvedTaxFrontier:
     goal = settings.goal if settings.goal in (*RELATIVE_GOALS, "target") else "track"
-    kept = filter(settings.applies, ("sizing", "bits", "step"))
-    chosen = {"goal": goal} | {name: getattr(settings, name) for name in kept}
+    chosen = {"goal": goal} | sizing_of(settings)
     swept = settings.changed(**chosen)
     snapshot, account, mandate = inputs_of(dataset, swept.changed(tax_weight=0))
     book, untaxed = open_book(snapshot, account, mandate), rebalance(snapshot, account, mandate)
