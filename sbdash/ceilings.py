@@ -7,6 +7,8 @@ from sbdash.errors import InputError
 
 @dataclass(frozen=True)
 class Ceiling:
+    """The most that is taken of something, and what to do about a larger input."""
+
     most: int
     what: str
     remedy: str

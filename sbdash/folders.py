@@ -15,8 +15,10 @@ def bundled(name: str) -> Path:
 
 
 def user_data() -> Path:
+    """Return the folder of the user's saved datasets and uploads."""
     return Path(os.environ.get("SBDASH_DATA_DIR") or platformdirs.user_data_dir("sbdash"))
 
 
 def user_cache() -> Path:
+    """Return the folder of what can be made again, such as compiled kernels."""
     return Path(os.environ.get("SBDASH_CACHE_DIR") or platformdirs.user_cache_dir("sbdash"))

@@ -10,6 +10,8 @@ Remedy = dict[str, Any]  # changes to the settings; None restores a default
 
 
 class Severity(StrEnum):
+    """How much a message matters."""
+
     NOTE = "note"  # how the input was read, or how the result came about
     WARNING = "warning"  # it changes how far to trust the result
 
@@ -44,10 +46,12 @@ class DataWarning(UserWarning):
 
 
 def note(kind: str, message: str) -> Message:
+    """Return a message that says how an input was read, or how a result came about."""
     return Message(kind, message)
 
 
 def warning(kind: str, message: str, *offers: Offer) -> Message:
+    """Return a message that changes how far to trust a result, with its remedies."""
     return Message(kind, message, offers, Severity.WARNING)
 
 

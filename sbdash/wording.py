@@ -11,8 +11,10 @@ def some(labels: Iterable[Hashable], most: int = 6) -> str:
 
 
 def plural(count: float | None) -> str:
+    """Return the ending of a regular noun for this count."""
     return "" if count == 1 else "s"
 
 
 def counted(count: int, noun: str) -> str:
+    """Write a count with its noun, such as "1 order" or "1,200 orders"."""
     return f"{count:,} {noun}{plural(count)}"

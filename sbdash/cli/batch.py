@@ -50,6 +50,7 @@ _TABLES: dict[str, Callable[[Batch], pd.DataFrame | None]] = {
 
 
 def run_batch(given: Mapping[str, Any]) -> None:
+    """Rebalance the accounts that the flags describe, print the result and write the files."""
     if not given["holdings"]:
         raise InputError("Name the file of all the accounts' holdings.", field="holdings")
     outputs = _outputs(given)

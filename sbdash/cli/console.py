@@ -8,6 +8,7 @@ _WIDTH = 78
 
 
 def tell(message: str) -> None:
+    """Print a line on standard error."""
     print(message, file=sys.stderr)
 
 

@@ -79,6 +79,7 @@ def _exact(number: float) -> Decimal:
 
 
 def tell_notes(notes: Iterable[Message]) -> None:
+    """Print each note on standard error, and mark those that are warnings."""
     for note in notes:
         tell(f"Warning: {note}" if note.is_warning else str(note))
 

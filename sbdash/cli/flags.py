@@ -18,6 +18,8 @@ Command = Callable[..., None]
 
 @dataclass(frozen=True)
 class Flag:
+    """One option of a command, with its help."""
+
     name: str  # of the setting; the flag is --name, with dashes, unless `spelled` says otherwise
     value: str | None  # what to call its value in the help; None for a switch
     help: str

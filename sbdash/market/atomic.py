@@ -74,6 +74,7 @@ def _patiently(change: Callable[[], object], path: Path) -> None:
 
 
 def delete(path: Path) -> None:
+    """Delete a file if it exists, and wait a little if another program has it open."""
     try:
         _patiently(lambda: path.unlink(missing_ok=True), path)
     except OSError as error:
@@ -84,6 +85,7 @@ def delete(path: Path) -> None:
 
 
 def remove_older(folder: Path, pattern: str, seconds: float) -> None:
+    """Remove the files that match the pattern and have not been written for so long."""
     for path in folder.glob(pattern):
         with suppress(OSError):  # another process may be sweeping too
             if time.time() - path.stat().st_mtime > seconds:

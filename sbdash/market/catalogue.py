@@ -18,10 +18,12 @@ def entries() -> list[Entry]:
 
 
 def default_key() -> str:
+    """Return the key of the last file given on the command line, or else of the sample stocks."""
     return next(reversed(_registered), samples.STOCKS.key)
 
 
 def load(key: str) -> Dataset:
+    """Return the dataset with this key, wherever it is kept."""
     if key in _registered:
         return _registered[key]
     for entry, loader in samples.LOADERS.items():
@@ -59,6 +61,7 @@ def save(dataset: Dataset) -> Dataset:
 
 
 def source_once_kept(dataset: Dataset) -> Source:
+    """Return the source of a stored copy: a download stays one, and all else is an upload."""
     return "yahoo" if dataset.source == "yahoo" else "upload"
 
 
@@ -72,6 +75,7 @@ def update(key: str, change: Callable[[Dataset], Dataset]) -> Dataset:
 
 
 def rename(key: str, name: str) -> Dataset:
+    """Give a saved dataset a name that no other has."""
     name = _checked_name(name)
 
     def renamed(dataset: Dataset) -> Dataset:
@@ -85,6 +89,7 @@ def rename(key: str, name: str) -> Dataset:
 
 
 def delete(key: str) -> None:
+    """Remove a saved dataset. Samples and files given on the command line are refused."""
     _require_changeable(key)
     with store.sole_writer():
         store.remove(key)

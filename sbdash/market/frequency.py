@@ -11,6 +11,8 @@ STALE_DAYS = 10  # longer than an exchange's longest holiday
 
 @dataclass(frozen=True)
 class Frequency:
+    """How often a table has a row: in words, and as rows a year."""
+
     name: str
     per_year: float
 

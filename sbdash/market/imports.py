@@ -14,6 +14,7 @@ from sbdash.wording import counted
 
 
 def of_prices(name: str, reading: files.Reading) -> Dataset:
+    """Return a dataset of the prices that were read."""
     return Dataset(
         name=name,
         prices=reading.prices,
@@ -24,6 +25,7 @@ def of_prices(name: str, reading: files.Reading) -> Dataset:
 
 
 def of_moments(name: str, sources: Sequence[files.Source], options: files.ReadOptions) -> Dataset:
+    """Read and check μ and Σ, and return them as a dataset."""
     mu, cov = files.read_moments(sources, options)
     _, checked = moments(mu, cov)
     return Dataset(name=name, moments=Moments(mu, checked))

@@ -38,6 +38,7 @@ def hold_files(sources: Sequence[Source]) -> str:
 
 
 def held_files(key: str) -> list[Source]:
+    """Return the files of an upload, or raise `InputError` if it has expired."""
     try:
         with zipfile.ZipFile(_upload_path(key)) as archive:
             return [Source(m.comment.decode(), archive.read(m)) for m in archive.infolist()]
@@ -46,6 +47,7 @@ def held_files(key: str) -> list[Source]:
 
 
 def drop_files(key: str) -> None:
+    """Delete an upload."""
     delete(_upload_path(key))
 
 
@@ -61,6 +63,7 @@ def hold(dataset: Dataset) -> Dataset:
 
 
 def is_preview(key: str) -> bool:
+    """Whether the key is that of a dataset that waits to be saved."""
     return key.startswith(f"{_PREFIX}-")
 
 
@@ -72,6 +75,7 @@ def save(dataset: Dataset, name: str) -> Dataset:
 
 
 def drop(key: str) -> None:
+    """Delete a preview. Any other dataset is left alone."""
     if is_preview(key):
         store.remove(key)
 

@@ -47,6 +47,8 @@ _AT_A_TIME = 64  # tickers
 
 @dataclass(frozen=True)
 class Finding:
+    """One suspect spot in a ticker's prices."""
+
     ticker: str
     date: str  # ISO
     kind: Kind

@@ -18,6 +18,7 @@ SIMULATED = Entry("simulated", simulated_name(500), "sample", 500, "2006-01-02",
 
 @cache
 def stocks() -> Dataset:
+    """Return the 20 US stocks, with their sectors and the S&P 500."""
     folder = folders.bundled("data") / "stocks"
     prices, index = (
         pd.read_csv(folder / f"{name}.csv.gz", index_col=0, parse_dates=True)
@@ -40,6 +41,7 @@ def stocks() -> Dataset:
 
 @cache
 def asset_classes() -> Dataset:
+    """Return the paper's seven asset classes, which have μ and Σ but no prices."""
     path = folders.bundled("data") / "asset-classes" / "moments.csv"
     table = pd.read_csv(path, index_col=0).rename_axis(None)
     cov = Covariance(table.index, np.ascontiguousarray(table[table.index], dtype=float))
@@ -56,10 +58,12 @@ def asset_classes() -> Dataset:
 
 @cache
 def simulated() -> Dataset:
+    """Return the simulated market that the catalogue offers."""
     return replace(simulated_market(SIMULATED.assets), key=SIMULATED.key)
 
 
 def paper_tickers() -> list[str]:
+    """Return the tickers of the paper's stocks, whose prices are not bundled."""
     return (folders.bundled("data") / "paper-tickers.txt").read_text(encoding="ascii").split()
 
 

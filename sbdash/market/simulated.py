@@ -67,6 +67,7 @@ def simulated_market(assets: int = 500, days: int = DAYS, seed: int = 0) -> Data
 
 
 def simulated_name(assets: int) -> str:
+    """Return the name of a simulated market of this size."""
     return f"Simulated market ({assets:,} assets)"
 
 

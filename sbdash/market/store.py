@@ -38,14 +38,17 @@ _DESCRIPTION = ("name", "source", "currency", "simulated", "notice")
 
 
 def new_key(kind: str = "saved") -> str:
+    """Return a random key for a dataset of this kind."""
     return f"{kind}-{secrets.token_hex(6)}"
 
 
 def sole_writer() -> AbstractContextManager[None]:
+    """Return the lock to hold while changing the saved datasets."""
     return atomic.sole_writer(_folder())
 
 
 def write(dataset: Dataset) -> None:
+    """Store a dataset under its key, in place of any that has that key."""
     path = _path(dataset.key)
     entry = Entry.of(dataset)
     header = {
@@ -79,10 +82,12 @@ def read(key: str) -> Dataset:
 
 
 def exists(key: str) -> bool:
+    """Whether a dataset is stored under this key."""
     return bool(_KEY.fullmatch(key)) and _path(key).exists()
 
 
 def remove(key: str) -> None:
+    """Delete the dataset that is stored under this key, if there is one."""
     delete(_path(key))
 
 

@@ -9,11 +9,13 @@ from sbdash.studies.accuracy import Accuracy
 
 
 def checked(result: Accuracy) -> str:
+    """Say how many problems the study checked."""
     problems = result.grid["runs"].sum() + sum(result.subsets.get("runs", ()))
     return f"{problems:,} problems checked against brute force"
 
 
 def caveats(result: Accuracy) -> list[str]:
+    """Return the sentences that say how to read the study's figures."""
     inside = result.grid.drop(index=1, level="bits")["inside"].groupby("draw").mean()
     runs = result.settings.runs
     return [
@@ -31,6 +33,7 @@ def caveats(result: Accuracy) -> list[str]:
 
 
 def accuracy_sheets(result: Accuracy) -> dict[str, pd.DataFrame]:
+    """Return the study's tables, by the titles of their sheets."""
     shares = partial(formatted, others=PERCENT, bits="0", assets="0", runs="0")
     return {
         "Random problems": shares(result.grid.reset_index(["bits", "assets"])),

@@ -222,6 +222,7 @@ def batch_study(
     progress: Progress = no_progress,
     helpers: Iterable[Helper] = (),
 ) -> Batch:
+    """Rebalance every account of the roster, and return the result with its words."""
     return worded_as(Batch, solve_batch(dataset, settings, roster, progress, helpers))
 
 

@@ -25,6 +25,7 @@ def csv_text(table: pd.DataFrame) -> str:
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
+    """Return the table as a CSV file that Excel opens in the right encoding."""
     text = csv_text(table)
     # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

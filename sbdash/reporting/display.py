@@ -18,6 +18,8 @@ _LONGEST_REMEDY = 120  # characters
 
 
 class Table(NamedTuple):
+    """A block that is a table, under a title that may be empty."""
+
     title: str
     rows: pd.DataFrame
     style: str = ""  # for every number; else each column has its own
@@ -42,15 +44,18 @@ class Printable(ABC):
 
 
 def headline(date: pd.Timestamp | None, *facts: str) -> str:
+    """Join the date and the main facts into a result's first line."""
     return " · ".join(facts if date is None else (f"{date:%Y-%m-%d}", *facts))
 
 
 def left_out_note(left_out: dict[str, str]) -> str:
+    """Name the first few tickers that were left out, and why; "" if none was."""
     reasons = [f"{ticker} ({reason})" for ticker, reason in left_out.items()]
     return f"Left out: {some(reasons, 3)}." if reasons else ""
 
 
 def remarks(lines: list[str], left_out: dict[str, str]) -> str:
+    """Join a result's closing lines, and add the tickers that were left out."""
     return "\n".join(filter(None, [*lines, left_out_note(left_out)]))
 
 
@@ -80,6 +85,7 @@ def tax_table(trades: TradeList) -> pd.DataFrame:
 
 
 def as_keywords(remedy: Remedy) -> str:
+    """Write a remedy as the keywords of a Python call."""
     return ", ".join(f"{name}={value!r}" for name, value in remedy.items())
 
 
@@ -97,6 +103,7 @@ def as_text(blocks: Iterable[Block], spell: Callable[[Remedy], str] = as_keyword
 
 
 def as_html(blocks: Iterable[Block]) -> str:
+    """Lay the blocks out for a notebook. All their text is escaped."""
     parts = []
     for block in blocks:
         if isinstance(block, Message):

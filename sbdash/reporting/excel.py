@@ -23,6 +23,7 @@ def formatted(table: pd.DataFrame, **formats: str) -> pd.DataFrame:
 
 
 def format_of(table: pd.DataFrame, column: object) -> str | None:
+    """Return the number format that `formatted` gave this column, if any."""
     formats = table.attrs.get("formats", {})
     return formats.get(column, formats.get("others"))
 

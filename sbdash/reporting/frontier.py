@@ -90,6 +90,7 @@ class Frontier(SolvedFrontier, Worded):
 def frontier_study(
     dataset: Dataset, settings: Settings, progress: Progress = no_progress
 ) -> Frontier | TaxFrontier:
+    """Sweep γ, or for a taxable account the weight of the tax, and word the result."""
     if is_taxable(settings):
         taxed = solve_tax_frontier(dataset, settings, progress)
         shown = ObjectiveDisplay.of(settings)

@@ -34,6 +34,8 @@ class _Stored(BaseModel):
 
 
 class Growth(_Stored):
+    """A portfolio's value on each of some rising dates."""
+
     dates: list[_Day]
     values: list[_Number]
 
@@ -50,6 +52,8 @@ class Growth(_Stored):
 
 
 class Pin(_Stored):
+    """All that Compare shows of one allocation or replay."""
+
     id: str = Field(pattern=r"^[0-9a-f]{16}$")
     name: str = Field(min_length=1, max_length=LONGEST_NAME)
     study: Literal["allocate", "replay"]
@@ -77,6 +81,7 @@ class Pin(_Stored):
 
 
 def pin(result: Allocation | Replay, dataset: Dataset, name: str) -> Pin:
+    """Take a snapshot of a result, under this name."""
     growth, figures = None, dict[str, Any]()
     if isinstance(result, Replay):
         study, date, weights = "replay", result.weights.index[-1], result.weights.iloc[-1]
@@ -106,6 +111,7 @@ def pins_record(pins: list[Pin]) -> dict[str, Any]:
 
 
 def read_pins(text: str) -> list[Pin]:
+    """Read what `pins_record` stored, or raise `InputError` with what is wrong."""
     ceilings.PIN_BYTES.check(len(text), field="pins")
     try:
         record = json.loads(text)

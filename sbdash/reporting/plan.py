@@ -10,6 +10,8 @@ from sbdash.studies.progress import Progress, no_progress
 
 
 class Plan(SolvedPlan, Worded):
+    """The trades of the next few periods, with their verdict in words."""
+
     @property
     def verdict(self) -> str:
         return verdicts.verdict(self.optimality)
@@ -36,4 +38,5 @@ class Plan(SolvedPlan, Worded):
 
 
 def plan_study(dataset: Dataset, settings: Settings, progress: Progress = no_progress) -> Plan:
+    """Solve a plan, and return it with its words."""
     return worded_as(Plan, solve_plan(dataset, settings, progress))

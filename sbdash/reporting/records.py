@@ -25,6 +25,7 @@ _MONEY = ("capital", "cash_before", "fees", "cash_left", "kept_aside")
 
 
 def allocation_record(result: Allocation) -> Record:
+    """Return what `sbdash solve --json` prints of the result."""
     later = result.realised
     return {
         "date": result.date,
@@ -53,6 +54,7 @@ def allocation_record(result: Allocation) -> Record:
 
 
 def plan_record(result: Plan) -> Record:
+    """Return what `sbdash plan --json` prints of the result."""
     return {
         "date": result.date,
         "periods": [
@@ -73,6 +75,7 @@ def plan_record(result: Plan) -> Record:
 
 
 def frontier_record(result: Frontier | TaxFrontier) -> Record:
+    """Return what `sbdash frontier --json` prints of the result."""
     swept = result.portfolios.index.name
     common = {
         "date": result.date,
@@ -97,6 +100,7 @@ def frontier_record(result: Frontier | TaxFrontier) -> Record:
 
 
 def json_text(record: Record) -> str:
+    """Write a record as strict JSON, with null for what is not finite."""
     return json.dumps(_plain(record), indent=2, allow_nan=False) + "\n"
 
 
@@ -166,10 +170,12 @@ def _tax(trades: TradeList | None) -> Record | None:
 
 
 def nonzero(weights: pd.Series) -> pd.Series:
+    """Return the weights of what is held."""
     return weights[weights != 0]
 
 
 def listed(table: pd.DataFrame) -> list[Record]:
+    """Return a table as a list of rows, each with its index among its fields."""
     return table.reset_index().to_dict("records")
 
 

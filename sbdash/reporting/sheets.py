@@ -16,6 +16,7 @@ Sheets = dict[str, pd.DataFrame]
 
 
 def allocation_sheets(result: Allocation) -> Sheets:
+    """Return an allocation's tables, the weights first."""
     assets = result.assets.sort_values("weight", ascending=False, kind="stable")
     sheets = {"Weights": assets, "Estimates": result.figures}
     if (trades := result.trades) is not None:
@@ -56,6 +57,7 @@ def main_sheet(sheets: Sheets) -> str:
 
 
 def plan_sheets(result: Plan) -> Sheets:
+    """Return a plan's tables, the trades first."""
     facts = [("Date", result.date), ("Verdict", result.verdict), ("Search", result.credit)]
     cash = cash_table(result.trades, result.settings.deposit)
     return {
@@ -68,6 +70,7 @@ def plan_sheets(result: Plan) -> Sheets:
 
 
 def frontier_sheets(result: Frontier | TaxFrontier) -> Sheets:
+    """Return a frontier's tables, the portfolios first."""
     tables, facts = {"Portfolios": result.portfolios}, [("Date", result.date)]
     if isinstance(result, Frontier):
         facts += result.unmet.items()
@@ -94,6 +97,7 @@ def _with_formats(sheets: Sheets) -> Sheets:
 
 
 def notes_sheets(facts: list, notes: tuple[str, ...], left_out: dict[str, str]) -> Sheets:
+    """Return a workbook's last sheets: the tickers left out, if any, and the notes."""
     rows = [*facts, *(("Note", note) for note in notes)]
     table = pd.DataFrame(rows, columns=["about", "detail"], dtype=object)
     reasons = pd.Series(left_out, name="reason").rename_axis("ticker")

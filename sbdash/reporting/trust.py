@@ -30,6 +30,7 @@ def row_name(frequency: Frequency | None) -> str:
 
 
 def cvar_meaning(level: float, frequency: Frequency | None) -> str:
+    """Say what CVaR is at this level, such as "the mean return of the worst 5% of days"."""
     return f"the mean return of the worst {percent(1 - level)} of {row_name(frequency)}s"
 
 

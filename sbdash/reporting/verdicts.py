@@ -12,6 +12,7 @@ _LEAST_POINTS = 0.01  # a smaller gap, in basis points of the capital, is given 
 
 
 def verdict(optimality: Optimality, display: ObjectiveDisplay | None = None) -> str:
+    """Say "proven optimal", "not proven", or how far from optimal the answer can be."""
     if optimality.proven:
         return "proven optimal"
     if optimality.bound is None:

@@ -18,6 +18,8 @@ def worded_as(kind: type[_Result], found: Any, **replaced: Any) -> _Result:
 
 
 class Worded(OneDateResult):
+    """A result on one date, with the labels of its portfolio and its alternatives."""
+
     @property
     def labels(self) -> dict[str, str]:
         """What the portfolio and each alternative is called."""

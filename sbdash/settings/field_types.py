@@ -34,6 +34,8 @@ class Range(NamedTuple):
 
 
 class FieldType:
+    """How one kind of value is read, checked and shown."""
+
     metavar: ClassVar[str | None]  # what a flag's help calls the value; None for a switch
 
     def annotation(self) -> Any:
@@ -53,6 +55,8 @@ class FieldType:
 
 @dataclass(frozen=True)
 class Number(FieldType):
+    """A number within a range, perhaps typed with its unit or as 25k."""
+
     metavar = "X"
     low: float
     high: float
@@ -89,6 +93,8 @@ class Number(FieldType):
 
 @dataclass(frozen=True)
 class Money(Number):
+    """An amount, which may be typed with a currency's sign."""
+
     metavar = "AMOUNT"
     low: float = 0
     high: float = 1e15
@@ -126,6 +132,8 @@ class Percent(Score):
 
 @dataclass(frozen=True)
 class Count(Number):
+    """A whole number."""
+
     metavar = "N"
     low: int = 1
     high: int = 10**9
@@ -145,6 +153,8 @@ class Count(Number):
 
 
 class Switch(FieldType):
+    """On or off."""
+
     metavar = None
 
     def annotation(self) -> Any:
@@ -158,12 +168,16 @@ class Switch(FieldType):
 
 
 class Option(NamedTuple):
+    """How a control shows one option of a `Choice`."""
+
     label: str
     hint: str = ""
 
 
 @dataclass(frozen=True)
 class Choice(FieldType):
+    """One of a few named options."""
+
     metavar = "NAME"
     options: Mapping[str, Option]
 
@@ -179,6 +193,8 @@ class Choice(FieldType):
 
 @dataclass(frozen=True)
 class Day(FieldType):
+    """A date, which may be typed as a year or a month alone."""
+
     metavar = "DATE"
     last: bool  # a year or a month alone means its last day, not its first
 
@@ -204,6 +220,8 @@ class Day(FieldType):
 
 
 class Text(FieldType):
+    """A short text."""
+
     metavar = "TEXT"
 
     def annotation(self) -> Any:
@@ -214,10 +232,14 @@ class Text(FieldType):
 
 
 class Ticker(Text):
+    """One ticker."""
+
     metavar = "TICKER"
 
 
 class Tickers(FieldType):
+    """A list of tickers, in which repeats are dropped."""
+
     metavar = "A,B"
 
     def annotation(self) -> Any:
@@ -317,6 +339,8 @@ class Table(FieldType):
 
 @dataclass(frozen=True)
 class NameOrTable(Table):
+    """Either one name, such as a ticker's, or a table."""
+
     metavar = "NAME|FILE"
     _: KW_ONLY
     names: Mapping[str, str]  # those that are no tickers, and their labels
@@ -420,4 +444,5 @@ def percent(share: float) -> str:
 
 
 def money(amount: float, currency: str | None) -> str:
+    """Write an amount to the cent, with its currency if that is known."""
     return f"{amount:,.2f} {currency or ''}".rstrip()

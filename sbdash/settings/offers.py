@@ -10,6 +10,7 @@ from sbdash.settings.schema import title
 
 
 def offers(remedies: Iterable[Remedy]) -> list[Offer]:
+    """Give each remedy its label, and leave out those that change nothing."""
     return [Offer(_label(remedy), remedy) for remedy in remedies if remedy]
 
 

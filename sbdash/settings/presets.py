@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 
 class Preset(NamedTuple):
+    """A named set of changes to the settings, which a page offers as an example."""
+
     label: str
     hint: str
     changes: dict[str, Any]
@@ -144,4 +146,5 @@ EXAMPLES = (
 
 
 def opening(dataset: str) -> dict[str, Any]:
+    """Return the settings with which the dashboard first shows this dataset."""
     return {"dataset": dataset, **OPENINGS.get(dataset, OPENING)}

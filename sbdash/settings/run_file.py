@@ -13,6 +13,8 @@ from sbdash.settings.schema import Settings
 
 @dataclass(frozen=True)
 class Run:
+    """A run file as it was read: its settings, and the data that it used."""
+
     settings: Settings
     data_name: str | None = None  # both None in a file that holds settings alone
     fingerprint: str | None = None
@@ -43,6 +45,7 @@ def run_record(settings: Settings, dataset: Dataset) -> dict[str, Any]:
 
 
 def write_run(settings: Settings, dataset: Dataset) -> bytes:
+    """Return the bytes of a run file."""
     return json.dumps(run_record(settings, dataset), indent=2).encode() + b"\n"
 
 

@@ -47,6 +47,7 @@ def _is_set(value: Any) -> bool:
 
 
 def when(**wanted: Sequence[str] | bool) -> Condition:
+    """Return the condition that all of these hold."""
     return Condition((wanted,))
 
 
@@ -64,6 +65,8 @@ class Implied(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
+    """One setting's declaration, from which its control, flag and checks follow."""
+
     section: "Section"
     type: FieldType
     default: Any

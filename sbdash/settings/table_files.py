@@ -22,6 +22,8 @@ _TINY_COST = 0.05  # basis points; every cost under this looks like a fraction o
 
 
 class Imported(NamedTuple):
+    """What reading a table changes in the settings, and the notes on how it was read."""
+
     changes: dict[str, Any]  # a table with dates is still a `DatedTable`: see `with_dated_tables`
     notes: Sequence[Message] = ()
     holdings: files.Holdings | None = None  # in full, for a preview
@@ -103,6 +105,8 @@ def ticker_or_others(label: str, known: Sequence[str]) -> str:
 
 
 class TableFile(NamedTuple):
+    """How a setting's file is read, and an example of one to show."""
+
     read: Callable[..., Imported]
     example: str
     takes: tuple[str, ...] = ()  # the further keywords of `read`

@@ -17,6 +17,8 @@ _RISKS = {"min-risk": "volatility", "track": "tracking error", "min-cvar": "CVaR
 
 
 class ObjectiveDisplay(NamedTuple):
+    """The name and the scale under which a goal's utility is shown."""
+
     name: str = "utility"  # or the name of a risk, where the utility is only that risk
     is_rate: bool = False  # a share of the capital; in the paper's units it is a plain number
     is_near_zero: bool = False  # so that a gap says more in basis points than as a share of it

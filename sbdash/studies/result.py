@@ -8,6 +8,8 @@ from sbdash.settings.schema import Settings
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StudyResult:
+    """The settings of a study, and its notes and warnings."""
+
     settings: Settings
     messages: tuple[Message, ...]
 

@@ -23,6 +23,8 @@ _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@\d].*)""")
 
 @dataclass(frozen=True)
 class Grid:
+    """The cells of one sheet, whatever the format of its file."""
+
     name: str
     """The file, and the sheet if there are several, as messages name it."""
     pool: pa.Array
@@ -117,11 +119,13 @@ def _block(cells: np.ndarray, rows: Positions, columns: Positions) -> np.ndarray
 
 
 def check_size(height: int, width: int) -> None:
+    """Refuse a table that has too many columns or cells."""
     ceilings.COLUMNS.check(width, field="file")
     ceilings.CELLS.check(height * width, field="file")
 
 
 def text_pool(*texts: pa.Array) -> pa.Array:
+    """Join texts into a grid's pool, which starts with the empty one."""
     return pa.concat_arrays([part.cast(pa.large_string()) for part in (pa.array([""]), *texts)])
 
 

@@ -60,6 +60,8 @@ def _shared_spelling(
 
 
 class Merger:
+    """Joins the quotes of several tables on one set of dates and tickers."""
+
     def __init__(self, tables: list[Quotes], notes: list[Message]) -> None:
         self._tables, self._notes = tables, notes
         self._names, self._positions = _shared_spelling(tables, notes)

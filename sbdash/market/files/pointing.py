@@ -72,6 +72,7 @@ def header_with(grid: Grid, heading: str) -> list[str]:
 
 
 def position_among(labels: Sequence[str], wanted: str) -> int | None:
+    """Find a label: in any letter case, or failing that by its `key`."""
     for form in (str.casefold, key):
         for position, label in enumerate(labels):
             if form(label) == form(wanted):

@@ -27,6 +27,8 @@ from sbdash.wording import counted
 
 @dataclass(frozen=True)
 class Quotes:
+    """The figures of one dated table, with their tickers and dates."""
+
     grid: Grid
     selection: Selection
     tickers: list[str]
@@ -62,6 +64,7 @@ class Quotes:
 
 
 def read_quotes(table: Table, fallback: str, options: ReadOptions, notes: list[Message]) -> Quotes:
+    """Read a long or a wide table. `fallback` names an asset that the table does not."""
     grid, table = table.grid, one_field(table, options, notes)
     if selection := select_long(table, options, notes):
         notes.append(remark("The table has a row for each ticker and date."))

@@ -14,6 +14,8 @@ _ROWS, _COLUMNS = 50, 60
 
 @dataclass(frozen=True)
 class RawRows:
+    """Some rows of a sheet as plain text, for the user to point at."""
+
     rows: list[list[str]]
     first_row: int
     """The number of the first of `rows`, as `header_row` counts."""
@@ -25,6 +27,7 @@ class RawRows:
 
 
 def files_in(sources: Sequence[Source]) -> Iterator[Source]:
+    """Yield the files, with each archive replaced by its members."""
     return (file for source in sources for file in unpacked(source))
 
 

@@ -10,6 +10,8 @@ from sbdash.messages import Message
 
 @dataclass(frozen=True)
 class Reading:
+    """All that was read from some price files."""
+
     prices: pd.DataFrame
     """Rising naive dates by ticker, adjusted where the file has adjusted closes."""
     closes: pd.DataFrame | None = None

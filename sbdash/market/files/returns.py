@@ -15,6 +15,7 @@ _START = 100.0
 
 
 def growth_factors(numbers: Numbers, kind: Values | None) -> np.ndarray:
+    """Return 1 plus each return, however this kind of return is written."""
     figures = np.where(np.isin(numbers.values, MISSING_RETURNS), np.nan, numbers.values)
     figures = np.where(numbers.percent | (kind == "percent-returns"), figures / 100, figures)
     if kind == "log-returns":

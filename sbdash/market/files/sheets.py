@@ -34,6 +34,8 @@ from sbdash.messages import Message
 
 @dataclass(frozen=True)
 class Contents:
+    """What a file holds: dated tables, and other tables beside them."""
+
     quotes: list[Quotes]
     sheets: list[str]
     """The sheets that have dated tables, if there are several."""

@@ -15,6 +15,8 @@ _TABLE_SUFFIXES = {
 
 @dataclass(frozen=True)
 class Source:
+    """A file's name and its bytes, from a path, an upload or pasted text."""
+
     name: str
     data: bytes = field(repr=False)
 

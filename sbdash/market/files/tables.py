@@ -26,6 +26,8 @@ from sbdash.messages import Message
 
 @dataclass(frozen=True)
 class TableReading:
+    """A setting's table as it was read, and the notes on how."""
+
     value: Any
     """A `DatedTable` if the file has several dates, and otherwise its form on one date."""
     notes: tuple[Message, ...]

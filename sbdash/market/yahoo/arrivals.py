@@ -18,11 +18,13 @@ _FRESH_SECONDS = 6 * 3_600
 
 
 def keep(symbol: str, start: str, closes: pd.DataFrame) -> None:
+    """Store a symbol's history, so that an interrupted download can resume."""
     with replacing(_path(symbol, start)) as file:
         closes.to_parquet(file)
 
 
 def recall(symbols: Iterable[str], start: str) -> dict[str, pd.DataFrame]:
+    """Return those of the symbols' histories that were fetched today."""
     remove_older(_folder(), "*.parquet", _FRESH_SECONDS)
     sweep_drafts(_folder())
     found = {}
@@ -38,6 +40,7 @@ def recall(symbols: Iterable[str], start: str) -> dict[str, pd.DataFrame]:
 
 
 def forget(symbols: Iterable[str], start: str) -> None:
+    """Delete the stored histories of these symbols."""
     for symbol in symbols:
         _path(symbol, start).unlink(missing_ok=True)
 

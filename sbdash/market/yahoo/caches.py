@@ -14,10 +14,12 @@ _resets = 0
 
 
 def resets() -> int:
+    """Return how often this process has reset yfinance's caches."""
     return _resets
 
 
 def is_damage(error: Exception) -> bool:
+    """Whether the error comes from the database behind yfinance's caches."""
     return type(error).__module__ in ("peewee", "sqlite3")
 
 

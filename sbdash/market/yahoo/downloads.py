@@ -29,6 +29,8 @@ Progress = Callable[[float, str], None]
 
 @dataclass(frozen=True, eq=False)
 class Download:
+    """The dataset that a download gave, and what did not arrive."""
+
     dataset: Dataset
     failures: dict[str, Failure]
     notes: tuple[str, ...]  # all that the analyst should be told, the failures first

@@ -8,6 +8,8 @@ from sbdash.wording import some
 
 
 class Failure(Enum):
+    """Why a symbol did not arrive. Each value is a sentence with a place for the symbols."""
+
     UNKNOWN = "Yahoo does not know {}: misspelt, renamed or delisted."
     EMPTY = "Yahoo has no prices for {} in this span."
     NO_CURRENCY = "Left out {}, for which Yahoo gives no currency."

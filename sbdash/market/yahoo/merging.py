@@ -12,6 +12,7 @@ _SAME_CLOSE = 0.01
 
 
 def table(columns: dict[str, pd.Series]) -> pd.DataFrame:
+    """Join each ticker's closes into one table by date."""
     ceilings.CELLS.check(len(columns) * max(map(len, columns.values())), field="tickers")
     return pd.concat(columns, axis=1, sort=True).dropna(how="all").rename_axis("Date").copy()
 

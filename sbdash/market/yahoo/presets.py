@@ -8,6 +8,8 @@ from sbdash.market.yahoo.indices import TOTAL_RETURN
 
 @dataclass(frozen=True)
 class Preset:
+    """A named list of symbols to download, with its span and its index."""
+
     name: str
     symbols: tuple[str, ...]
     start: str | None = None
@@ -16,6 +18,7 @@ class Preset:
 
 
 def presets() -> dict[str, Preset]:
+    """Return the presets, by the key that `--yahoo` takes."""
     return {
         "stocks": Preset("The 20 sample stocks, up to date", tuple(samples.stocks().tickers)),
         "sectors": Preset(

@@ -11,6 +11,8 @@ _SAME = 1e-9  # utilities this close, relatively, are a tie
 
 
 class Score(NamedTuple):
+    """How near one answer came to the optimum."""
+
     exact: bool
     bits_right: float
     energy_gap: float  # relative to the ground state's energy
@@ -18,6 +20,7 @@ class Score(NamedTuple):
 
 
 def score(problem: Problem, units: np.ndarray, best: np.ndarray) -> Score:
+    """Measure these units against the `best`, which brute force found."""
     utility_gap = _gap(problem.utility(units), problem.utility(best))
     if utility_gap <= _SAME:  # with a tie, other bits than brute force's are just as right
         return Score(True, 1.0, 0.0, 0.0)

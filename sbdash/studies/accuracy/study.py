@@ -41,6 +41,7 @@ class Accuracy:
 
 
 def accuracy(dataset: Dataset, settings: Settings, progress: Progress = no_progress) -> Accuracy:
+    """Run the three checks. The dataset gives the real subsets."""
     # Any first compilation happens here, where it can be reported and is not timed.
     first = random_problem("hard", 2, 1, np.random.default_rng(0))
     for engine in ENGINES.values():

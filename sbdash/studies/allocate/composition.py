@@ -63,6 +63,7 @@ def holdings(book: Book) -> pd.Series | None:
 
 
 def changes(decision: Decision) -> pd.DataFrame | None:
+    """Return the current and the proposed weights by ticker. None where nothing is held."""
     if (current := holdings(decision.book)) is None:
         return None
     table = pd.DataFrame({"current": current, "proposed": decision.weights[current.index]})
@@ -72,6 +73,7 @@ def changes(decision: Decision) -> pd.DataFrame | None:
 
 
 def sectors(decision: Decision, assets: pd.DataFrame) -> pd.DataFrame | None:
+    """Return each sector's weight, share of the risk and limits. None where none is known."""
     known = decision.book.snapshot.sectors
     if not known:
         return None
@@ -85,6 +87,7 @@ def sectors(decision: Decision, assets: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def exposures(decision: Decision, beta_now: float | None) -> pd.DataFrame | None:
+    """Return the portfolio's beta and scores beside their limits. None where it has none."""
     book, rows = decision.book, {}
     loadings, others = exposure_loadings(book), _alternatives(book)
     ends = _ends(decision, Exposure).reindex(list(loadings))
@@ -100,6 +103,7 @@ def exposures(decision: Decision, beta_now: float | None) -> pd.DataFrame | None
 
 
 def correlations(decision: Decision) -> pd.DataFrame:
+    """Return the correlations of the largest holdings."""
     sizes = np.abs(decision.weights.to_numpy())
     largest = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_CORRELATED)]
     covariances = decision.book.risk.take(largest).frame()

@@ -27,6 +27,8 @@ from sbdash.studies.rebalance import (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SolvedAllocation(OneDateResult):
+    """The best portfolio on one date, and the data that explain it."""
+
     dataset: Dataset
     decision: Decision
     # One row for every candidate and every other holding that is kept, by ticker:

@@ -45,6 +45,7 @@ class Stability:
 
 
 def why_no_stability(dataset: Dataset, settings: Settings) -> str | None:
+    """Say why resampling the window would show nothing, or return None if it would."""
     if settings.goal == "target":
         return "A target's weights are given, not estimated, so there is nothing to resample."
     if dataset.prices is None:

@@ -19,6 +19,7 @@ from sbdash.studies.setting_warnings import of_settings
 def solve_allocation(
     dataset: Dataset, settings: Settings, progress: Progress = no_progress, *, trace: bool = True
 ) -> SolvedAllocation:
+    """Solve the settings' date. With `trace`, the report keeps SB's trajectories."""
     progress(0.0, "Estimating returns and risk")
     decision = rebalance(
         *inputs_of(dataset, settings),
@@ -38,6 +39,7 @@ def solve_allocation(
 
 
 def messages_of(decision: Decision, dataset: Dataset) -> tuple[Message, ...]:
+    """Return every note and warning about one decision."""
     return (
         *shortfalls(decision),
         *_of_search(decision),

@@ -35,6 +35,8 @@ class TableError(InputError):
 
 @dataclass(frozen=True)
 class BookTables:
+    """The tables that describe a book of accounts."""
+
     holdings: Table
     accounts: Table | None = None
     models: Sequence[Table] = ()
@@ -55,6 +57,8 @@ class Client:
 
 
 class Roster(NamedTuple):
+    """A book's accounts, as they were read."""
+
     clients: dict[str, Client]  # in the order of the holdings
     messages: tuple[Message, ...]  # about the tables as a whole
 

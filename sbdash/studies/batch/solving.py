@@ -31,6 +31,8 @@ _SNAPSHOTS_KEPT = 4  # accounts come in order of their estimates, and each snaps
 
 
 class Task(NamedTuple):
+    """One account that waits to be rebalanced."""
+
     name: str
     own: dict[str, Any]  # the account's holdings, and its changes to the shared settings
 

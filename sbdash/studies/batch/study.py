@@ -93,6 +93,7 @@ def shared_settings(settings: Settings) -> dict[str, Any]:
 
 
 def settings_of(client: Client, settings: Settings) -> Settings:
+    """Return an account's settings: the shared ones, with its own laid over them."""
     if client.error is not None:
         raise InputError(client.error)
     return Settings(**shared_settings(settings) | _changes(client, settings))

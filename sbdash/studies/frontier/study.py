@@ -47,6 +47,7 @@ _ACTIVE_RISK = 0.1  # a tracking variance is about this share of the variance
 def solve_frontier(
     dataset: Dataset, settings: Settings, progress: Progress = no_progress
 ) -> SolvedFrontier:
+    """Solve at each γ, for each goal that picks a point, and at each number of bits."""
     progress(0.0, "Estimating returns and risk")
     goal = "active" if settings.goal in RELATIVE_GOALS else "utility"
     snapshot, account, mandate = inputs_of(dataset, settings.changed(goal=goal))

@@ -45,10 +45,12 @@ class SolvedTaxFrontier(OneDateResult):
 
 
 def is_taxable(settings: Settings) -> bool:
+    """Whether the tax is weighed and there are lots to tax."""
     return settings.taxable and bool(settings.tax_lots)
 
 
 def refuse_untaxed_target(settings: Settings) -> None:
+    """Refuse the frontier of a target, which without tax is a single portfolio."""
     if settings.goal == "target":
         raise InputError(
             "A target has one best portfolio, so its frontier is that of tax against drift. Give "
@@ -61,6 +63,7 @@ def refuse_untaxed_target(settings: Settings) -> None:
 def solve_tax_frontier(
     dataset: Dataset, settings: Settings, progress: Progress
 ) -> SolvedTaxFrontier:
+    """Solve at each weight of the tax, from none upwards."""
     goal = settings.goal if settings.goal in (*RELATIVE_GOALS, "target") else "track"
     chosen = {"goal": goal} | sizing_of(settings)
     swept = settings.changed(**chosen)

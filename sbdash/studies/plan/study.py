@@ -46,6 +46,7 @@ _DEAR = 0.005  # of the capital, in fees
 def solve_plan(
     dataset: Dataset, settings: Settings, progress: Progress = no_progress
 ) -> SolvedPlan:
+    """Solve all the periods together, beside trading all at once and not trading."""
     progress(0.0, "Estimating returns and risk")
     asked, messages = settings, []
     if settings.quadratic_cost is None:

@@ -30,6 +30,8 @@ _OTHER_DATES = re.compile(
 
 @dataclass(frozen=True)
 class Layout:
+    """Where a dated table has its header, its dates and its tickers."""
+
     grid: Grid
     header: list[str]
     """All empty if the table has none."""

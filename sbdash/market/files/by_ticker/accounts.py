@@ -79,6 +79,7 @@ def _titles(tables: list[Entries]) -> list[tuple[int, str]]:
 
 
 def names_of(tables: Iterable[Entries]) -> list[str]:
+    """Return the accounts that the tables name, in order, or one empty name if they name none."""
     names = dict.fromkeys(name for entries in tables for name in entries.accounts)
     return [name for name in names if name != EVERY] or [""]
 

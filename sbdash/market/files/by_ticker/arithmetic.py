@@ -50,6 +50,7 @@ def note_unused(entries: Entries, rows: list[Row], notes: list[Message]) -> None
 
 
 def note_other_tables(sections: list[Section], notes: list[Message]) -> None:
+    """Add a note of the tables of figures that gave no positions: a warning if one has shares."""
     if figured := [section for section in sections if section.columns_of(Kind.NUMBER)]:
         has_shares = any(s.labelled(words.SHARES_WORDS) is not None for s in figured)
         text = f"Found no positions in the other figures: {places(figured)}."

@@ -24,6 +24,8 @@ NO_SECTOR = re.compile(r"(?i)[\W_]*|#.*|n/?a|nan|null|none|unassigned|unclassifi
 
 @dataclass(frozen=True)
 class Companies:
+    """The sectors and company names that a file gives, by ticker."""
+
     sectors: dict[str, str]
     names: dict[str, str]
     notes: tuple[Message, ...]
@@ -32,6 +34,7 @@ class Companies:
 def read_companies(
     source: Source, options: ReadOptions | None = None, known: Iterable[str] = ()
 ) -> Companies:
+    """Read a table of tickers with their sectors, their names or both."""
     options, notes = options or ReadOptions(), list[Message]()
     wanted = Wanted("sectors", [SECTOR_WORDS, NAME_WORDS], Kind.TEXT)
     found, _ = find_entries(small_grids(source, options, notes), wanted, options, known)
@@ -72,6 +75,7 @@ def _is_cash(ticker: str, name: str, sector: str) -> bool:
 
 
 def require_sectors(companies: Companies, source: Source) -> None:
+    """Refuse a table that gives only names."""
     if not companies.sectors:
         raise InputError(
             f"{source.name} gives no sector for any ticker. Use a table with a column headed "

@@ -28,11 +28,14 @@ NOT_A_NUMBER = "That is not a number: fix or empty the cell."
 
 
 def is_percent(heading: str) -> bool:
+    """Whether a heading says that its column is in percent."""
     return bool(re.search("(?i)%|pct|percent", heading))
 
 
 @dataclass(frozen=True, eq=False)
 class Entries:
+    """One column of a table, with each row's ticker and account."""
+
     section: Section
     ticker_column: int | None
     """None if the tickers stand in titles."""

@@ -108,6 +108,7 @@ def entries_of(
     options: ReadOptions,
     field: str,
 ) -> Entries:
+    """Return a column's entries. Without a column of tickers, they are taken from the titles."""
     texts = section.texts(ticker_column)
     if ticker_column is None:
         texts = labels_from_titles(section, known, options.ticker)

@@ -51,6 +51,7 @@ def acquired_column(section: Section, options: ReadOptions) -> int | None:
 
 
 def is_quoted(section: Section) -> bool:
+    """Whether the table has a column of market values or of prices."""
     return section.value_column is not None or section.labelled(words.PRICE_WORDS) is not None
 
 

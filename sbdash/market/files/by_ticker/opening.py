@@ -25,6 +25,8 @@ from sbdash.messages import Message
 
 @dataclass(frozen=True)
 class Statement:
+    """The tables that were found in a file of holdings, before their rows are read."""
+
     tables: list[Entries]
     of_lots: list[Entries]
     """Tables that list the same positions again, lot by lot."""
@@ -95,6 +97,7 @@ class Parts:
 
 
 def picked(statement: Statement, account: str | None, notes: list[Message]) -> Statement:
+    """Return the part of a statement that is this account's, or all of it if none is named."""
     if not account:
         return statement
     parts = Parts(statement)

@@ -12,6 +12,8 @@ SAME_SUM = 2e-3  # statements round each row
 
 
 class Role(Enum):
+    """What a row of a statement stands for."""
+
     POSITION = auto()
     CASH = auto()
     LOT = auto()  # a part of a position that has a row of its own
@@ -23,6 +25,8 @@ class Role(Enum):
 
 @dataclass(slots=True, eq=False)
 class Row:
+    """One row of a statement, with its figures read."""
+
     n: int  # in the entries
     label: str
     name: str
@@ -43,6 +47,7 @@ def ends_a_sum(figures: list[float] | np.ndarray, total: float) -> bool:
 
 
 def summed(figures: Iterable[tuple[_Key, float]]) -> dict[_Key, float]:
+    """Add up the figures that have the same key."""
     sums: dict[_Key, float] = {}
     for ticker, figure in figures:
         sums[ticker] = sums.get(ticker, 0) + float(figure)

@@ -37,6 +37,8 @@ BOOK_ROWS = ceilings.Ceiling(2_000_000, "rows in a book of accounts", "Split it.
 
 @dataclass(frozen=True)
 class Section:
+    """One table of a sheet: its header and its rows."""
+
     grid: Grid
     header: list[str]
     """Empty if the table has none."""
@@ -125,6 +127,7 @@ def places(sections: Iterable[Section]) -> str:
 
 
 def small_grids(source: Source, options: ReadOptions, notes: list[Message]) -> list[Grid]:
+    """Unpack a file, and return its sheets, allowing for a list that was typed by hand."""
     ceilings.FILE_BYTES.check(len(source.data), field="file")
     return [g for file in unpacked(source) for g in grids_of(file, options, notes, by_hand=True)]
 

@@ -76,6 +76,7 @@ def _assets(entries: Entries) -> set[str]:
 
 
 def lists_trades(section: Section) -> bool:
+    """Whether the table is a history of trades, and not a list of positions."""
     columns = all_labelled(section.header, words.ACTION_WORDS)
     actions = {text for column in columns for text in section.texts(column)}
     # An open position may have a side of Buy or a settlement date too, but then it has a value.

@@ -30,6 +30,8 @@ _SAME_SHARES = 1e-3  # statements round fractions of a share
 
 
 class Lot(NamedTuple):
+    """Shares of one asset that were bought together, as a file gives them."""
+
     ticker: str
     shares: float  # negative for a short sale
     cost: float  # per share

@@ -27,6 +27,8 @@ _PROCEEDS = ranked("proceeds totalproceeds netproceeds saleproceeds")
 
 
 class Trade(NamedTuple):
+    """One purchase or sale, as a file gives it."""
+
     date: str  # ISO
     ticker: str
     shares: float  # negative for a sale
@@ -35,6 +37,8 @@ class Trade(NamedTuple):
 
 @dataclass(frozen=True)
 class Trades:
+    """The trades that a file lists, and the notes on how it was read."""
+
     trades: tuple[Trade, ...]
     accounts: dict[str, tuple[Trade, ...]]
     """The same trades, by the account that made them. Its name is empty if the file gives none."""

@@ -34,6 +34,7 @@ def _marks(entries: Entries, rows: list[Row]) -> dict[int, Unit | None]:
 
 
 def unit_of(entries: Entries, rows: list[Row], notes: list[Message]) -> Unit:
+    """Work out whether the holdings are shares, weights or amounts."""
     if marked := next(iter(_marks(entries, rows).values()), None):
         return marked
     for unit in ("shares", "amounts", "weights"):
@@ -64,6 +65,7 @@ def _follows_weights(entries: Entries, rows: list[Row]) -> bool:
 
 
 def refuse_other_units(entries: Entries, rows: list[Row], unit: Unit) -> None:
+    """Refuse a position that is written in another unit than the rest."""
     marks = _marks(entries, rows)
     percent = entries.figures(entries.column).percent.tolist()
     unheaded_percent = any(percent) and not entries.heading

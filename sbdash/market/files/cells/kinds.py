@@ -10,6 +10,8 @@ from sbdash.market.files.grid import Grid, Positions, clean
 
 
 class Kind(IntEnum):
+    """What a cell holds."""
+
     BLANK = 0
     MISSING = 1
     TEXT = 2

@@ -29,6 +29,8 @@ class Form(IntEnum):
 
 @dataclass(frozen=True)
 class Numbers:
+    """The numbers in a block of cells, and how each was written."""
+
     values: np.ndarray
     """NaN where there is no number. An unsure mark is read as the decimal one."""
     forms: np.ndarray
@@ -62,6 +64,7 @@ _FORMATTED = re.compile(
 
 
 def read_numbers(grid: Grid, rows: Positions, columns: Positions) -> Numbers:
+    """Read the cells of these rows and columns as numbers."""
     shape = (len(rows), len(columns))
     numbers = Numbers(np.empty(shape), np.empty(shape, np.int8), np.zeros(shape, bool))
     step = max(1, _CELLS_AT_A_TIME // max(1, len(columns)))

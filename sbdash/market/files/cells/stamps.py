@@ -20,6 +20,8 @@ MONTHS = "year-month"  # 200102 as February 2001, not 2 January 2020
 
 @dataclass(frozen=True)
 class Stamp:
+    """A date as it was written, perhaps with a time and a zone."""
+
     days: dict[str, date]
     """The date under each order that gives one."""
     clock: float = 0
@@ -72,10 +74,12 @@ _SERIALS = (3_000, 80_000)
 
 
 def month_of(name: str) -> int | None:
+    """Return the number of the month that has this name, if any does."""
     return _MONTHS.get(key(name)) if name.rstrip(".").isalpha() else None
 
 
 def parse_stamp(text: str) -> Stamp | None:
+    """Return every date that a text could mean, or None if it is no date."""
     text = text.strip("'\"* ")
     return _parsed(text) if 4 <= len(text) <= 80 else None
 

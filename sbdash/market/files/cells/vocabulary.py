@@ -27,6 +27,8 @@ _REINVESTED = re.compile(
 
 
 class Field(Enum):
+    """What a column of a price file holds."""
+
     ADJUSTED = auto()
     CLOSE = auto()
     RETURN = auto()
@@ -37,10 +39,12 @@ PRICE_FIELDS = (Field.ADJUSTED, Field.CLOSE)
 
 
 def is_unit(word: str) -> bool:
+    """Whether the word is a currency's code or another unit."""
     return word.upper() in CURRENCY_CODES or word.lower() in _UNITS
 
 
 def names_a_currency(heading: str) -> bool:
+    """Whether a heading includes a currency's sign, its code or another unit."""
     return any(word in CURRENCY_SIGNS or is_unit(word) for word in re.findall(r"\w+|\S", heading))
 
 
@@ -160,6 +164,7 @@ _ALSO_NAMES = ranked("""
 
 
 def field_of(text: str) -> Field | None:
+    """Return the field that a heading names, if it names one."""
     return _FIELDS.get(key(text))
 
 
@@ -174,10 +179,12 @@ def is_only_a_field(text: str) -> bool:
 
 
 def is_header_word(text: str) -> bool:
+    """Whether the text is a usual heading, of a field, a date, a ticker or a sector."""
     return any(key(text) in words for words in (_FIELDS, DATE_WORDS, TICKER_WORDS, SECTOR_WORDS))
 
 
 def is_date_word(text: str) -> bool:
+    """Whether the text could head a column of dates."""
     return key(text) in DATE_WORDS or bool(re.search(r"(?i)(\b|_)(date|datum|time)(\b|_)", text))
 
 
@@ -207,4 +214,5 @@ def all_labelled(labels: list[str], words: dict[str, int]) -> list[int]:
 
 
 def best_labelled(labels: list[str], words: dict[str, int]) -> int | None:
+    """Return the position of the label that matches these words best, if any matches."""
     return next(iter(all_labelled(labels, words)), None)

@@ -22,6 +22,7 @@ _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
 def to_utf8(source: Source, encoding: str | None, notes: list[Message]) -> bytes:
+    """Return a file's text as UTF-8. Without an `encoding`, it is worked out."""
     data = source.data.removeprefix(codecs.BOM_UTF8)
     encoding = encoding or _wide_encoding(data)
     if encoding:

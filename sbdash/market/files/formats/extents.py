@@ -29,6 +29,7 @@ _XLSB_ROW, _XLSB_FILLED_CELLS = 0, range(2, 12)
 
 
 def check_extents(source: Source) -> None:
+    """Refuse a zipped workbook that has a sheet too large to load, without loading it."""
     archive = open_zip(source.data)
     for info in archive.infolist():
         name = info.filename.lower()
@@ -43,6 +44,7 @@ def check_extents(source: Source) -> None:
 
 
 def check_extent(source: Source, height: int, width: int) -> None:
+    """Refuse a sheet that is too large, or that is vast and nearly empty."""
     check_size(height, width)
     empty = ceilings.EMPTY_CELLS
     if height * width > empty.most + _CELLS_PER_BYTE * len(source.data):

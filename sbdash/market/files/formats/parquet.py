@@ -19,6 +19,7 @@ _LEVELS = re.compile(r"\('(.*)'\)")
 
 
 def parquet_grid(source: Source) -> Grid:
+    """Return a Parquet file's table as a grid."""
     try:
         return _grid(source.name, _table(source.data))
     except InputError:

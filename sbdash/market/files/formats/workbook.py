@@ -41,6 +41,7 @@ def workbook_grids(source: Source, chosen: str | None) -> list[Grid]:
 
 
 def xml_workbook_grids(source: Source, text: str, chosen: str | None) -> list[Grid]:
+    """Return the sheets of a workbook that is plain XML, or only the `chosen` one."""
     sheets = dict(xml_sheets(source, text))
     names = list(sheets) if chosen is None else _matching(list(sheets), source.name, chosen)
     return _grids(source, ((name, sheets[name], 1) for name in names), len(sheets) > 1)

@@ -44,6 +44,7 @@ _TITLE_OF_PRICES = re.compile(r"(?i).*\b(history|prices?|quotes?|chart|data)\b.*
 
 @lru_cache(maxsize=1 << 14)
 def looks_like_ticker(text: str) -> bool:
+    """Whether the text is shaped like a symbol, and is neither a currency nor a heading."""
     return (
         bool(re.fullmatch(_SYMBOL % 12 + f"{_TERMINAL_SUFFIX}?", text))
         and text not in CURRENCY_CODES

@@ -7,6 +7,8 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Selection:
+    """The cells of a table that hold its prices, and the ticker of each."""
+
     rows: np.ndarray
     dated_by: np.ndarray
     """For each row, the row that holds its date: itself, unless the cells were merged."""

@@ -38,6 +38,8 @@ class Dates:
 
 @dataclass(frozen=True)
 class Table:
+    """A dated table within a grid."""
+
     grid: Grid
     date_column: int
     columns: np.ndarray
@@ -112,6 +114,7 @@ class Table:
 
 
 def find_tables(grid: Grid, options: ReadOptions) -> list[Table]:
+    """Return every dated table of a grid."""
     if (header_row := pointed_row(grid, options)) is not None:
         grid = grid.below(header_row)
     if not options.date_column and (calendar := months_in_one_column(grid)):

@@ -23,6 +23,8 @@ from sbdash.market.files.options import ChoiceError, ReadOptions
 
 @dataclass(frozen=True)
 class HeaderRow:
+    """One row of a header that may have several."""
+
     caption: str
     """The cell above the dates, which may say what the row holds."""
     labels: list[str]
@@ -125,5 +127,6 @@ def _spread(labels: list[str]) -> list[str]:
 
 
 def captioned(rows: list[HeaderRow], words: dict[str, int]) -> list[str] | None:
+    """Return the labels of the row whose caption matches these words best, if any matches."""
     best = best_labelled([row.caption for row in rows], words)
     return None if best is None else rows[best].labels
