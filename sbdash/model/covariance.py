@@ -21,7 +21,8 @@ class RiskModel(ABC):
     tickers: pd.Index
 
     @abstractmethod
-    def variances(self) -> np.ndarray: ...
+    def variances(self) -> np.ndarray:
+        """Each asset's variance, which is the diagonal of Σ."""
 
     @abstractmethod
     def times(self, weights: np.ndarray) -> np.ndarray:
@@ -40,9 +41,11 @@ class RiskModel(ABC):
         """All of Σ. For a large factor model, `take` the few assets that are needed first."""
 
     def variance(self, weights: np.ndarray) -> float:
+        """The variance of a portfolio, whose weights are in the order of `tickers`."""
         return float(np.einsum("i,i", weights, self.times(weights)))
 
     def frame(self) -> pd.DataFrame:
+        """All of Σ, labelled by ticker."""
         return pd.DataFrame(self.dense(), self.tickers, self.tickers, copy=False)
 
 
@@ -105,6 +108,7 @@ class FactorRisk(RiskModel):
     specific: np.ndarray  # variances, none negative
 
     def variances(self) -> np.ndarray:
+        """Each asset's variance: what the factors explain, plus its own."""
         return np.einsum("if,if->i", self.loadings, self.loadings) + self.specific
 
     def times(self, weights: np.ndarray) -> np.ndarray:

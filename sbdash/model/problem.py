@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.model import checks, constraints, objective, rules
+from sbdash.model import checks, constraints, encoding, objective, rules
 from sbdash.model.constraints import Constraint, SelfFinancing
 from sbdash.model.covariance import RiskModel, total_risk
 from sbdash.model.moments import moments
@@ -152,14 +152,17 @@ class Problem:
 
     @property
     def cov(self) -> np.ndarray:
+        """Σ as a full matrix, in the order of `tickers`, even if it was given as factors."""
         return self.risk.dense()
 
     @property
     def constraints(self) -> list[Constraint]:
+        """The limits on the whole portfolio, as opposed to those on single positions."""
         return [term for term in self.terms if isinstance(term, Constraint)]
 
     @property
     def trading_costs(self) -> tuple[Cost, ...]:
+        """The linear, quadratic and fixed costs that are not zero."""
         return tuple(t for t in self.terms if isinstance(t, Cost) and t.is_for_trading)
 
     def step(self, units: ArrayLike | pd.Series, before: np.ndarray | None = None) -> Step:
@@ -185,6 +188,17 @@ class Problem:
             for term in self.constraints
             if not term.admits(term.level(step))
         ]
+
+    def ising(self) -> tuple[np.ndarray, np.ndarray]:
+        """The paper's (J, h). The best portfolio has the lowest energy −½·sᵀJs + sᵀh.
+
+        There is a spin of ±1 for each bit of each asset, in the order of `tickers` and lowest bit
+        first, and +1 sets the bit. The utility is a constant less half the energy.
+
+        Raises:
+            InputError: if the problem has limits or costs, which that model cannot hold.
+        """
+        return encoding.coupling_and_field(self)
 
     def _aligned(self, units: ArrayLike | pd.Series) -> np.ndarray:
         return checks.per_asset(units, self.tickers, "units", 0)
