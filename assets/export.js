@@ -108,6 +108,16 @@
     setTimeout(() => box.focus(), MENU_CLOSING_MS);
   }
 
+  // Says, as the menu opens, where the goal on screen is a search or has no model file.
+  function describeModelFile() {
+    const box = document.getElementById(`${sbdash.page}-model-remarks`);
+    const byGoal = box && JSON.parse(box.textContent);
+    if (!byGoal) return;
+    const { remark = "", disabled = false } = byGoal[resultOf()?.settings.goal] ?? {};
+    sbdash.setProps(`${sbdash.page}-export-lp-remark`, { children: remark });
+    sbdash.setProps(`${sbdash.page}-export-lp`, { disabled });
+  }
+
   function loadRunFile() {
     const input = document.getElementById("run-file") ?? document.createElement("input");
     Object.assign(input, {
@@ -145,6 +155,7 @@
   sbdash.toast = toast;
 
   document.addEventListener("click", (event) => {
+    if (event.target.closest(".menu-button")) describeModelFile();
     const button = event.target.closest("[data-export]");
     if (!button) return;
     const { export: kind, chart, sheet } = button.dataset;

@@ -1,5 +1,6 @@
 """The export menu of a study's page. Files describe the result on screen, even a stale one."""
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,11 +13,13 @@ from dash.development.base_component import Component
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.reporting.csv import csv_bytes
+from sbdash.reporting.exports.model_file import model_bytes
 from sbdash.reporting.exports.origin import Origin, slug
 from sbdash.reporting.exports.summary import Summary
 from sbdash.reporting.exports.workbook import workbook_bytes
 from sbdash.reporting.sheets import main_sheet
 from sbdash.settings.declarations import SETTINGS
+from sbdash.settings.goals import SEARCHED_GOALS
 from sbdash.settings.run_file import write_run
 from sbdash.ui.jobs.work import Progress
 from sbdash.ui.markup import attributes
@@ -42,6 +45,17 @@ _MENU = {
         "load": ("Load a run file…", ""),
     },
 }
+_PLANNED_SEARCH = "This goal is a search, which only chose the plan's γ."
+_NO_FORM = {"risk-parity": {"remark": "Risk parity has no such form.", "disabled": True}}
+# The pages whose result is one problem, and what the menu says of its file under some goals.
+_MODEL_REMARKS = {
+    "allocate": {
+        "max-sharpe": {"remark": "This goal is a search. The file is one of its solves."},
+        "target-risk": {"remark": "This goal is a search. The file states it as one problem."},
+        **_NO_FORM,
+    },
+    "plan": {**{goal: {"remark": _PLANNED_SEARCH} for goal in SEARCHED_GOALS}, **_NO_FORM},
+}
 
 
 def menu(name: str) -> Component:
@@ -58,7 +72,20 @@ def menu(name: str) -> Component:
             for kind, (label, suffix) in entries.items()
             if kind != "title" or _takes_title(name)
         ]
-    return dropdown(name, items)
+    return dropdown(name, items + (_model_items(name) if name in _MODEL_REMARKS else []))
+
+
+def _model_items(name: str) -> list[Component]:
+    remark = html.Small(id=f"{name}-export-lp-remark")
+    return [
+        dmc.MenuLabel("To check the proof"),
+        dmc.MenuItem(
+            [html.Div("Problem for another solver"), remark],
+            id=f"{name}-export-lp",
+            rightSection=html.Small("LP"),
+            **attributes(data_export="lp"),
+        ),
+    ]
 
 
 def dropdown(name: str, items: list[Any], width: int = 250) -> Component:
@@ -78,6 +105,7 @@ def layout(name: str) -> list[Component]:
         job_alert(f"{name}-export"),
         dcc.Store(f"{name}-export-request"),
         dcc.Download(f"{name}-download"),
+        html.Div(json.dumps(_MODEL_REMARKS.get(name)), id=f"{name}-model-remarks", hidden=True),
     ]
 
 
@@ -106,6 +134,8 @@ def register(
                 write_run(settings.changed(title=title), dataset), f"{stem}-run.json"
             )
         result = recent.recall(dataset, settings, progress)
+        if kind == "lp" and name in _MODEL_REMARKS:
+            return dcc.send_bytes(model_bytes(result, Origin.of(dataset, result)), f"{stem}.lp")
         if kind != "csv":
             told, source = summary(result), Origin.of(dataset, result)
             told = replace(told, settings=told.settings.changed(title=title))

@@ -1,0 +1,1 @@
+"""The whole problem in the CPLEX LP format, for another solver to check."""
