@@ -151,8 +151,9 @@ class Estimator:
         )
         read = partial(read_window, days=days, weights=weights, needs_latest=model.next_row)
         beside: list[tuple[pd.Index, Window]] = []
-        if len(more := np.setdiff1d(self._columns.get_indexer(list(others)), self._assets)):
-            found = read(self._values[more][:, self._rows[start : end + 1]], self._columns[more])
+        if len(more := self._not_chosen(others)):
+            prices = self._values[more][:, self._rows[start : end + 1]]
+            found = read(prices, self._columns[more])
             beside += [(self._columns[more][found.kept], found)] * bool(len(found.kept))
         if self._index is not None:
             name = _index_name(self._index, self.tickers.append(self._columns[more]))
@@ -221,6 +222,12 @@ class Estimator:
             freedom=freedom,
             periods=periods,
         )
+
+    def _not_chosen(self, tickers: Sequence[str]) -> np.ndarray:
+        """The columns of those that are not among the assets."""
+        if not len(tickers):
+            return self._assets[:0]
+        return np.setdiff1d(self._columns.get_indexer(list(tickers)), self._assets)
 
     def _fit(self, sample: Sample) -> Estimates:
         with steady_blas(sample.fitted):

@@ -1,16 +1,17 @@
-"""The principal components of a correlation matrix, found without forming the matrix."""
+"""The principal components of a correlation matrix, which need not be formed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from sbdash.estimates.sample import Sample
-from sbdash.model.blas import FEWEST_ASSETS_FOR_SCIPY
 
 MOST_FACTORS = 20
 _SUBSPACE = 24  # a few spare directions speed up the last of the factors
-_ITERATIONS = 3
+_PRODUCTS = 2  # with the correlations, between a first and a last with the returns
+_NO_DIRECTION = 1e-10  # of the largest eigenvalue of a Gram matrix
 _ROWS_PER_FACTOR = 8
 
 
@@ -30,23 +31,33 @@ class Factors:
     explained: np.ndarray  # the fit, less its noise
     loadings: np.ndarray  # the same, with those on the first factor shrunk towards their mean
 
+    @cached_property
+    def specific(self) -> np.ndarray:
+        """The share of each variance that the factors leave."""
+        return np.maximum(1 - np.vecdot(self.explained, self.explained), 0)
+
 
 def reciprocal(values: np.ndarray) -> np.ndarray:
     return np.divide(1, values, out=np.zeros_like(values), where=values > 0)
 
 
-def principal_factors(sample: Sample) -> Factors:
-    """The components of the fitted assets' correlations that stand out from noise."""
+def principal_factors(sample: Sample, scatter: np.ndarray | None = None) -> Factors:
+    """The components of the fitted assets' correlations that stand out from noise.
+
+    The sample's `scatter`, if it is at hand, saves time.
+    """
     lengths, fitted, rows = np.sqrt(sample.squares), sample.fitted, sample.rows
     per_length = reciprocal(lengths)[:, None]
-    unit = np.multiply(sample.deviations, per_length, dtype=np.float32)
+    unit = sample.deviations.astype(np.float32)
+    unit *= per_length.astype(np.float32)
     moving = np.flatnonzero(lengths[:fitted])
     assets = len(moving)
     if assets < 2:
         none = np.zeros((len(unit), 0))
         return Factors(lengths, unit, np.zeros((rows, 0)), none, none, none)
-    basis = _leading_subspace(unit[:fitted], min(_SUBSPACE, assets, rows))
-    fit = sample.deviations @ basis * per_length
+    correlate = _times_correlations(unit[:fitted], per_length[:fitted], scatter)
+    basis = _leading_subspace(unit[:fitted], correlate, min(_SUBSPACE, assets, rows))
+    fit = (basis.T @ sample.deviations.T).T * per_length
     eigenvalues, rotation = np.linalg.eigh(fit[:fitted].T @ fit[:fitted])
     eigenvalues, rotation = eigenvalues[::-1], rotation[:, ::-1]
 
@@ -65,22 +76,32 @@ def principal_factors(sample: Sample) -> Factors:
     return Factors(lengths, unit, scores, fit, explained, loadings)
 
 
-def _leading_subspace(unit: np.ndarray, size: int) -> np.ndarray:
-    """Subspace iteration over the rows of time, so that the order of the assets plays no part."""
-    basis = _start(unit.shape[1], size)
-    for iteration in range(_ITERATIONS):
-        if iteration:
-            basis = _orthonormal(basis, len(unit))
-        basis = unit.T @ (unit @ basis)
-    return _orthonormal(basis.astype(np.float64), len(unit))
+def _times_correlations(
+    unit: np.ndarray, per_length: np.ndarray, scatter: np.ndarray | None
+) -> Callable[[np.ndarray], np.ndarray]:
+    assets, rows = unit.shape
+    if scatter is None or assets > 2 * rows:
+        return lambda vectors: unit @ (unit.T @ vectors)
+    single, scales = scatter[:assets, :assets].astype(np.float32), per_length.astype(np.float32)
+    return lambda vectors: scales * (single @ (scales * vectors))
 
 
-def _orthonormal(basis: np.ndarray, assets: int) -> np.ndarray:
-    if assets < FEWEST_ASSETS_FOR_SCIPY:
-        return np.linalg.qr(basis)[0]
-    from scipy.linalg import qr
+def _leading_subspace(
+    unit: np.ndarray, correlate: Callable[[np.ndarray], np.ndarray], size: int
+) -> np.ndarray:
+    """Subspace iteration from a start over time, so that the order of the assets plays no part."""
+    vectors = unit @ _start(unit.shape[1], size)
+    for _ in range(_PRODUCTS):
+        vectors = correlate(_orthonormal(vectors).astype(np.float32))
+    return _orthonormal(unit.T @ vectors)
 
-    return qr(basis, mode="economic", check_finite=False)[0]
+
+def _orthonormal(vectors: np.ndarray) -> np.ndarray:
+    """A basis of their span, in double precision. It takes half the time of a QR factorisation."""
+    vectors = vectors.astype(np.float64)
+    squares, axes = np.linalg.eigh(vectors.T @ vectors)
+    spanned = squares > _NO_DIRECTION * squares[-1]
+    return vectors @ (axes[:, spanned] / np.sqrt(squares[spanned]))
 
 
 @lru_cache(maxsize=4)
@@ -98,11 +119,12 @@ def _shrunk_loadings(
     """
     # The delta method's variance of a correlation r, which allows for fat tails:
     # Σₜ (z·f − (r/2)·(z² + f²))².
-    score, terms = score.astype(np.float32), unit * unit
-    terms += score**2
-    terms *= fit.astype(np.float32)[:, None] / 2
-    terms -= unit * score
-    variances = np.einsum("it,it->i", terms, terms).astype(np.float64)
+    score, half = score.astype(np.float32), fit.astype(np.float32)[:, None] / 2
+    terms = half * unit
+    terms -= score
+    terms *= unit
+    terms += half * score**2
+    variances = np.vecdot(terms, terms).astype(np.float64)
     spread = np.maximum(loadings[moving].var(), variances)
     pull = variances * reciprocal(spread) * (loadings[moving].mean() - loadings)
     return loadings + pull.clip(-np.sqrt(variances), np.sqrt(variances))

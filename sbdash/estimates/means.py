@@ -39,5 +39,5 @@ class RobustShrunkMean(ShrunkMean):
 
     def _prior_weights(self, noise: np.ndarray) -> np.ndarray | None:
         # The lower median, so that of two assets the steadier one is the yardstick.
-        usual = np.quantile(noise, 0.5, method="lower")
+        usual = np.sort(noise)[(len(noise) - 1) // 2]
         return np.divide(usual, noise, out=np.ones_like(noise), where=noise > usual)

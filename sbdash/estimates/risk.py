@@ -1,13 +1,15 @@
 """Estimators of the covariance Σ."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from sbdash.estimates.factors import Factors, principal_factors, reciprocal
 from sbdash.estimates.sample import RiskEstimate, Sample
+from sbdash.estimates.twins import Bands, twin_entries
 from sbdash.model.covariance import Covariance, FactorRisk
 
-# Twins' residuals are correlated beyond chance, and they pass one of these correlations too.
-_TWIN_RESIDUAL, _TWIN_TOTAL = 0.5, 0.75
+_BAND = 2**15  # entries of a matrix that are worked on at once, which a core's cache can hold
 
 
 class SampleCovariance:
@@ -41,9 +43,9 @@ class StatisticalFactors:
 
     def estimate(self, sample: Sample) -> RiskEstimate:
         factors = principal_factors(sample)
-        specific, scales = _specific(factors), _scales(sample, factors)
+        scales = _scales(sample, factors)
         loadings = factors.loadings * scales[:, None]
-        return RiskEstimate(FactorRisk(sample.tickers, loadings, specific * scales**2))
+        return RiskEstimate(FactorRisk(sample.tickers, loadings, factors.specific * scales**2))
 
 
 class ShrunkCorrelation:
@@ -55,98 +57,66 @@ class ShrunkCorrelation:
     """
 
     def estimate(self, sample: Sample) -> RiskEstimate:
-        factors, assets = principal_factors(sample), sample.fitted
-        rest = sample.scatter()
-        _scale(rest, reciprocal(factors.lengths))
-        _add_products(rest, factors.explained, -1)
-        kept = _twins(rest, factors, assets, sample.rows)
-        kept_values = rest[kept]
+        matrix, assets = sample.scatter(), sample.fitted
+        factors, bands = principal_factors(sample, matrix), _lower_bands(matrix, assets)
+        per_length = reciprocal(factors.lengths)
+        for rows, band in bands:
+            band *= per_length[rows, None]
+            band *= per_length[: rows.stop]
+            band -= factors.explained[rows] @ factors.explained[: rows.stop].T
+        twins = twin_entries(bands, factors, sample)
+        spared = matrix[twins]
+        matrix[twins] = 0
 
-        rest[kept] = 0
-        among = rest[:assets, :assets]
-        noise = _residual_noise(factors, assets)
-        shrinkage = _intensity(noise, np.einsum("ij,ij->", among, among))
-        rest *= 1 - shrinkage
-        rest[kept] = kept_values
-        _add_products(rest, factors.loadings, 1)
-        _scale(rest, _scales(sample, factors))
-        return RiskEstimate(Covariance(sample.tickers, rest), shrinkage)
+        distance = sum(_squares(rows, band) for rows, band in bands if rows.stop <= assets)
+        shrinkage = _intensity(_residual_noise(factors, assets), distance)
+        for _, band in bands:
+            band *= 1 - shrinkage
+        matrix[twins] = spared
+        scales = _scales(sample, factors)
+        for rows, band in bands:
+            band += factors.loadings[rows] @ factors.loadings[: rows.stop].T
+            band *= scales[rows, None]
+            band *= scales[: rows.stop]
+            _mirror(matrix, rows)
+        return RiskEstimate(Covariance(sample.tickers, matrix), shrinkage)
 
 
 def _intensity(noise: float, distance: float) -> float:
     return float(np.clip(noise / distance, 0, 1)) if distance > 0 else 0.0
 
 
-def _specific(factors: Factors) -> np.ndarray:
-    return (1 - np.square(factors.explained).sum(axis=1)).clip(0)
-
-
 def _scales(sample: Sample, factors: Factors) -> np.ndarray:
     """What gives each asset its sample variance, now that its loadings have moved."""
-    totals = np.square(factors.loadings).sum(axis=1) + _specific(factors)
+    totals = np.vecdot(factors.loadings, factors.loadings) + factors.specific
     return factors.lengths * np.sqrt(sample.periods / sample.freedom * reciprocal(totals))
 
 
 def _residual_noise(factors: Factors, assets: int) -> float:
     """The summed sampling variance of the residuals' products, one asset's with another's."""
-    squares = np.matmul(factors.fit[:assets], factors.scores.T, dtype=np.float32)
+    squares = factors.fit[:assets].astype(np.float32) @ factors.scores.T.astype(np.float32)
     squares -= factors.unit[:assets]
     squares *= squares
-    return float(np.square(squares.sum(axis=0)).sum() - np.einsum("it,it->", squares, squares))
+    by_row, own = squares.sum(axis=0), np.vecdot(squares, squares)
+    return float(np.square(by_row, dtype=np.float64).sum() - own.sum(dtype=np.float64))
 
 
-def _twins(
-    rest: np.ndarray, factors: Factors, fitted: int, rows: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The entries within each group of assets that are much the same, the diagonal included."""
-    # Fisher's z that chance is unlikely to reach in any of the pairs.
-    chance = np.tanh(np.sqrt(2 * np.log(100 * fitted**2) / max(rows - 3, 1)))
-    spreads, links = np.sqrt(_specific(factors).clip(1e-12)), []
-    for start, band in _bands(rest):
-        bars = np.outer(chance * spreads[start:][: len(band)], spreads[:fitted])
-        first, second = np.divmod(np.flatnonzero(np.abs(band[:, :fitted]) > bars), fitted)
-        first += start
-        residual = rest[first, second]
-        total = residual + np.einsum("pf,pf->p", *factors.explained[[first, second]])
-        strength = np.abs(residual) / (spreads[first] * spreads[second])
-        close = (strength > _TWIN_RESIDUAL) | (np.abs(total) > _TWIN_TOTAL)
-        links.append((first[close], second[close], strength[close]))
-    first, second, strength = map(np.concatenate, zip(*links, strict=True))
+def _lower_bands(matrix: np.ndarray, fitted: int) -> Bands:
+    """Views of a few rows each, up to and with their square on the diagonal.
 
-    among = first < fitted
-    groups = _components(len(rest), first[among], second[among])
-    # An index joins the group of a fund that follows it, but never joins two groups into one.
-    for index in np.unique(first[~among]):
-        groups[index] = groups[second[np.where(first == index, strength, 0).argmax()]]
-    return np.divmod(np.flatnonzero(groups[:, None] == groups), len(groups))
+    So a symmetric matrix takes half the work, and no step needs a second one of the full size.
+    """
+    edges = sorted({*range(0, fitted, max(_BAND // fitted, 1)), fitted, len(matrix)})
+    return [(slice(start, stop), matrix[start:stop, :stop]) for start, stop in pairwise(edges)]
 
 
-def _components(size: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Each node's lowest connected node. SciPy's graphs would take longer to import than this."""
-    labels = np.arange(size)
-    while (labels[first] != labels[second]).any():
-        ends = labels[first], labels[second]
-        np.minimum.at(labels, np.maximum(*ends), np.minimum(*ends))
-        while (labels[labels] != labels).any():
-            labels = labels[labels]
-    return labels
+def _squares(rows: slice, band: np.ndarray) -> float:
+    """The sum of the squares of a band's entries, and of their mirror images above it."""
+    left, square = band[:, : rows.start], band[:, rows]
+    return float(2 * np.vecdot(left, left).sum() + np.vecdot(square, square).sum())
 
 
-def _bands(matrix: np.ndarray) -> list[tuple[int, np.ndarray]]:
-    """Views of a few rows each, so that no step needs a second matrix of the full size."""
-    step = max(2**16 // len(matrix), 1)
-    return [(start, matrix[start : start + step]) for start in range(0, len(matrix), step)]
-
-
-def _scale(matrix: np.ndarray, scales: np.ndarray) -> None:
-    for start, band in _bands(matrix):
-        band *= np.outer(scales[start:][: len(band)], scales)
-
-
-def _add_products(matrix: np.ndarray, loadings: np.ndarray, sign: int) -> None:
-    """Adds sign·loadings·loadingsᵀ, and leaves the matrix symmetric to the last bit."""
-    for start, band in _bands(matrix):
-        stop, own = start + len(band), loadings[start:][: len(band)]
-        band[:, :start] += sign * own @ loadings[:start].T
-        matrix[:start, start:stop] = band[:, :start].T
-        band[:, start:stop] += sign * (own @ own.T)
+def _mirror(matrix: np.ndarray, rows: slice) -> None:
+    """Copy a band to the upper triangle, so that the matrix is symmetric to the last bit."""
+    matrix[: rows.start, rows] = matrix[rows, : rows.start].T
+    matrix[rows, rows] = (matrix[rows, rows] + matrix[rows, rows].T) / 2

@@ -35,7 +35,7 @@ class Sample:
     @cached_property
     def squares(self) -> np.ndarray:
         """The diagonal of DDᵀ."""
-        return np.einsum("it,it->i", self.deviations, self.deviations)
+        return np.vecdot(self.deviations, self.deviations)
 
     def beside(
         self, names: pd.Index, mean: np.ndarray, latest: np.ndarray, deviations: np.ndarray

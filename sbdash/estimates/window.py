@@ -63,8 +63,7 @@ def read_window(
     dropped = incomplete[list(reasons)]
     left_out = dict(zip(tickers[dropped].tolist(), reasons.values(), strict=True))
     kept = np.delete(np.arange(len(tickers)), dropped)
-    if left_out:
-        prices = prices[kept]
+    prices = prices[kept] if left_out else np.ascontiguousarray(prices)
 
     returns = np.divide(prices[:, 1:], prices[:, :-1], order="C")
     returns -= 1
@@ -127,26 +126,26 @@ def _reasons(prices: np.ndarray, days: np.ndarray, needs_latest: bool) -> dict[i
     count = np.count_nonzero(priced, axis=1)
     first, last = priced.argmax(axis=1), rows - 1 - priced[:, ::-1].argmax(axis=1)
     stale = days[-1] - days[last] > np.timedelta64(0 if needs_latest else STALE_DAYS, "D")
-    spare = (1 - LEAST_COVERED) * (rows - 1)
+    spare, is_lost = (1 - LEAST_COVERED) * (rows - 1), lost.any(axis=1)
     late = first > spare
     unfit = stale | late | (count < LEAST_PRICED * rows) | (count <= LEAST_RETURNS)
-    unfit |= lost.any(axis=1)
+    unfit |= is_lost
     for i in np.flatnonzero(~unfit & (rows - count > spare)):
         unbridged = np.maximum(np.diff(np.flatnonzero(priced[i])) - LONGEST_BRIDGE, 0)
         unfit[i] = first[i] + unbridged.sum() > spare
 
     opening, closing = str(days[0]), str(days[-1])
+    listings, latest = (np.datetime_as_string(days[ends]).tolist() for ends in (first, last))
 
     def reason(i: int) -> str:
         if not count[i]:
             return f"no prices from {opening} to {closing}"
-        if lost[i].any():
+        if is_lost[i]:
             return f"its price fell to 0 on {days[lost[i].argmax()]!s}"
         if stale[i]:
-            return f"no price since {days[last[i]]!s}"
+            return f"no price since {latest[i]}"
         if late[i]:
-            listing = str(days[first[i]])
-            return f"too little history: its prices start on {listing}, the window on {opening}"
+            return f"too little history: its prices start on {listings[i]}, the window on {opening}"
         return f"too many gaps: prices on only {count[i]:,} of the window's {rows:,} rows"
 
     return {i: reason(i) for i in np.flatnonzero(unfit).tolist()}

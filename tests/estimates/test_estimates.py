@@ -86,6 +86,22 @@ def test_sliding_gives_a_lone_estimate_to_the_last_bit(model):
         assert_array_equal(lone.cov.dense(), slid.cov.dense())
 
 
+@pytest.mark.parametrize("model", ["sample", "ewma"])
+def test_sliding_leaves_no_trace_of_a_wild_price_or_of_assets_that_came_and_went(model):
+    prices = ragged(120, 520)
+    prices.iloc[130, 7] *= 1e9
+    sliding = Estimator(prices, model=model, window=230)
+    weights = 0.5 ** (np.arange(229, -1, -1) / (230 / 4)) if model == "ewma" else None
+    for row in range(240, 520):
+        cov = sliding.at(prices.index[row]).cov.frame()
+        returns = returns_of(prices.iloc[row - 230 : row + 1], 230).dropna(axis=1)
+        direct = 252 * np.cov(returns.T, aweights=weights)
+        sizes = np.sqrt(np.outer(direct.diagonal(), direct.diagonal()))
+        assert (np.abs(cov.loc[returns.columns, returns.columns] - direct) < 1e-13 * sizes).all(
+            None
+        )
+
+
 def test_the_number_of_blas_threads_changes_no_bit_and_is_put_back():
     prices, results = ragged(131), []
     for threads in (1, 2):
