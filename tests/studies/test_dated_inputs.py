@@ -167,6 +167,20 @@ def test_a_replay_takes_each_date_s_factor_model(prices):
         assert predicted == pytest.approx(np.sqrt(weights @ models[known].frame() @ weights))
 
 
+@pytest.mark.filterwarnings("ignore::sbdash.messages.DataWarning")
+def test_a_holding_that_the_factor_model_drops_is_sold(prices):
+    models = {EARLY: factor_model(), LATE: factor_model(TICKERS[1:])}
+    chosen = {"risk_model": models, "alphas": {"AAPL": 0.5, "KO": 0.5}, "cost_bps": 10}
+    replay = sbdash.replay(prices, **chosen, every="quarter", weigh_costs=True)
+    assert replay.weights.at[pd.Timestamp("2021-04-01"), "AAPL"] > 0
+    assert not replay.weights.loc[LATE:, "AAPL"].any()
+
+    sold = sbdash.allocate(prices, **chosen, holdings={"AAPL": 100})
+    kept = sbdash.allocate(prices, **chosen, holdings={"AAPL": 1}, cash=9000, no_sell=["AAPL"])
+    assert sold.weights.get("AAPL", 0) == 0 < kept.weights["AAPL"]
+    assert {"sold-off", "risk-model-partial"} <= {message.kind for message in sold.messages}
+
+
 def test_a_price_index_draws_a_warning_only_where_it_is_compared_with():
     stocks = samples.stocks()
     dataset = replace(stocks, index=stocks.index.rename("^GSPC"))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sbdash.market.tickers import is_among
 from sbdash.messages import Message, Offer, note, warning
 from sbdash.model.covariance import Covariance
 from sbdash.settings.field_types import money, percent
@@ -166,7 +167,7 @@ def _of_range(decision: Decision) -> Iterator[Message]:
 def of_account(book: Book, after: np.ndarray, settings: Settings) -> Iterator[Message]:
     """Yield what becomes of the holdings that are not candidates, given the shares `after`."""
     snapshot, is_other = book.snapshot, ~book.is_candidate & (book.shares != 0)
-    is_new = book.tickers.isin(list(snapshot.estimates.left_out))
+    is_new = is_among(book.tickers, snapshot.frozen)
     is_kept = is_other & (after != 0) & (settings.goal != "target")  # which weighs them as drift
     kinds = {
         "sold-off": (is_other & (after == 0), "Sold in full, as not among the candidates: {}."),

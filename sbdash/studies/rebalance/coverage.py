@@ -63,7 +63,10 @@ class Coverage:
                 own = _with_basket(risk, benchmark)
             estimator = estimator.among(tickers, index=index, risk=own)
         if uncovered:
-            text = f"Your risk model does not cover {some(uncovered)}, so none of them is held."
+            text = (
+                f"Your risk model does not cover {some(uncovered)}, so none of them is bought, and "
+                "any that is held counts as outside the tickers."
+            )
             messages.append(warning("risk-model-partial", f"{text} Add their loadings."))
         return cls(tickers, benchmark, target, estimator, risk, uncovered, tuple(messages))
 

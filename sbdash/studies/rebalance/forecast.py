@@ -118,6 +118,11 @@ class Forecast:
     def volatility(self, weights: np.ndarray) -> float:
         return max(self.risk.variance(self.padded(weights)), 0.0) ** 0.5
 
+    def tracking_error(self, weights: np.ndarray) -> float | None:
+        if self.benchmark is None:
+            return None
+        return self.volatility(self.padded(weights) - self.benchmark.weights)
+
     def cvar(self, weights: np.ndarray) -> float | None:
         if self.scenarios is None:
             return None
@@ -142,7 +147,7 @@ class Forecast:
         share = float(np.abs(active).sum() + abs(active.sum())) / 2
         return replace(
             own,
-            tracking_error=self.volatility(active),
+            tracking_error=self.tracking_error(weights),
             beta=float(self.betas @ weights),
             active_share=None if self.benchmark.members is None else share,
             drift=share if self.benchmark.is_target else None,

@@ -14,8 +14,10 @@ class Optimality(NamedTuple):
 
     @classmethod
     def of(cls, solution: Solution) -> Self:
+        """Return that of a goal which took one solve."""
         return cls(solution.status, solution.utility, solution.bound)
 
     @property
     def proven(self) -> bool:
+        """Whether no portfolio within the limits can be better."""
         return self.status is Status.PROVEN

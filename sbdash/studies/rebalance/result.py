@@ -18,6 +18,7 @@ class OneDateResult(StudyResult):
 
     @property
     def snapshot(self) -> Snapshot:
+        """All that was known on the date."""
         return self.formulation.book.snapshot
 
     @property
@@ -32,6 +33,7 @@ class OneDateResult(StudyResult):
 
     @property
     def currency(self) -> str | None:
+        """That of the prices; None where it is not known."""
         return self.snapshot.currency
 
     @property
@@ -41,6 +43,7 @@ class OneDateResult(StudyResult):
 
     @property
     def benchmark_name(self) -> str | None:
+        """None where there is no benchmark."""
         benchmark = self.snapshot.forecast.benchmark
         return None if benchmark is None else benchmark.name
 

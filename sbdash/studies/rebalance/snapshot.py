@@ -69,6 +69,15 @@ class Snapshot:
     def unestimated(self) -> pd.Index:
         return self.candidates.difference(self.estimates.tickers, sort=False)
 
+    @property
+    def frozen(self) -> set[str]:
+        """The tickers with too little history to estimate, which is no ground for selling them.
+
+        One that the user's risk model lacks is not among them. It is sold, as outside the tickers.
+        """
+        left_out = self.estimates.left_out
+        return {ticker for ticker, reason in left_out.items() if reason != NOT_IN_RISK_MODEL}
+
     def sectors_of(self, tickers: pd.Index) -> np.ndarray:
         return np.array([self.sectors.get(ticker, NO_SECTOR) for ticker in tickers.tolist()])
 

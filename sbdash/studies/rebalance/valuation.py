@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sbdash.errors import InputError
+from sbdash.market.tickers import is_among
 from sbdash.studies.rebalance.account import Account
 from sbdash.studies.rebalance.book import Book
 from sbdash.studies.rebalance.costs import TradingCosts
@@ -32,9 +33,8 @@ def open_book(snapshot: Snapshot, account: Account | None, mandate: Mandate) -> 
             f"{capital:,.2f}. Enter some cash, with the proceeds of any short sales.",
             field="cash",
         )
-    # Too little history to estimate a holding is no ground for selling it.
-    stuck = {*quotes.halted, *(t for t in counted if t in snapshot.estimates.left_out)}
-    locked = np.array([ticker in stuck for ticker in tickers.tolist()])
+    stuck = {*quotes.halted, *snapshot.frozen.intersection(counted)}
+    locked = is_among(tickers, stuck)
     return Book(
         snapshot=snapshot,
         account=account,
@@ -56,7 +56,7 @@ def _others(snapshot: Snapshot, account: Account, mandate: Mandate) -> tuple[lis
     if mandate.settings.keep_others or others.empty:
         return [], others.tolist()
     prices = snapshot.quotes.prices.reindex(others)
-    stays = others.isin(list(snapshot.estimates.left_out)) | mandate.bars_selling(others)
+    stays = is_among(others, snapshot.estimates.left_out) | mandate.bars_selling(others)
     if len(unpriced := others[prices.isna() & ~stays]):
         raise InputError(
             f"You hold {some(unpriced)}, for which this dataset has no price at this date. Check "
