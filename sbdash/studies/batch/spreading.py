@@ -8,8 +8,9 @@ from time import monotonic
 from sbdash.solver.results import SolveProgress
 from sbdash.studies.batch.answer import Answer
 from sbdash.studies.batch.board import Board
-from sbdash.studies.batch.processes import Child, most_children
+from sbdash.studies.batch.feeder import Feeder
 from sbdash.studies.batch.solving import AccountSolver, Task
+from sbdash.studies.processes import most_children
 from sbdash.studies.progress import Progress, stage_reporter
 
 # Takes accounts from the board to solve them elsewhere, and returns when the board is over.
@@ -85,4 +86,4 @@ class _Crew:
         ):
             self.children += 1
             with suppress(OSError):  # such as no memory for another process
-                self._on_exit.callback(Child(self._board, self._solver).stop)
+                self._on_exit.callback(Feeder(self._board, self._solver).stop)

@@ -43,6 +43,7 @@ class Baselines:
         self.holds_own = False
         self.notes: list[Message] = []
         self._enter("equal_weight", Ledger(market, self._costs))
+        self._parity = Ledger(market, self._costs)
         self._enter_index(dates)
 
     @property
@@ -58,6 +59,7 @@ class Baselines:
     def rebalance(self, row: int, decision: Rebalance) -> None:
         deposit = later_deposit(self._settings, row)
         trade_to(self.ledgers["equal_weight"], row, decision.baselines.equal_weight, deposit)
+        trade_to(self._parity, row, decision.baselines.risk_parity, deposit)
 
     def finish(
         self,
@@ -82,13 +84,9 @@ class Baselines:
             alone = follow(market, costs, dict(bought[:1]))
         self._enter("buy_and_hold", alone)
 
-        parity = {row: each.baselines.risk_parity for row, each in decisions.items()}
-        if any(weights is not None for weights in parity.values()):
-            ledger = Ledger(market, costs)
-            for row, weights in parity.items():
-                trade_to(ledger, row, weights, later_deposit(self._settings, row))
-            ledger.advance(len(dates) - 1)
-            self._enter("risk_parity", ledger)
+        if any(each.baselines.risk_parity is not None for each in decisions.values()):
+            self._parity.advance(len(dates) - 1)
+            self._enter("risk_parity", self._parity)
         if self._settings.fee:
             self.notes.append(_PAY_FEES)
         self.quoted = {name: rows[: len(dates)] for name, rows in self.quoted.items()}

@@ -10,17 +10,16 @@ import pandas as pd
 
 from sbdash.errors import InfeasibleError, InputError, NotFoundError
 from sbdash.market.dataset import Dataset
+from sbdash.market.tickers import is_among
 from sbdash.messages import Message, note, warning
-from sbdash.model.parity import risk_parity
+from sbdash.model.blas import steady_blas
 from sbdash.settings.schema import Settings
 from sbdash.solver.options import Checkpoint
 from sbdash.studies.rebalance import (
     Account,
     Decision,
     Mandate,
-    MarketData,
     Need,
-    Quotes,
     Snapshot,
     rebalance,
 )
@@ -32,6 +31,7 @@ from sbdash.studies.rebalance.limits.risk import RiskLimit
 from sbdash.studies.rebalance.lots import TaxLots
 from sbdash.studies.rebalance.valuation import open_book
 from sbdash.studies.replay.capital import opening_capital
+from sbdash.studies.replay.days import BaselineWeights, Day, Days
 from sbdash.studies.replay.ledger import Ledger
 from sbdash.studies.replay.lot_book import LotBook
 from sbdash.studies.replay.market import Market
@@ -41,21 +41,6 @@ _WHOLE = 1e-12  # relatively: a count of shares this near to a whole number is o
 # A replay builds its own account, from cash.
 _OWN_ACCOUNT = ("holdings", "holdings_in", "keep_others", "tax_lots", "recent_trades")
 _ALL_LOCKED = note("all-locked", "All the value is in holdings that cannot be traded or estimated.")
-
-
-class BaselineWeights(NamedTuple):
-    """What each baseline trades to. Arrays run over all the replay's tickers."""
-
-    benchmark: pd.Series | None = None  # by ticker, where it is a table or a target
-    equal_weight: np.ndarray | None = None
-    risk_parity: np.ndarray | None = None
-
-
-class Day(NamedTuple):
-    """What is known at a rebalance, whatever is held."""
-
-    snapshot: Snapshot | InputError
-    baselines: BaselineWeights
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +70,7 @@ class Holdings(NamedTuple):
 
 
 class Decider:
-    """`day` shares work between neighbouring dates, and several threads may call it."""
+    """Decides on any of its `days`. Several threads may share one."""
 
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         self._capital = opening_capital(settings)
@@ -93,12 +78,8 @@ class Decider:
         self.mandate = mandate = _mandate_of(settings)
         # Each rebalance then starts from the drifted holdings, and so waits for the one before.
         self.follows_holdings = mandate.weighs_costs or mandate.needs(Need.ACCOUNT)
-        self.data = MarketData(dataset, settings, needs_benchmark=mandate.needs(Need.BENCHMARK))
-        assert self.data.estimator is not None
-        self.estimator, self._tickers = self.data.estimator, self.data.estimator.tickers
-        # A plain array beside the index, whose look-ups would take as long as an easy solve.
-        self._names = self._tickers.to_numpy(dtype=object)
-        self._in_money = pd.Series(1.0, self._tickers)
+        self.days = Days(dataset, settings, needs_benchmark=mandate.needs(Need.BENCHMARK))
+        self._tickers = self.days.tickers
         # Hundreds of dates cannot each have a deep search.
         self._options = replace(settings.solver_options(), thorough=settings.effort > 1)
 
@@ -108,33 +89,6 @@ class Decider:
         other.mandate = _mandate_of(self.mandate.settings.changed(taxable=False, weigh_costs=True))
         return other
 
-    def day(self, market: Market, row: int) -> Day:
-        date, closes, tradable = market.dates[row], market.closes[row], market.tradable[row]
-        prices = self._in_money
-        if self.mandate.settings.sizing == "shares":
-            if self.data.dataset.traded is not None:
-                closes = self.data.quotes(date).prices.reindex(self._tickers).to_numpy()
-            # What has no price is halted, and is counted in money.
-            prices = pd.Series(np.where(closes > 0, closes, 1.0), self._tickers)
-        table = None
-        try:
-            if benchmark := self.data.benchmark_on(date):
-                table = benchmark.table
-            quotes = Quotes(prices, self._names[~tradable].tolist())
-            snapshot = self.data.at(date, quotes=quotes, inspect=False)
-        except InputError as error:
-            return Day(error.with_traceback(None), BaselineWeights(table))
-        places = self._tickers.get_indexer(snapshot.candidates)
-        members, risk = tradable[places], snapshot.estimates.cov
-        if not members.any():
-            return Day(snapshot, BaselineWeights(table))
-        equal = self._spread(members / members.sum(), places)
-        if len(risk.tickers) < len(places):  # a target's young fund has no estimate
-            places = self._tickers.get_indexer(risk.tickers)
-        parity = risk_parity(risk.times, risk.variances(), tradable[places])
-        parity = None if parity is None else self._spread(parity, places)
-        return Day(snapshot, BaselineWeights(table, equal, parity))
-
     def decide(self, day: Day, checkpoint: Checkpoint, held: Holdings | None = None) -> Rebalance:
         """Where nothing is `held`, it is the best portfolio to buy with cash."""
         snapshot, ledger = day.snapshot, held.ledger if held else None
@@ -142,7 +96,7 @@ class Decider:
             return Rebalance(day.baselines, cause=snapshot)
         left_out = snapshot.estimates.left_out
         known = Rebalance(day.baselines, left_out, snapshot.messages)
-        if ledger and ledger.weights[self._tickers.isin(list(left_out))].sum() > 1 - _WHOLE:
+        if ledger and ledger.weights[is_among(self._tickers, snapshot.frozen)].sum() > 1 - _WHOLE:
             return replace(known, cause=_ALL_LOCKED)
         try:
             if held is None:  # these dates are solved side by side, so each keeps to one core
@@ -154,14 +108,15 @@ class Decider:
                 decision = self._from_holdings(snapshot, checkpoint, held)
         except InputError as error:
             return known.dropped(error)
-        book, estimated = decision.book, decision.statistics
+        book, chosen = decision.book, decision.weights.to_numpy()
         places = self._tickers.get_indexer(book.tickers)
         own = book.is_candidate | (book.shares != 0)  # all but the benchmark's series
-        weights = self._spread(decision.weights.to_numpy()[own], places[own])
+        weights = self.days.spread(chosen[own], places[own])
         if ledger is not None:  # what is not traded keeps its weight to the last bit
             kept = places[own & (decision.shares[0] == book.shares)]
             weights[kept] = ledger.weights[kept]
-        root_years, tracking_error = np.sqrt(snapshot.estimates.years), estimated.tracking_error
+        root_years = np.sqrt(snapshot.estimates.years)
+        tracking_error = book.forecast.tracking_error(chosen)
         if len(snapshot.estimates.tickers) < len(snapshot.candidates):
             root_years = np.nan  # no risk is predicted where some of it is not known
         breaches = _standing_breaches(decision)
@@ -173,9 +128,14 @@ class Decider:
             proven=decision.proven,
             sb_alone=decision.sb_alone,
             breaches=tuple(breaches),
-            volatility=estimated.volatility / root_years,
+            volatility=book.forecast.volatility(chosen) / root_years,
             tracking_error=np.nan if tracking_error is None else tracking_error / root_years,
         )
+
+    def from_cash(self, market: Market, rows: list[int], checkpoint: Checkpoint) -> list[Rebalance]:
+        """Decide on each of these rows as if nothing were held."""
+        with steady_blas(len(self._tickers)):
+            return [self.decide(self.days.at(market, row), checkpoint) for row in rows]
 
     def formulation_on(self, day: Day, capital: float) -> Formulation:
         """Return it unsolved, and from cash: for stating the limits that were in force."""
@@ -214,11 +174,6 @@ class Decider:
         held = shares.nonzero()[0]
         cash = round(1 - weights.sum(), 14) * value
         return Account(pd.Series(shares[held], self._tickers.take(held)), cash)
-
-    def _spread(self, weights: np.ndarray, places: np.ndarray) -> np.ndarray:
-        spread = np.zeros(len(self._tickers))
-        spread[places] = weights
-        return spread
 
 
 def _mandate_of(settings: Settings) -> Mandate:

@@ -88,6 +88,7 @@ class Backtest(StudyResult):
 
     @property
     def rolling_rows(self) -> int:
+        """The number of rows that each of the `rolling` figures covers."""
         return statistics.rolling_rows(self.value.index)
 
     @property

@@ -6,7 +6,8 @@ from sbdash.errors import InputError
 from sbdash.solver.options import Checkpoint
 from sbdash.studies.rebalance.lots import TaxRules
 from sbdash.studies.replay.capital import later_deposit, ledger_costs, opening_capital
-from sbdash.studies.replay.decisions import Day, Decider, Holdings, Rebalance
+from sbdash.studies.replay.days import Day
+from sbdash.studies.replay.decisions import Decider, Holdings, Rebalance
 from sbdash.studies.replay.ledger import Ledger, UnaffordableError
 from sbdash.studies.replay.lot_book import LotBook
 from sbdash.studies.replay.market import Market

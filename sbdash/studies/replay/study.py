@@ -44,8 +44,8 @@ def backtest(
             field="dataset",
         )
     decider = Decider(dataset, settings)
-    prices = dataset.prices[decider.estimator.tickers].dropna(how="all").astype(float)
-    rows = span(prices, settings, decider.data)
+    prices = dataset.prices[decider.days.tickers].dropna(how="all").astype(float)
+    rows = span(prices, settings, decider.days.data)
     dates = prices.index[rows].rename("date")
     require_positive(prices.iloc[rows].to_numpy().T, prices.columns, dates.to_numpy("M8[D]"))
     market = Market.of(prices, rows, settings.risk_free)
@@ -64,7 +64,7 @@ def backtest(
         run.advance(len(dates) - 1)
     run.require_one_solved()
     dates = dates[: run.ledger.row + 1]  # fewer if the money ran out
-    baselines.finish(dates, run.decisions, decider.data.benchmark)
+    baselines.finish(dates, run.decisions, decider.days.data.benchmark)
     runs = {"portfolio": run}
     if untaxed is not None:
         untaxed.advance(len(dates) - 1)
@@ -97,7 +97,8 @@ def _result(
     events = tables.events(ledger, dates)
     balance = balances(value, flows)
     solved = rows[rebalances["solved"]][-1]
-    last = decider.formulation_on(decider.day(market, solved), balance["portfolio"].iloc[solved])
+    last_day = decider.days.at(market, solved)
+    last = decider.formulation_on(last_day, balance["portfolio"].iloc[solved])
     of_dates = list(caveats.of_dates(weights.index, decisions))
     told = {each.kind for each in of_dates}
     books = {name: each.lots for name, each in runs.items() if each.lots is not None}
@@ -113,7 +114,7 @@ def _result(
             *(each for each in of_inputs(last.book.snapshot, settings) if each.kind not in told),
             *baselines.notes,
             *caveats.of_rebalances(rebalances, decisions, events),
-            *caveats.of_prices(decider.estimator, settings, dates),
+            *caveats.of_prices(decider.days.estimator, settings, dates),
             *of_settings(settings, "replay", dataset),
         ),
         value=value,

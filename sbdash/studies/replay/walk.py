@@ -8,15 +8,23 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
+from sbdash.market.dataset import Dataset
 from sbdash.model.blas import steady_blas
+from sbdash.settings.schema import Settings
 from sbdash.solver.options import Checkpoint
 from sbdash.solver.results import SolveProgress
-from sbdash.studies.parallel import Workers, awaited, in_parallel, threads_for
+from sbdash.studies.parallel import Workers, awaited, threads_for
+from sbdash.studies.processes import Answerer, Children, most_children
 from sbdash.studies.progress import Progress, stage_reporter
-from sbdash.studies.replay.decisions import Day, Rebalance
+from sbdash.studies.replay.days import Day
+from sbdash.studies.replay.decisions import Decider, Rebalance
+from sbdash.studies.replay.market import Market
 from sbdash.studies.replay.run import Run
 
 _MOST_BEHIND = 4  # dates by which a companion may trail; each holds a matrix
+# A date holds the GIL for a few milliseconds, and a child process takes a few seconds to start.
+_DATES_FOR_A_CHILD = 600
+_DATES_AT_ONCE = 16  # where there are children, so that each can share work between its dates
 
 Steps = Generator[int, None, None]
 
@@ -36,23 +44,39 @@ class Walk:
 
     def _independent(self) -> Steps:
         """Each date is solved from cash, so that many can be solved at once."""
-        run, later = self.run, range(1, len(self.rows))
-
-        def decide(at: int, checkpoint: Checkpoint) -> Rebalance:
-            return run.decider.decide(self._day(at), checkpoint)
-
+        run, rows = self.run, self.rows
         # The first goes alone, so that a first-ever compilation shows as progress.
-        run.trade(decide(0, self._checkpoint(0)))
-        yield self.rows[0]
-        with closing(in_parallel(decide, later, self._assets, self._report)) as decisions:
-            for at, decision in zip(later, decisions, strict=True):
-                if not run.reach(self.rows[at]):
+        run.trade(run.decider.decide(self._day(0), self._checkpoint(0)))
+        yield rows[0]
+        with closing(self._later_decisions()) as decisions:
+            for at, decision in enumerate(decisions, 1):
+                if not run.reach(rows[at]):
                     return
                 if run.ledger.halted.any():  # it counts in every limit, which cash cannot know
                     run.rebalance(self._day(at), self._checkpoint(at))
                 else:
                     run.trade(decision)
-                yield self.rows[at]
+                yield rows[at]
+
+    def _later_decisions(self) -> Generator[Rebalance, None, None]:
+        """Yield those from cash on every date but the first."""
+        decider, market, rows = self.run.decider, self.run.ledger.market, self.rows
+        dataset, threads = decider.days.data.dataset, threads_for(self._assets)
+        count = min(len(rows) // _DATES_FOR_A_CHILD, threads - 1, most_children(dataset))
+        size = _DATES_AT_ONCE if count else 1
+        with (
+            steady_blas(self._assets),
+            Workers(threads) as pool,
+            Children(partial(decider.from_cash, market)) as children,
+        ):
+            children.start(count, partial(_new_decider, dataset, decider.mandate.settings, market))
+            coming = deque(
+                (at, pool.submit(children.answer, rows[at : at + size], pool.checkpoint))
+                for at in range(1, len(rows), size)
+            )
+            while coming:
+                at, decisions = coming.popleft()
+                yield from awaited(decisions, partial(self._report, at))
 
     def _successive(self) -> Steps:
         """Each date is solved from what is then held. The next few are estimated meanwhile."""
@@ -81,7 +105,7 @@ class Walk:
         return len(self.run.ledger.market.tickers)
 
     def _day(self, at: int) -> Day:
-        return self.run.decider.day(self.run.ledger.market, self.rows[at])
+        return self.run.decider.days.at(self.run.ledger.market, self.rows[at])
 
     def _checkpoint(self, done: int) -> Checkpoint:
         """Of the solver's stages, only compiling lasts long enough to be worth telling."""
@@ -96,6 +120,10 @@ class Walk:
 
     def _report(self, done: int) -> None:
         self.progress(done / len(self.rows), f"{done:,} of {len(self.rows):,} rebalances")
+
+
+def _new_decider(dataset: Dataset, settings: Settings, market: Market) -> Answerer:
+    return partial(Decider(dataset, settings).from_cash, market)
 
 
 def _step(run: Run, row: int, day: Day, checkpoint: Checkpoint) -> None:

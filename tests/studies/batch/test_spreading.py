@@ -9,7 +9,8 @@ from sbdash import InputError
 from sbdash.market import samples
 from sbdash.reporting.batch import batch_study
 from sbdash.settings.schema import Settings
-from sbdash.studies.batch import BookTables, Table, processes, read_roster, spreading
+from sbdash.studies import processes
+from sbdash.studies.batch import BookTables, Table, feeder, read_roster, spreading
 from sbdash.studies.batch.solving import AccountSolver
 from tests.support.books import many_accounts
 
@@ -34,11 +35,11 @@ class Crew:
     def __init__(self, monkeypatch):
         self.children, self.solved_here, self.board = [], 0, None
         self.until = lambda board: len(board.answers) == ACCOUNTS - 1
-        start, solve = processes.Child.__init__, AccountSolver.solve
+        start, solve = feeder.Feeder.__init__, AccountSolver.solve
 
         def started(child, board, solver):
             start(child, board, solver)
-            self.children.append(child._process)
+            self.children.append(child._child._process)
             self.board = board
 
         def held(solver, task, checkpoint, **options):
@@ -52,7 +53,7 @@ class Crew:
 
         monkeypatch.setenv(processes.PROCESSES_VARIABLE, "2")
         monkeypatch.setattr(spreading, "START_SECONDS", 0.2)
-        monkeypatch.setattr(processes.Child, "__init__", started)
+        monkeypatch.setattr(feeder.Feeder, "__init__", started)
         monkeypatch.setattr(AccountSolver, "solve", held)
 
 
