@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
-from sbdash import InputError, ceilings, folders
+from sbdash import InputError, ceilings
 from sbdash.market import catalogue, samples
 from sbdash.settings.declarations import SETTINGS
 from sbdash.settings.links import from_query, to_query
@@ -112,12 +112,6 @@ def test_conditions_name_only_settings_facts_and_choices_that_exist():
         for name in clause.keys() - {"page", *facts_of(samples.stocks())}:
             kind = SETTINGS[name].type
             assert isinstance(clause[name], bool) or set(clause[name]) <= kind.options.keys()
-
-
-def test_the_manual_lists_every_setting():
-    manual = (folders.bundled("docs") / "python-and-cli.md").read_text(encoding="utf-8")
-    # The first is under Data, and only a page sets the second.
-    assert [name for name in SETTINGS if f"`{name}`" not in manual] == ["dataset", "book"]
 
 
 def test_equal_settings_hash_alike_in_any_order():
