@@ -65,7 +65,7 @@ def test_scores_come_from_a_file_and_are_limited_by_name(read, tmp_path):
     assert chosen.exposures["Yield"] == pytest.approx({"KO": 0.031, "AAPL": 0.006})
     assert chosen.exposure_limits == {"Yield": (0.02, None), "ESG": (60, 70)}
     problem = read("solve --exposures scores.csv --exposure Duration=:5")
-    assert "(--exposure): There is no score called Duration. Choose from Yield, ESG" in problem
+    assert all(fact in problem for fact in ("(--exposure)", "Duration", "Yield, ESG"))
 
 
 def test_holdings_are_shares_weights_or_amounts(read):

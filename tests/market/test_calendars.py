@@ -38,7 +38,8 @@ def test_different_trading_days_draw_a_warning_that_weekly_returns_answer():
     prices = on(market(), US=range(5), TA=[6, 0, 1, 2, 3])
     offer = Offer("Use weekly returns", {"returns": "weekly"})
     warning = differing_calendars(prices, offer)
-    assert "US from Monday to Friday; TA from Sunday to Thursday" in str(warning)
+    assert "US from Monday to Friday" in str(warning)
+    assert "TA from Sunday to Thursday" in str(warning)
     assert warning.offers == (offer,)
     # The two weeks share six days of their seven.
     assert weekly(prices).pct_change().corr().iloc[0, 1] == pytest.approx(0.6 * 6 / 7, abs=0.1)

@@ -47,5 +47,5 @@ def test_old_previews_are_swept_and_old_datasets_are_not(data_dir):
     previews.hold(DATASET)
     previews.drop(kept.key)
     assert catalogue.load(kept.key).name == "Mine"
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match=old.key):
         catalogue.load(old.key)

@@ -1,3 +1,4 @@
+import re
 import threading
 
 import numpy as np
@@ -90,7 +91,7 @@ def test_pence_and_euros_become_dollars(yahoo):
     assert dataset.currency == "USD"
     assert dataset.prices["VOD.L"].iloc[:3].tolist() == [2, 2, 6]  # never tomorrow's rate
     assert dataset.traded["SAP.DE"].iloc[0] == pytest.approx(125)
-    assert "Converted VOD.L from pence to USD." in result.notes
+    assert any(all(fact in note for fact in ("VOD.L", "pence", "USD")) for note in result.notes)
     assert download(["VOD.L"], START).dataset.prices.iloc[0, 0] == 2
     assert download(["VOD.L"], START, currency="eur").dataset.prices.iloc[0, 0] == 1.6
 
@@ -104,7 +105,7 @@ def test_a_missing_rate_leaves_the_symbol_or_its_days_out(yahoo):
     result = download(["A", "7203.T", "NESN.SW", "BLANK"], START, currency="USD")
     assert result.failures == {"7203.T": Failure.NO_RATE, "BLANK": Failure.NO_CURRENCY}
     assert result.dataset.prices["NESN.SW"].first_valid_index() == DAYS[5]
-    assert "no CHF to USD rate on 5 days from 2021-03-01" in result.notes[-2]
+    assert all(fact in result.notes[-2] for fact in ("CHF to USD", "5 days", "2021-03-01"))
     assert "up to a day late" in result.notes[-1]
 
 
@@ -196,7 +197,7 @@ def test_a_refresh_replaces_whole_histories_and_never_splices(yahoo):
     assert result.dataset.prices["A"].tolist() == [50] * 20
     assert result.dataset.prices["B"].dropna().tolist() == [100] * 10
     assert result.dataset.index.name == "^GSPC"
-    assert result.notes[-1] == "Kept the earlier prices of B."
+    assert re.search(r"earlier prices.*\bB\b", result.notes[-1])
 
 
 def test_adding_symbols_fetches_only_those(yahoo):

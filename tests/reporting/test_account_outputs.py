@@ -50,7 +50,8 @@ def test_drift_has_each_asset_and_the_cash_that_is_left_after_the_fees(result):
 
 def test_the_terminal_leads_with_the_orders_and_shows_lots_and_the_withdrawal(result):
     text = re.sub(" +", " ", repr(result))
-    assert "2 orders · drift 40.00% to 0.00% · gain 200.00, tax 12.00" in text.splitlines()[0]
+    for fact in ("2 orders", "drift 40.00% to 0.00%", "gain 200.00", "tax 12.00"):
+        assert fact in text.splitlines()[0]
     assert text.index("Trades") < text.index("Lots sold") < text.index("Estimates")
     assert "3,000.00 -1,000.00 3,000.00 4,000.00 2.00 998.00" in text
     assert "A 20 110.00 2024-01-02 -200.00 short" in text

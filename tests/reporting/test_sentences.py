@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 
 from sbdash.reporting.verdicts import credit, verdict
@@ -13,12 +15,10 @@ def test_the_verdict_never_understates_the_gap_and_the_credit_goes_where_it_is_d
     )
     assert verdict(Optimality.of(solution)) == "within 0.031% of optimal"
     report = Report(solution, pd.Series([1, 1, 1]), polished_utility=2.0, nodes=0, seconds={})
-    assert credit(report, ObjectiveDisplay()) == (
-        "SB alone reached a utility of 1.5; the polish raised it to 2, changing 2 positions."
-    )
-    assert "of 150.000%; the polish added 5,000.00 bp" in credit(
-        report, ObjectiveDisplay(is_rate=True)
-    )
+    plain, as_rate = (credit(report, ObjectiveDisplay(is_rate=each)) for each in (False, True))
+    assert re.search(r"SB alone\D+1\.5\D+polish\D+2\D+2 positions", plain)
+    assert re.search(r"SB alone\D+150\.000%\D+polish\D+5,000\.00 bp", as_rate)
+    assert "proof" not in plain
 
 
 def test_a_gap_in_variance_is_given_in_basis_points_of_risk():

@@ -165,5 +165,5 @@ def test_a_reader_s_warning_reaches_the_caller():
 def test_a_typed_text_never_opens_a_file(tmp_path):
     pd.DataFrame(LOTS).to_csv(path := tmp_path / "lots.csv", index=False)
     for name in ("tax_lots", "holdings", "target", "cost_bps"):
-        with pytest.raises(InputError):
+        with pytest.raises(InputError, match=r"pasted table|NAME=VALUE"):
             typed_changes(name, str(path), samples.stocks())

@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 import sbdash
+from sbdash.errors import InfeasibleError
 from sbdash.solver.brute_force import brute_force
 from sbdash.solver.continuous import continuous_optimum
 from sbdash.solver.exact import search
@@ -17,7 +18,7 @@ def test_brute_force(seed):
     arguments = random_arguments(np.random.default_rng(seed), 4, 3)
     best = best_by_enumeration([arguments])
     if best == -np.inf:
-        with pytest.raises(sbdash.InputError):
+        with pytest.raises(InfeasibleError):
             brute_force(sbdash.Problem(**arguments))
     else:
         assert brute_force(sbdash.Problem(**arguments)).utility == pytest.approx(best)

@@ -73,7 +73,7 @@ def test_one_bit_is_named_where_it_loses_to_equal_weight():
     result = on_stocks(THREE)
     assert result.portfolio.utility < result.equal_weight.utility
     message, label, changes = only_warning(result)
-    assert "with one bit each position is either 66.67% or nothing" in message
+    assert "one bit" in message and "66.67%" in message
     assert label == "Use 4 bits"
     finer = on_stocks(THREE.changed(**changes))
     assert finer.portfolio.utility > result.portfolio.utility
@@ -105,7 +105,7 @@ def test_a_small_account_is_told_that_the_automatic_cap_keeps_it_idle():
     result = on_stocks(settings)
     idle = next(warning for warning in result.warnings if warning.kind == "idle-cash")
     assert f"{result.cash:.0%} of the capital is idle" in idle.message
-    assert "13 of the 20 assets costs more than the automatic cap of 10%" in idle.message
+    assert "13 of the 20 assets" in idle.message and "automatic cap of 10%" in idle.message
     wider = on_stocks(settings.changed(**idle.offers[0][1]))
     assert wider.cash < result.cash / 2
     assert wider.portfolio.utility > result.portfolio.utility
@@ -118,14 +118,14 @@ def test_holdings_that_only_the_automatic_cap_breaks_up_are_defended():
     settings = Settings(holdings={"A": 100}, bits=4)
     message, _, changes = only_warning(allocate_study(LOPSIDED, settings))
     assert "Your holdings score better" in message
-    assert "that you never set: a largest position of 10% (automatic): A" in message
+    assert "never set" in message and "10% (automatic): A" in message
     assert allocate_study(LOPSIDED, settings.changed(**changes)).trades.orders.empty
 
 
 def test_a_cap_that_the_analyst_set_is_a_note_and_no_warning():
     result = allocate_study(LOPSIDED, Settings(holdings={"A": 100}, bits=4, max_weight=0.1))
     assert result.warnings == ()
-    assert "they break a limit: a largest position of 10%: A." in result.notes[0]
+    assert "position of 10%: A" in result.notes[0] and "never set" not in result.notes[0]
 
 
 @pytest.mark.parametrize("sizing", ["capped", "paper", "best-k", "invested", "shares"])

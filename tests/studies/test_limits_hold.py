@@ -202,6 +202,7 @@ def test_a_frontier_and_its_goals_share_one_set_of_limits():
     chosen = Settings(max_names=5, bits=4, points=4, tickers=[*SIX, "GE", "JPM", "MSFT", "WMT"])
     result = frontier_study(samples.stocks(), chosen)
     assert "A largest position of 40%" in result.limits
+    assert len(result.picks) == 3
     for pick in result.picks.values():
         assert pick.changes["max_weight"] == result.chosen["max_weight"] == 0.4
         for gamma, best in result.portfolios["utility"].items():

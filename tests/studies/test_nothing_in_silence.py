@@ -94,7 +94,7 @@ def test_a_misspelt_or_young_member_of_the_benchmark_draws_a_warning():
     table = {"KO": 0.4, "XOM": 0.25, "APPL": 0.25, "PG": 0.1}
     result = on_stocks(stocks, goal="track", benchmark=table, tickers=FIVE)
     (warning,) = (each for each in result.warnings if each.kind == "benchmark-partial")
-    assert "35.0% of the benchmark has no estimate here (APPL, PG)" in warning.message
+    assert "35.0%" in warning.message and "APPL, PG" in warning.message
     assert set(warning.offers[0].changes["benchmark"]) == {"KO", "XOM"}
 
 

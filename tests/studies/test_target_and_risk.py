@@ -92,7 +92,7 @@ def test_a_limit_on_risk_that_cannot_be_met_is_refused_with_the_least_that_can(l
         on_stocks(**chosen, **{limit: 0.002})
     least = caught.value.remedies[0][limit]
     assert on_stocks(**chosen, **{limit: least}).invested == pytest.approx(1)
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="The least"):
         on_stocks(**chosen, **{limit: least - 0.0011})
 
 

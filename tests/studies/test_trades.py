@@ -84,7 +84,7 @@ def test_holdings_outside_the_tickers_are_sold_or_kept():
     values = {"tickers": ["A"], "holdings": {"B": 5}, "cash": 100}
     sold = in_shares(market, **values)
     assert sold.trades.orders["shares_after"].to_dict() == {"B": 0, "A": 20}
-    assert "Sold in full, as not among the candidates: B." in sold.notes
+    assert any("Sold in full" in note and ": B" in note for note in sold.notes)
     kept = in_shares(market, **values, keep_others=True)
     assert kept.trades.orders["shares_after"].to_dict() == {"A": 10}
 

@@ -114,6 +114,7 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error(seed):
         (OF_SETTINGS, TABLES),
         (OF_A_BOOK, OTHERS[:2]),
     ]
+    read = 0
     for _ in range(FILES_A_SEED):
         fixtures, checks = rng.choices(suited, [3, 3, 3, 1])[0]
         source = files.Source("f.csv", damaged(rng.choice(fixtures), rng))
@@ -124,3 +125,5 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error(seed):
         for check in (rng.choice(checks), rng.choice(HOLDINGS + TABLES + OTHERS)):
             with contextlib.suppress(InputError):
                 check(source, options)
+                read += 1
+    assert read > FILES_A_SEED / 4  # or the checks of what was read would seldom run

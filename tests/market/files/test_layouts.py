@@ -206,7 +206,7 @@ def test_a_gap_in_the_adjusted_close_is_not_filled_from_the_close():
 def test_a_ticker_with_no_prices_is_named():
     found = reading("Date,AAA,DEAD,BBB\n" + rows("{d},{a},#N/A Invalid Security,{b}"))
     assert_clean(found.prices)
-    assert "Left out for having no prices: DEAD." in map(str, found.notes)
+    assert any("no prices" in str(note) and "DEAD" in str(note) for note in found.notes)
 
 
 def test_mixed_currencies_are_noted():

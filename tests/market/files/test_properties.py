@@ -61,6 +61,7 @@ def damaged_bytes(rng):
 @pytest.mark.filterwarnings("error")
 def test_a_damaged_file_gives_prices_or_an_input_error(seed):
     rng = random.Random(seed)
+    read = 0
     for _ in range(100):
         source = Source("f.csv", (damaged_text if rng.random() < 0.8 else damaged_bytes)(rng))
         choices = {**CHOICES, "column": ("close", "AAA", "2")}
@@ -75,6 +76,8 @@ def test_a_damaged_file_gives_prices_or_an_input_error(seed):
             assert prices.index.is_monotonic_increasing and prices.index.is_unique
             assert prices.columns.is_unique and all(prices.columns) and prices.notna().any().all()
             assert not ((prices <= 0) | np.isinf(prices)).any(axis=None)
+            read += 1
+    assert read > 10  # or the checks of what was read would seldom run
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -116,7 +116,7 @@ def test_a_column_of_fields_beside_a_column_for_each_asset():
 def test_a_last_price_of_zero_is_a_total_loss(options):
     found = reading(table("Date,A,B", "{},10,5", "{},4,5", "{},0,6", "{},0,7"), **options)
     np.testing.assert_array_equal(found.prices["A"], [10, 4, 0, np.nan])
-    assert "total loss, because the price ends at 0: A on 2024-03-15" in losses(found)
+    assert "total loss" in losses(found) and "A on 2024-03-15" in losses(found)
 
 
 @pytest.mark.parametrize("after", ["", "0"])
@@ -164,9 +164,8 @@ def test_one_ticker_in_two_spellings_is_one_asset_across_files():
 
 def test_a_close_outside_the_days_range_is_noted():
     text = table("Date,Open,High,Low,Close", "{},10,11,9,10", "{},10,11,9,14", "{},10,11,9,11")
-    assert "outside the day's low and high in 1 row, first for A on 2024-03-14" in losses(
-        reading(text, "A.csv")
-    )
+    said = losses(reading(text, "A.csv"))
+    assert all(fact in said for fact in ("low and high", "1 row", "A on 2024-03-14"))
     assert not losses(reading(text.replace(",14", ",9")))
 
 

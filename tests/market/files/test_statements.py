@@ -190,7 +190,8 @@ def test_scores():
     )
     scores = read_table("exposures", pasted(text), known=["BRK-B"])
     assert scores.value == {"Yield": {"BRK-B": 0, "KO": 0.03}, "ESG": {"BRK-B": -1.5}}
-    assert [*map(str, scores.notes)] == ["Left out columns that are not scores: Company."]
+    (note,) = map(str, scores.notes)
+    assert "Left out" in note and "Company" in note
     assert read_table("exposures", pasted("KO 3\nPG 2")).value == {"Score": {"KO": 3, "PG": 2}}
     with pytest.raises(InputError, match=r"PG has “high”.*not a number"):
         read_table("exposures", pasted("Ticker,ESG\nKO,1\nXOM,2\nPG,high"))
