@@ -40,6 +40,12 @@ STEPS = Ceiling(100_000, "steps in a round", "Use fewer steps.")
 EFFORT = Ceiling(1_000, "times the proof's usual effort", "Ask for less effort.")
 ADIABATIC_ASSETS = Ceiling(2_000, "assets for the adiabatic engine", "Use the ballistic engine.")
 BRUTE_FORCE_BITS = Ceiling(26, "assets × bits for brute force", "Use fewer assets or bits.")
+ISING_SPINS = Ceiling(16_000, "assets × bits for a whole Ising matrix", "Use fewer assets or bits.")
+LP_RISK_TERMS = Ceiling(
+    2_100_000,  # a dense covariance of 2,000 assets, which takes about 100 MB
+    "terms of risk in an LP file",
+    "Choose fewer tickers or periods, a factor model, or for CVaR a shorter window.",
+)
 FRONTIER_POINTS = Ceiling(200, "points on a frontier", "Ask for fewer points.")
 ACCURACY_RUNS = Ceiling(1_000, "runs per cell of an accuracy study", "Ask for fewer runs.")
 SETTINGS_BYTES = Ceiling(20_000_000, "bytes in a link or run file", "Check that it is one.")

@@ -12,7 +12,7 @@ import pandas as pd
 from sbdash.cli.console import progress_line, tell
 from sbdash.cli.flags import as_flags
 from sbdash.cli.inputs import read_inputs
-from sbdash.cli.studies import output_path, write
+from sbdash.cli.outputs import FORMATS, output_path, refuse_shared_files, report_bytes, write
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.market.files import ReadOptions, Source
@@ -39,7 +39,6 @@ from sbdash.studies.batch import (
     without_one_account,
 )
 from sbdash.studies.batch.own_settings import OF_ONE_ACCOUNT
-from sbdash.studies.progress import no_progress
 
 # By the flag that writes each as CSV.
 _TABLES: dict[str, Callable[[Batch], pd.DataFrame | None]] = {
@@ -68,12 +67,12 @@ def run_batch(given: Mapping[str, Any]) -> None:
         return records.json_text(batch_record(result) | run_record(settings, dataset))
 
     has_orders = len(result.errors) < len(result.answers)
-    for path, flag in outputs.items() if has_orders else ():
+    for flag, path in outputs if has_orders else ():
         if path.suffix.lower() == ".xlsx":
             origin = Origin.of(dataset, result)
             write(path, workbook_bytes(batch_summary(result), origin, batch_sheets(result)))
         elif path.suffix.lower() == ".html":
-            write(path, _report(result).encode())
+            write(path, report_bytes(result, batch_summary(result), Origin.of(dataset, result)))
         elif path.suffix.lower() == ".json":
             write(path, as_json().encode())
         elif (table := _TABLES[flag](result)) is not None:
@@ -91,30 +90,16 @@ def run_batch(given: Mapping[str, Any]) -> None:
             tell(f"Warning: {alarm}")
 
 
-def _report(result: Batch) -> str:
-    from sbdash.ui.pages.accounts import PAGE  # Dash is slow to import
-    from sbdash.ui.parts.report import self_drawing_report
-
-    origin = Origin.of(result.dataset, result)
-    return self_drawing_report(PAGE.parts, result, batch_summary(result), origin, no_progress)
-
-
-def _outputs(given: Mapping[str, Any]) -> dict[Path, str]:
-    """Return the flag that names each file."""
-    wanted = [(name, "out") for name in given["out"] or ()]
-    wanted += [(given[flag], flag) for flag in _TABLES if flag != "out" and given[flag]]
-    inputs = {**given, "prices": [*(given["prices"] or ()), *_side_inputs(given)]}
-    outputs = {}
-    for name, flag in wanted:
-        suffixes = (".csv", ".xlsx", ".html", ".json") if flag == "out" else (".csv",)
-        outputs[output_path(name, flag, suffixes, inputs).resolve()] = flag
-    if len(outputs) < len(wanted):
-        raise InputError("Two outputs name the same file. Give each its own.")
+def _outputs(given: Mapping[str, Any]) -> list[tuple[str, Path]]:
+    """Return each file to write, after the flag that names it."""
+    outputs = [("out", output_path(name, "out", FORMATS, given)) for name in given["out"] or ()]
+    outputs += [
+        (flag, output_path(given[flag], flag, (".csv",), given))
+        for flag in _TABLES
+        if flag != "out" and given[flag]
+    ]
+    refuse_shared_files(outputs)
     return outputs
-
-
-def _side_inputs(given: Mapping[str, Any]) -> list[str]:
-    return [*filter(None, [given["accounts"], *(given["models"] or ())])]
 
 
 def _roster(given: Mapping[str, Any], dataset: Dataset, settings: Settings) -> Roster:

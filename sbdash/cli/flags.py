@@ -74,7 +74,7 @@ READING: Panel = (
         Flag("dates", "ORDER", "day-first, month-first, year-first or year-month."),
         Flag("decimal", "MARK", "point or comma."),
         Flag("duplicates", "WHICH", "Of two prices for one date, keep the first or the last."),
-        Flag("values", "KIND", "prices, returns or percent-returns."),
+        Flag("values", "KIND", "prices, returns, percent-returns, log-returns or gross-returns."),
         Flag("bad_cells", "skip", "Leave out bad prices, undated rows and incomplete lots."),
         Flag("sheet", "NAME", "The sheet of a workbook."),
         Flag("header_row", "ROW", "The number of the row that names the columns."),
@@ -110,7 +110,8 @@ OUTPUT: Panel = (
         Flag(
             "out",
             "FILE",
-            "Write a .csv, .xlsx, .json or .html file. Repeat for more.",
+            "Write a .csv, .xlsx, .json or .html file. Solve and plan also write .lp: the "
+            "problem, for another solver. Repeat for more.",
             repeats=True,
         ),
     ],

@@ -1,6 +1,5 @@
 """Run one study from its flags, then print the result and write the files asked for."""
 
-import os
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple
 from sbdash.cli.console import progress_line, tell
 from sbdash.cli.flags import as_flags
 from sbdash.cli.inputs import read_inputs
+from sbdash.cli.outputs import FORMATS, output_path, refuse_shared_files, report_bytes, write
 from sbdash.errors import InputError
 from sbdash.market.dataset import Dataset
 from sbdash.reporting import records, sheets
@@ -34,7 +34,6 @@ from sbdash.reporting.replay.sheets import replay_sheets
 from sbdash.settings.goals import SEARCHED_GOALS
 from sbdash.settings.run_file import run_record
 from sbdash.settings.schema import Settings
-from sbdash.settings.table_files import TABLE_FILES
 from sbdash.studies.progress import Progress
 from sbdash.studies.rebalance import has_account
 
@@ -48,7 +47,6 @@ class _Study(NamedTuple):
     is_one_problem: bool = False
 
 
-_FORMATS = (".csv", ".xlsx", ".json", ".html")
 _STUDIES = {
     "solve": _Study(
         allocate_study,
@@ -78,6 +76,7 @@ _STUDIES = {
 
 
 def run_study(command: str, given: Mapping[str, Any]) -> None:
+    """Run the study that a command names, print its result and write the files."""
     study = _STUDIES[command]
     if not study.is_one_problem and any(map(_is_model_file, given["out"] or ())):
         raise InputError(
@@ -85,14 +84,14 @@ def run_study(command: str, given: Mapping[str, Any]) -> None:
             "to check with `sbdash solve`.",
             field="out",
         )
-    formats = (*_FORMATS, ".lp") if study.is_one_problem else _FORMATS
+    formats = (*FORMATS, ".lp") if study.is_one_problem else FORMATS
     outputs = [output_path(path, "out", formats, given) for path in given["out"] or ()]
     lists = {
         flag: output_path(given[flag], flag, (".csv",), given)
         for flag in ("trades", "lots_sold")
         if given.get(flag)
     }
-    _refuse_shared_files([*(("out", path) for path in outputs), *lists.items()])
+    refuse_shared_files([*(("out", path) for path in outputs), *lists.items()])
     dataset, settings, messages = read_inputs(given)
     if "trades" in lists and not has_account(settings):
         raise InputError("A trade list needs --cash or --holdings. Give either.", field="trades")
@@ -116,13 +115,7 @@ def run_study(command: str, given: Mapping[str, Any]) -> None:
         )
 
     def as_report() -> bytes:
-        from sbdash.ui.pages import PAGES  # Dash is slow to import
-        from sbdash.ui.parts.report import self_drawing_report
-
-        summary, origin = study.summary(result), Origin.of(dataset, result)
-        (parts,) = (page.parts for page in PAGES if page.name == summary.page)
-        with progress_line() as progress:
-            return self_drawing_report(parts, result, summary, origin, progress).encode()
+        return report_bytes(result, study.summary(result), Origin.of(dataset, result))
 
     writers = {
         ".csv": lambda: csv_bytes(next(iter(study.sheets(result).values()))),
@@ -146,36 +139,3 @@ def run_study(command: str, given: Mapping[str, Any]) -> None:
 
 def _is_model_file(path: str | Path) -> bool:
     return Path(path).suffix.lower() == ".lp"
-
-
-def _refuse_shared_files(outputs: list[tuple[str, Path]]) -> None:
-    flags: dict[str, str] = {}
-    for name, path in outputs:
-        flag = f"--{name.replace('_', '-')}"
-        if (first := flags.setdefault(os.path.realpath(path), flag)) != flag:
-            raise InputError(f"{first} and {flag} both name {path}. Give each its own file.")
-
-
-def output_path(name: str, flag: str, suffixes: tuple[str, ...], given: Mapping[str, Any]) -> Path:
-    """Checked before the study runs, so that a long run is not lost to a misspelt folder."""
-    path = Path(name)
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{name} must end in {' or '.join(suffixes)}.", field=flag)
-    if not os.path.isdir(path.parent):  # noqa: PTH112, as Path.is_dir raises on an overlong name
-        raise InputError(f"There is no folder {path.parent}. Make it first.", field=flag)
-    if os.path.isdir(path):  # noqa: PTH112
-        raise InputError(f"{name} is a folder. Name a file.", field=flag)
-    if not os.access(path if os.path.lexists(path) else path.parent, os.W_OK):
-        raise InputError(f"{name} cannot be written: it is read-only. Choose another.", field=flag)
-    inputs = [given.get(table) for table in (*TABLE_FILES, "sectors")]
-    inputs += [*(given["prices"] or ()), *(given["moments"] or ())]
-    if os.path.realpath(name) in map(os.path.realpath, filter(None, inputs)):
-        raise InputError(f"{name} is one of the inputs. Choose another name.", field=flag)
-    return path
-
-
-def write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None

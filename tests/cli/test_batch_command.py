@@ -50,7 +50,8 @@ def test_mistakes_are_refused_and_write_nothing(sbdash, tmp_path):
     for line, cause in {
         "batch --target KO=100%": "--holdings",
         f"{BOOK} --out accounts.csv": "one of the inputs",
-        f"{BOOK} --summary orders.csv": "same file",
+        f"{BOOK} --summary orders.csv": "--out and --summary",
+        f"{BOOK} --lots-sold models.csv": "one of the inputs",
         f"{BOOK} --accounts odd.csv": "no setting",
         f"{BOOK} --cash 5": "No such option",
         "batch --holdings bad.csv --target KO=100%": "No account could be rebalanced",

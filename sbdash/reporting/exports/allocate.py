@@ -11,6 +11,7 @@ from sbdash.reporting.excel import PERCENT, formatted
 from sbdash.reporting.exports.headings import readable
 from sbdash.reporting.exports.summary import Summary
 from sbdash.reporting.exports.tables import compared, estimates_title, for_reading, worded_parts
+from sbdash.reporting.order_numbers import cents
 from sbdash.settings.field_types import money
 from sbdash.studies.allocate.drift import cash_label
 from sbdash.studies.rebalance import TradeList
@@ -75,7 +76,7 @@ def _outcome(result: Allocation) -> Iterator[str]:
 
 def _of_orders(trades: TradeList, deposit: float, currency: str | None) -> Iterator[str]:
     def amount(value: float) -> str:
-        return money(round(value, 2) + 0.0, currency).replace("-", "−")
+        return money(cents(value), currency).replace("-", "−")
 
     if deposit:
         kind = "deposit" if deposit > 0 else "withdrawal"
