@@ -39,6 +39,12 @@ def test_a_brokers_lots(name):
     assert read_holdings(FOLDER / name, options).lots == held.lots
 
 
+def test_rows_are_said_to_be_added_up_only_where_they_are_not_kept_as_lots():
+    assert "Added up" not in str(read_lots(LAYOUTS["ours"]).notes)
+    (note,) = read_holdings("ticker,shares\nKO,60\nKO,40\nPG,5").notes
+    assert "Added up" in note.message and "KO" in note.message
+
+
 LAYOUTS = {
     "ours": "ticker,shares,cost,acquired\nKO,60,51,2021-04-16\nKO,40,54.5,2022-09-12",
     "typed": "KO 60 51 2021-04-16\nko 40 54.50 2022-09-12\nCash 500",

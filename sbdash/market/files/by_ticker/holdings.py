@@ -126,7 +126,7 @@ def _holdings(statement: Statement, notes: list[Message], *, needs_lots: bool = 
     first = statement.tables[0]
     read = [(entries, rows_of(entries, notes)) for entries in statement.tables]
     unit = statement.unit or unit_of(*read[0], notes)
-    if first.heading:
+    if first.heading and first.heading.casefold() != unit:
         notes.insert(0, remark(f"Read the {unit} in the column {quoted(first.heading)}."))
     outside = with_cash_outside(None, statement.others, first.options, [])
     for entries, rows in read:
@@ -152,9 +152,9 @@ def _holdings(statement: Statement, notes: list[Message], *, needs_lots: bool = 
     def account(
         name: str | None, tables: TablesRead, others: list[Section], told: list[Message]
     ) -> Holdings:
-        held = _added_up(tables, others, unit, told, is_priced=not lots.hold_costs)
+        held = _added_up(tables, others, unit, told, lots.of(name), is_priced=not lots.hold_costs)
         date = statement_date(first.section, first.options)
-        return replace(held, lots=lots.of(name), date=date, name=name or "")
+        return replace(held, date=date, name=name or "")
 
     if len(names) < 2:
         whole = replace(account(None, read, statement.others, notes), name="".join(names))
@@ -171,7 +171,13 @@ def _holdings(statement: Statement, notes: list[Message], *, needs_lots: bool = 
 
 
 def _added_up(
-    tables: TablesRead, others: list[Section], unit: Unit, notes: list[Message], *, is_priced: bool
+    tables: TablesRead,
+    others: list[Section],
+    unit: Unit,
+    notes: list[Message],
+    lots: tuple[Lot, ...],
+    *,
+    is_priced: bool,
 ) -> Holdings:
     first = tables[0][0]
     held = [row for _, rows in tables for row in rows if row.role is Role.POSITION]
@@ -179,7 +185,8 @@ def _added_up(
     if unit != "weights":
         cash = with_cash_outside(cash, others, first.options, notes)
     scale = weight_scale(first, notes) if unit == "weights" else 1
-    counts = Counter((row.account, row.label) for row in held)
+    in_lots = {lot.ticker for lot in lots}  # whose rows are kept apart
+    counts = Counter((row.account, row.label) for row in held if row.label not in in_lots)
     if repeated := [ticker for (_, ticker), count in counts.items() if count > 1]:
         notes.append(remark(f"Added up the several rows of {listed(repeated)}."))
     priced = held if is_priced else []
@@ -193,6 +200,7 @@ def _added_up(
         prices={
             r.label: r.worth for r in sorted(priced, key=lambda r: abs(r.quantity)) if r.worth > 0
         },
+        lots=lots,
     )
 
 
@@ -230,8 +238,7 @@ def lots_of(statement: Statement, read: TablesRead, notes: list[Message], needed
     if lots.faults and needed and not first.options.bad_cells:
         raise section.question(
             f"The lots in {section.grid.name} are not complete: {faults}. Mend those rows, or "
-            "leave "
-            f"out the lots of these positions, with {flags('bad_cells')}.",
+            f"leave out the lots of these positions, with {flags('bad_cells')}.",
             "bad_cells",
         )
     if lots.faults:
