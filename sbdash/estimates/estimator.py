@@ -1,6 +1,7 @@
 """Estimates at any date of one table of prices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -35,6 +36,14 @@ _SLOW_ROWS_A_YEAR = 100
 _LONG_WEEKEND = pd.Timedelta(days=4)
 _USUAL_WEEKS = 160  # a few more than the default window has
 _USE_WEEKLY = Offer("Use weekly returns", {"frequency": "weekly", "window": None})
+
+
+@contextmanager
+def _unbuffered() -> Iterator[None]:
+    """To broadcast over rows shorter than its buffer, NumPy copies them, at twice the cost."""
+    with np.errstate():  # which puts the size back, and keeps it to this thread
+        np.setbufsize(256)
+        yield
 
 
 class Estimator:
@@ -104,6 +113,7 @@ class Estimator:
         self._days = self.dates.to_numpy("datetime64[D]")
         self._scatter = SlidingScatter()
 
+    @_unbuffered()
     def at(self, date: DateLike | None = None, others: Sequence[str] = ()) -> Estimates:
         """Estimate at the last close on or before `date`; without one, at the last close of all.
 
@@ -240,6 +250,7 @@ class Estimator:
             sample_mean=pd.Series(sample.periods * sample.mean, sample.tickers, name="mean"),
         )
 
+    @_unbuffered()
     def _extended(
         self,
         estimates: Estimates,

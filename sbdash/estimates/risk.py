@@ -9,7 +9,7 @@ from sbdash.estimates.sample import RiskEstimate, Sample
 from sbdash.estimates.twins import Bands, twin_entries
 from sbdash.model.covariance import Covariance, FactorRisk
 
-_BAND = 2**15  # entries of a matrix that are worked on at once, which a core's cache can hold
+_BAND = 2**16  # entries of a matrix that are worked on at once, which a core's cache can hold
 
 
 class SampleCovariance:

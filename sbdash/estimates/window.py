@@ -135,7 +135,7 @@ def _reasons(prices: np.ndarray, days: np.ndarray, needs_latest: bool) -> dict[i
         unfit[i] = first[i] + unbridged.sum() > spare
 
     opening, closing = str(days[0]), str(days[-1])
-    listings, latest = (np.datetime_as_string(days[ends]).tolist() for ends in (first, last))
+    listings, latest = days[first].tolist(), days[last].tolist()  # NumPy's dates are slow to print
 
     def reason(i: int) -> str:
         if not count[i]:

@@ -54,7 +54,7 @@ class Decision:
     def book(self) -> Book:
         return self.formulation.book
 
-    @property
+    @cached_property
     def units(self) -> np.ndarray:
         """By period and asset."""
         return np.atleast_2d(self.report.solution.units.to_numpy(dtype=float))
@@ -70,7 +70,9 @@ class Decision:
 
     @property
     def sb_alone(self) -> bool:
-        return np.array_equal(self.report.sb_units, self.report.solution.units)
+        return np.array_equal(
+            self.report.sb_units.to_numpy(), self.report.solution.units.to_numpy()
+        )
 
     @property
     def gamma(self) -> float:

@@ -194,7 +194,8 @@ def make_grid(book: Book, limits: Sequence[Limit], settings: Settings) -> Grid:
 def sizes_of(book: Book, limits: Sequence[Limit], kind: type[SizeLimit]) -> np.ndarray:
     """Return the strictest of these caps on each asset, as they were stated."""
     caps = [each.sizes(book.tickers) for each in limits if isinstance(each, kind | Excluded)]
-    return np.nan_to_num(np.fmin.reduce(caps), nan=0.0)
+    strictest = np.fmin.reduce(caps)
+    return np.where(np.isnan(strictest), 0.0, strictest)
 
 
 def smallest_sizes(book: Book, limits: Sequence[Limit]) -> np.ndarray:

@@ -108,7 +108,7 @@ class Decider:
                 decision = self._from_holdings(snapshot, checkpoint, held)
         except InputError as error:
             return known.dropped(error)
-        book, chosen = decision.book, decision.weights.to_numpy()
+        book, chosen = decision.book, decision.formulation.weights(decision.units[0])
         places = self._tickers.get_indexer(book.tickers)
         own = book.is_candidate | (book.shares != 0)  # all but the benchmark's series
         weights = self.days.spread(chosen[own], places[own])
