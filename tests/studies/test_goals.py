@@ -72,6 +72,7 @@ def test_a_target_is_never_passed_and_no_false_proof_is_claimed(limit, seed):
         result = case.solve(goal="target-risk", target_volatility=target)
         best = case.returns[risks <= target].max()
         assert result.portfolio.volatility <= target
+        assert result.report.solution.utility == pytest.approx(result.portfolio.utility)
         assert result.optimality.bound >= best - 1e-7
         is_best = result.portfolio.expected_return == pytest.approx(best)
         assert is_best or not result.optimality.proven

@@ -63,6 +63,15 @@ class Point:
     def sharpe(self) -> float:
         return _ratio(self.reward, self.variance)
 
+    def of(self, problem: Problem) -> "Point":
+        """Return the same portfolio as a point of another problem, with that one's utilities."""
+        report, solution = self.report, self.report.solution
+        utility, sb_utility = problem.utility(solution.units), problem.utility(report.sb_units)
+        # The polish's own portfolio is not kept, so the proof has the credit for any it improved.
+        polished = utility if report.polished_utility == solution.utility else sb_utility
+        solution = replace(solution, utility=utility, sb_utility=sb_utility, bound=None)
+        return Point(problem, replace(report, solution=solution, polished_utility=polished))
+
     def without_trading(self) -> "Point | None":
         """Return the holdings as a point of the same problem, if they meet its limits."""
         problem, solution = self.problem, self.report.solution
@@ -180,7 +189,7 @@ def target_risk(solve: Solver, effort: float, volatility: float) -> Found:
         point, is_ruled_out = _least_risk_above(solve, hull, floor, target)
         solves += 1
         if point is not None and point.variance <= target:
-            found = Point(hull.problem, point.report)
+            found = point.of(hull.problem)
             continue
         ceiling = floor
         if is_ruled_out:
