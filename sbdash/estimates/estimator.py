@@ -47,7 +47,7 @@ def _unbuffered() -> Iterator[None]:
 
 
 class Estimator:
-    """Neighbouring dates share work: use one per thread.
+    """Neighbouring dates share work, and several threads may share one.
 
     The result at a date depends on the prices up to it, and not on the dates asked for before.
     Without a `window`, it suits the frequency. An `index` changes no figure of the assets.

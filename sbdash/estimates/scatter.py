@@ -8,6 +8,7 @@ positive semi-definite as their sum. Nothing is ever subtracted, so a wild retur
 """
 
 import threading
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ class SlidingScatter:
     """Several threads may share one."""
 
     def __init__(self) -> None:
-        self._cores: dict[int, dict[tuple[int, int, bytes], _Core]] = {size: {} for size in _BLOCKS}
+        self._cores: dict[int, dict[Hashable, _Core]] = {size: {} for size in _BLOCKS}
         self._lock = threading.Lock()
 
     def of(
@@ -85,7 +86,9 @@ class SlidingScatter:
         return scatter
 
     def _core(self, stretch: _Stretch, assets: bytes, blocks: tuple[int, ...]) -> _Core:
-        cores, key = self._cores[blocks[0]], (stretch.start, stretch.returns.shape[1], assets)
+        oldest = 1.0 if stretch.weights is None else stretch.weights[0]  # which tells the half-life
+        cores = self._cores[blocks[0]]
+        key = stretch.start, stretch.returns.shape[1], oldest, assets
         if (known := cores.get(key)) is not None:
             return known
         mean = row_mean(stretch.returns, stretch.weights)

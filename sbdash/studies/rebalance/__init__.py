@@ -11,8 +11,9 @@ from sbdash.studies.rebalance.limits import Need, Period
 from sbdash.studies.rebalance.mandate import Mandate
 from sbdash.studies.rebalance.names import NO_SECTOR
 from sbdash.studies.rebalance.optimality import Optimality
+from sbdash.studies.rebalance.quotes import Quotes
 from sbdash.studies.rebalance.result import OneDateResult
-from sbdash.studies.rebalance.snapshot import MarketData, Quotes, Snapshot
+from sbdash.studies.rebalance.snapshot import MarketData, Snapshot
 from sbdash.studies.rebalance.trades import TradeList
 
 __all__ = [

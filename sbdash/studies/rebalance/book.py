@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from sbdash.market.tickers import is_among
 from sbdash.model.covariance import RiskModel
 from sbdash.model.tax import Lots
 from sbdash.studies.rebalance.account import Account
@@ -64,7 +65,7 @@ class Book:
     def is_estimated(self) -> np.ndarray:
         """An asset without an estimate counts as cash in the forecast."""
         known, unknown = self.snapshot.forecast.tickers, self.snapshot.unestimated
-        return (known.get_indexer(self.tickers) >= 0) & (unknown.get_indexer(self.tickers) < 0)
+        return is_among(self.tickers, known) & ~is_among(self.tickers, unknown)
 
     @property
     def benchmark_weights(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,7 @@ from sbdash.estimates.own_risk import NOT_IN_RISK_MODEL
 from sbdash.market.dataset import Dataset
 from sbdash.market.dated import DatedTable
 from sbdash.market.dates import as_day, last_row
-from sbdash.market.frequency import STALE_DAYS
-from sbdash.market.tickers import Spelling
+from sbdash.market.tickers import Spelling, is_among
 from sbdash.messages import Message
 from sbdash.model.covariance import FactorRisk
 from sbdash.settings.schema import Settings
@@ -29,21 +29,12 @@ from sbdash.studies.rebalance.dated_inputs import (
 from sbdash.studies.rebalance.forecast import Benchmark, Forecast
 from sbdash.studies.rebalance.names import NO_SECTOR, check_names, viewed_tickers
 from sbdash.studies.rebalance.outlook import forecast_of, of_alphas, of_missing_views, views_of
+from sbdash.studies.rebalance.quotes import Quotes, listed_on
 from sbdash.studies.rebalance.target import TARGET, target_weights
 from sbdash.wording import some
 
-# On the day, a halt looks just like a delisting. Only time tells them apart.
-DELISTED_AFTER_DAYS = 183
 _OF_THE_COVERAGE = ("universe", "benchmark", "target", "risk_model")
-
-
-@dataclass(frozen=True, eq=False)
-class Quotes:
-    """What a share costs on one date, by ticker."""
-
-    prices: pd.Series  # lacks whatever has none; a halted asset keeps its last
-    halted: Collection[str] = ()  # can be neither bought nor sold
-    adjusted: Collection[str] = ()  # have no traded close, so their adjusted one stands in
+_latest_estimators = WeakKeyDictionary[Dataset, tuple[object, Estimator | None]]()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +58,7 @@ class Snapshot:
 
     @property
     def unestimated(self) -> pd.Index:
-        return self.candidates.difference(self.estimates.tickers, sort=False)
+        return self.candidates[~is_among(self.candidates, self.estimates.tickers)]
 
     @property
     def frozen(self) -> set[str]:
@@ -98,15 +89,7 @@ class MarketData:
         check_names(dataset, settings, self._tables)
         self.dataset, self._settings, self._needs_benchmark = dataset, settings, needs_benchmark
         self.tickers = _ever_held(dataset, settings, self._tables)
-        self.estimator = None
-        if dataset.prices is not None:
-            self.estimator = Estimator(
-                dataset.prices,
-                self.tickers,
-                model=settings.model,
-                window=settings.window,
-                frequency=settings.frequency,
-            )
+        self.estimator = _estimator(dataset, self.tickers, settings)
         calendars = {name: table.dates for name, table in self._tables.items()}
         if dataset.risk_models is not None and dataset.risk_models.dates is not None:
             calendars["risk_model"] = dataset.risk_models.dates
@@ -159,7 +142,7 @@ class MarketData:
         settings = self._on(day)
         coverage = self._coverage(settings, day)
         estimates = self._estimates(coverage, date, [each for each in holdings if each in known])
-        quotes, candidates = quotes or self.quotes(estimates.date), estimates.tickers
+        quotes, candidates = quotes or Quotes.of(dataset, estimates.date), estimates.tickers
         messages = [*coverage.messages, *of_stale_signals(self._tables, day)]
         messages += of_rows_used(self._tables, day) if inspect else ()
         if coverage.target is not None:
@@ -187,21 +170,6 @@ class MarketData:
             simulated=dataset.simulated,
             messages=tuple(messages),
         )
-
-    def quotes(self, date: pd.Timestamp | None) -> Quotes:
-        """Return traded closes where there are any. Without prices, a share is 1 of money."""
-        dataset = self.dataset
-        if date is None:
-            return Quotes(pd.Series(1.0, dataset.tickers))
-        adjusted = _last_prices(dataset.prices, date, DELISTED_AFTER_DAYS)
-        halted = adjusted.index.difference(self._listed(date))
-        traded = _last_prices(dataset.traded, date, DELISTED_AFTER_DAYS)
-        is_current = traded.index.isin(_last_prices(dataset.traded, date, STALE_DAYS).index)
-        traded = traded[is_current | traded.index.isin(halted)]
-        prices = traded.combine_first(adjusted) if len(traded) else adjusted
-        worthless = prices.index[prices <= 0]
-        unquoted = adjusted.index.difference(traded.index)
-        return Quotes(prices, {*halted, *worthless}, set(unquoted))
 
     def _day(self, date: Any) -> pd.Timestamp | None:
         """Return the day on which to read the dated inputs, if there are any."""
@@ -244,9 +212,7 @@ class MarketData:
     ) -> tuple[Benchmark | None, list[Message]]:
         if coverage.benchmark is None:
             return None, []
-        listed = (
-            self._listed(estimates.date) if coverage.benchmark.outside else self.dataset.tickers
-        )
+        listed = listed_on(self.dataset, estimates.date if coverage.benchmark.outside else None)
         if coverage.risk is not None:
             listed = listed[listed.isin(coverage.risk.tickers)]
         benchmark, remarks = coverage.benchmark.at(estimates, listed, settings)
@@ -280,10 +246,19 @@ class MarketData:
         weights = target.reindex(forecast.tickers, fill_value=0.0).to_numpy()
         return replace(forecast, benchmark=Benchmark(TARGET, weights, target, is_target=True))
 
-    def _listed(self, date: pd.Timestamp | None) -> pd.Index:
-        if date is None:
-            return self.dataset.tickers
-        return _last_prices(self.dataset.prices, date, STALE_DAYS).index
+
+def _estimator(
+    dataset: Dataset, tickers: Sequence[str] | None, settings: Settings
+) -> Estimator | None:
+    """Return the dataset's latest if it will do, so that the dates of a slider share work too."""
+    if dataset.prices is None:
+        return None
+    options = {name: getattr(settings, name) for name in ("model", "window", "frequency")}
+    made_for, estimator = _latest_estimators.get(dataset, (None, None))
+    if made_for != (tickers, options):
+        estimator = Estimator(dataset.prices, tickers, **options)
+        _latest_estimators[dataset] = (tickers, options), estimator
+    return estimator
 
 
 def _ever_held(
@@ -303,12 +278,3 @@ def _unpriced(tickers: pd.Index) -> InputError:
         "later date, or take it out of the target.",
         field="target",
     )
-
-
-def _last_prices(table: pd.DataFrame | None, date: pd.Timestamp, days: int) -> pd.Series:
-    """Return the last price of each ticker that has one within this many days before the date."""
-    recent = None if table is None else table.loc[date - pd.Timedelta(days=days) : date]
-    if recent is None or recent.empty:
-        return pd.Series(dtype=float)
-    latest = recent.iloc[-1]
-    return recent.ffill().iloc[-1].dropna() if latest.hasnans else latest

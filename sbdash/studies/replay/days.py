@@ -69,7 +69,8 @@ class Days:
         prices, closes = self._in_money, market.closes[row]
         if self._in_shares:
             if self.data.dataset.traded is not None:
-                closes = self.data.quotes(market.dates[row]).prices.reindex(self.tickers).to_numpy()
+                traded = Quotes.of(self.data.dataset, market.dates[row]).prices
+                closes = traded.reindex(self.tickers).to_numpy()
             # What has no price is halted, and is counted in money.
             prices = pd.Series(np.where(closes > 0, closes, 1.0), self.tickers)
         return Quotes(prices, self.tickers[~market.tradable[row]].tolist())

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sbdash.studies.rebalance.snapshot import DELISTED_AFTER_DAYS
+from sbdash.studies.rebalance.quotes import DELISTED_AFTER_DAYS
 from sbdash.studies.replay.statistics import years_since_first
 
 
