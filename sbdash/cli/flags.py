@@ -150,11 +150,12 @@ def as_flags(remedy: dict[str, Any]) -> str:
         on, _, off = flag.partition("/")  # a switch that is on by default has both
         if value is None or (value is False and not off):
             return f"leave out {on}"
-        if isinstance(value, dict | list | tuple):
-            entries = (
-                [f"{k}={_typed(v)}" for k, v in value.items()] if isinstance(value, dict) else value
-            )
-            return f"{flag} {shlex.quote(','.join(entries))}" if entries else f"leave out {on}"
+        if isinstance(value, dict):
+            value = [f"{label}={_typed(entry)}" for label, entry in value.items()]
+        if isinstance(value, list | tuple):
+            lists = value if _FLAGS[name].repeats else [",".join(value)]
+            typed = " ".join(f"{flag} {shlex.quote(each)}" for each in lists)
+            return typed if value else f"leave out {on}"
         return on if value is True else off if value is False else f"{flag} {value}"
 
     return " ".join(spelt(name, value) for name, value in remedy.items())

@@ -102,6 +102,20 @@ def test_a_remedy_is_printed_as_flags_that_apply_it(read, remedy, typed):
     assert {name: getattr(settings, name) for name in remedy} == remedy
 
 
+@pytest.mark.parametrize(
+    "remedy",
+    [
+        {"tickers": ["KO", "PG"]},
+        {"target": {"KO": 0.6, "PG": 0.15, "Cash": 0.25}},
+        {"asset_limits": {"KO": (0.02, 0.1), "PG": (None, 0.05)}},
+        {"alphas": {"KO": -0.02}, "views": {"KO > PG": 0.03}},
+    ],
+    ids=str,
+)
+def test_a_remedy_that_is_a_table_reads_back(read, remedy):
+    assert read(f"solve {as_flags(remedy)}") == Settings(**remedy)
+
+
 def test_a_remedy_with_no_flag_of_its_own_says_what_to_leave_out():
     assert as_flags({"max_names": None}) == "leave out --max-names"
     assert as_flags({"weigh_costs": False}) == "leave out --weigh-costs"
