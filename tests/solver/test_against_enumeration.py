@@ -1,6 +1,7 @@
 """Random mixes of limits and costs, checked against an enumeration of every portfolio."""
 
 from functools import partial
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import pytest
 import sbdash
 from sbdash.errors import InfeasibleError
 from sbdash.model.problem import position_range
-from sbdash.solver import pipeline
+from sbdash.solver import feasibility, pipeline
 from sbdash.solver.miqp import compile
 from sbdash.solver.miqp.compile import compile_problems
 from sbdash.solver.miqp.domains import hull
@@ -63,12 +64,18 @@ def draw_taxed(seed):
     return [drawn]
 
 
-def check(periods, **options):
+def check(periods, *, explain=False, **options):
+    """Return the result, or None if the mix is rightly refused.
+
+    Narrowing a refusal down to the fewest limits takes ten more searches, and depends on no
+    option, so it is done only to `explain`.
+    """
     best = best_by_enumeration(periods)
     problems = [problem_of(period) for period in periods]
     run = partial(sbdash.plan, problems) if problems[1:] else partial(sbdash.solve, problems[0])
     if best == -np.inf:
-        with pytest.raises(InfeasibleError):
+        narrow = feasibility._fewest if explain else lambda limits, _: limits
+        with mock.patch.object(feasibility, "_fewest", narrow), pytest.raises(InfeasibleError):
             run(**options)
         return None
     result = run(**options)
@@ -88,13 +95,14 @@ def check(periods, **options):
 @pytest.mark.parametrize("block", range(4))
 def test_the_default_solve_is_optimal_and_proven(block):
     for seed in range(100 * block, 100 * block + 100):
-        result = check(draw(seed), seed=seed)
+        result = check(draw(seed), explain=block == 0, seed=seed)
         assert result is None or result.proven, seed
 
 
 @pytest.mark.parametrize("block", range(4))
 def test_any_mix_of_shorts_benchmarks_and_trading_rules(block):
-    results = [check(draw_hard(seed), seed=seed) for seed in range(100 * block, 100 * block + 100)]
+    seeds = range(100 * block, 100 * block + 100)
+    results = [check(draw_hard(seed), explain=block == 0, seed=seed) for seed in seeds]
     assert all(result.proven for result in results if result)
     assert 5 < results.count(None) < 60
 
@@ -102,14 +110,15 @@ def test_any_mix_of_shorts_benchmarks_and_trading_rules(block):
 @pytest.mark.parametrize("block", range(2))
 def test_odd_lots_fractional_sizes_and_bounds_on_trades(block):
     seeds = range(1000 + 100 * block, 1100 + 100 * block)
-    results = [check(draw_hard(seed, accounts=1), seed=seed) for seed in seeds]
+    results = [check(draw_hard(seed, accounts=1), explain=block == 0, seed=seed) for seed in seeds]
     assert all(result.proven for result in results if result)
     assert 5 < results.count(None) < 70
 
 
 @pytest.mark.parametrize("block", range(3))
 def test_lots_in_any_order_with_every_other_term(block):
-    results = [check(draw_taxed(seed), seed=seed) for seed in range(100 * block, 100 * block + 100)]
+    seeds = range(100 * block, 100 * block + 100)
+    results = [check(draw_taxed(seed), explain=block == 0, seed=seed) for seed in seeds]
     assert all(result.proven for result in results if result)
     assert 5 < results.count(None) < 60
 
