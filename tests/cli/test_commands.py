@@ -1,6 +1,7 @@
 import errno
 import io
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 import typer
 
-from sbdash import estimate
+from sbdash import __version__, estimate
 from sbdash.cli.commands import app
 from sbdash.market import catalogue
 from sbdash.settings.schema import Settings
@@ -123,6 +124,8 @@ def test_prices_prints_clean_csv_once_the_ambiguity_is_settled(sbdash):
         ("solve --prices prices.csv --sector-cap 30%", "no sectors"),
         ("solve --dataset asset-classes --sizing shares", "needs prices"),
         ("solve --currency EUR", "Add --yahoo"),
+        ("solve --holdings KO=5 --account IRA", "--holdings FILE"),
+        ("holdings prices.csv --lots --holdings-in weights", "Leave out --holdings-in"),
         ("solve --nonsense", "No such option"),
         ("replay --every decade", "day, week, month, quarter, year"),
         ("plan --periods 61", "60 periods"),
@@ -199,3 +202,36 @@ def test_the_lots_sold_have_a_file_of_their_own(sbdash):
     assert "both name" in sbdash(f"{line} --trades sold.csv", code=2).err
     sbdash(f"{line} --tax-lots lots.csv")
     assert Path("sold.csv").read_text().splitlines()[1].startswith("GE,10,50.5,2019-02-01,")
+
+
+def test_the_version_and_the_datasets_are_listed(sbdash):
+    assert sbdash("--version").out.split() == ["sbdash", __version__]
+    keys = [line.split()[0] for line in sbdash("datasets").out.splitlines()]
+    assert keys == ["stocks", "simulated", "asset-classes"]
+
+
+def test_the_flags_that_an_error_offers_mend_it(sbdash):
+    line = "solve --tickers KO,PG,XOM --sizing invested --step 10% --max-volatility 1%"
+    _, _, offered = sbdash(line, code=2).err.partition("Try: ")
+    flag, least = offered.splitlines()[0].split()
+    assert flag == "--max-volatility"
+    assert json.loads(sbdash(f"{line} {flag} {least} --json").out)["volatility"] <= float(least)
+
+
+def test_a_frontier_of_tax_gives_the_same_figures_in_every_output(sbdash):
+    Path("lots.csv").write_text("ticker,shares,cost,acquired\nAAPL,100,10,2019-02-01\n")
+    line = "frontier --prices prices.csv --tax-lots lots.csv --taxable --target GE=50%,JPM=50%"
+    printed = sbdash(f"{line} --points 3 --out f.json --out f.xlsx --out f.html").out
+    closest, *_, cheapest = json.loads(Path("f.json").read_text())["portfolios"]
+    assert closest["tax"] > cheapest["tax"] and closest["drift"] < cheapest["drift"]
+    sheet = pd.read_excel("f.xlsx", "Portfolios", engine="openpyxl")
+    assert sheet["Tax"].iloc[0] == pytest.approx(closest["tax"])
+    for text in (printed, Path("f.html").read_text(encoding="utf-8")):
+        assert f"{closest['drift']:.2%} for {closest['tax']:,.2f}" in text
+
+
+def test_a_replay_with_deposits_says_what_went_in(sbdash):
+    line = "replay --prices prices.csv --start 2020-07 --every quarter --window 100"
+    printed = sbdash(f"{line} --cash 50000 --deposit 1000").out
+    # The first of the four deposits comes on the opening day.
+    assert re.search(r"opened with 51,000\D+3,000\b", printed)

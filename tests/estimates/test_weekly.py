@@ -14,8 +14,8 @@ def prices():
     days = pd.date_range("2016-01-01", "2021-12-31")
     moves = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]], len(days))
     table = pd.DataFrame(np.exp(0.008 * moves.cumsum(axis=0)), days, ["WEST", "GULF"])
-    table.loc[days.weekday >= 5, "WEST"] = np.nan
-    table.loc[days.weekday.isin([4, 5]), "GULF"] = np.nan
+    table.loc[days.day_of_week >= 5, "WEST"] = np.nan
+    table.loc[days.day_of_week.isin([4, 5]), "GULF"] = np.nan
     return table.dropna(how="all")
 
 
@@ -34,13 +34,13 @@ def test_the_warning_offers_weekly_returns_which_restore_the_correlation(prices)
 def test_weeks_end_on_the_date_and_the_window_counts_them(prices):
     options = {"model": "sample", "window": 100, "frequency": "weekly"}
     _, cov = sbdash.estimate(prices, "2021-06-16", **options)
-    wednesdays = prices[prices.index.weekday == 2].loc[:"2021-06-16"].tail(101)
+    wednesdays = prices[prices.index.day_of_week == 2].loc[:"2021-06-16"].tail(101)
     pd.testing.assert_frame_equal(cov, 52 * wednesdays.pct_change().cov(), rtol=0.005)
     pd.testing.assert_frame_equal(cov, sbdash.estimate(prices.loc[:"2021-06-16"], **options)[1])
 
 
 def test_monthly_rows_stay_as_they_are():
-    monthly = samples.stocks().prices.resample("ME").last()
+    monthly = samples.stocks().prices[["KO", "PG", "XOM"]].resample("ME").last()
     expected = sbdash.estimate(monthly)[1]
     pd.testing.assert_frame_equal(sbdash.estimate(monthly, frequency="weekly")[1], expected)
 

@@ -239,3 +239,20 @@ def test_the_fingerprint_follows_the_dated_tables(saved):
     changes = [{}, {"value": 2}, {"date": "2021-03-02"}, {"ticker": "B"}, {"kind": "views"}]
     assert len({saved.fingerprint, *(with_table(**c).fingerprint for c in changes)}) == 6
     assert catalogue.load(catalogue.save(with_table()).key).fingerprint == with_table().fingerprint
+
+
+def test_a_backup_copy_beside_a_dataset_is_neither_listed_nor_called_damaged(saved, data_dir):
+    (path,) = data_dir.rglob("*.sbdash")
+    shutil.copy(path, path.with_stem(f"{path.stem} - Copy"))
+    assert (saved_names(), store.unreadable()) == (["Mine"], {})
+
+
+def test_a_disk_that_fills_up_during_a_change_leaves_the_dataset_whole(saved, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(atomic.os, "fsync", full)
+    with pytest.raises(InputError, match=r"No space left.*SBDASH_DATA_DIR"):
+        catalogue.rename(saved.key, "Other")
+    assert saved_names() == ["Mine"]
+    assert catalogue.load(saved.key).fingerprint == saved.fingerprint

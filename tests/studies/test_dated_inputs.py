@@ -48,6 +48,7 @@ def kinds(result):
     return {warning.kind for warning in result.warnings}
 
 
+@pytest.mark.filterwarnings("ignore:.*No ticker comes on two dates")
 @pytest.mark.parametrize("name", DATED)
 def test_a_date_sees_the_latest_rows_that_are_not_after_it(prices, name):
     first, second, _, chosen = DATED[name]

@@ -285,3 +285,23 @@ def test_the_made_up_book_is_sound_on_any_prices(key, date):
     table = result.summary
     assert (len(table), result.errors, result.alarms) == (8, {}, [])
     assert (table["drift_after"] <= table["drift_before"]).all() and table["orders"].any()
+
+
+def test_trades_that_name_no_account_bar_a_wash_sale_in_every_account():
+    sale = pd.DataFrame({"date": ["2021-12-20"], "ticker": "PG", "shares": -5, "gain": -40.0})
+    result = run(TWO, recent_trades=sale, target=HALVES, taxable=True)
+    assert "unowned-trades" in kinds(result)
+    assert set(result.orders["account"]) == {"A", "B"} and "PG" not in set(result.orders["ticker"])
+
+
+def test_an_accounts_own_cash_replaces_that_of_its_holdings_with_a_warning():
+    summary = run(TWO, {"A": {"cash": 200}}, target=HALVES).summary
+    assert summary["cash_before"].to_dict() == {"A": 200, "B": 1000}
+    assert "5,000.00" in summary.at["A", "warnings"]
+
+
+@pytest.mark.parametrize("holdings", [{}, {"KO": 40, "Cash": 500}])
+def test_holdings_that_are_not_by_account_are_refused(holdings):
+    with pytest.raises(InputError, match="account") as refusal:
+        run(holdings, target=HALVES)
+    assert refusal.value.field == "holdings"
