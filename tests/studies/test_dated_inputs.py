@@ -202,3 +202,13 @@ def test_a_signal_that_has_stopped_draws_a_warning(prices):
     assert not sbdash.allocate(prices, date="2021-04-15", alphas=alphas, **SIZING).warnings
     with pytest.warns(UserWarning, match="alphas are those of 2021-03-01"):
         sbdash.allocate(prices, date="2021-09-01", alphas=alphas, **SIZING)
+
+
+@pytest.mark.filterwarnings("ignore::sbdash.messages.DataWarning")
+def test_a_benchmark_s_members_outside_the_tickers_have_their_alphas(prices):
+    benchmark, alphas = (
+        {"KO": 0.5, "AAPL": 0.2, "XOM": 0.3},
+        {"KO": 0.02, "AAPL": 0.1, "XOM": -0.05},
+    )
+    result = sbdash.allocate(prices, tickers=["KO", "PG"], benchmark=benchmark, alphas=alphas)
+    assert result.benchmark.expected_return == pytest.approx(0.01 + 0.02 - 0.015)

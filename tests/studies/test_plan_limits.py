@@ -95,3 +95,11 @@ def test_a_plan_refuses_to_weigh_tax_and_says_how_to_go_on():
         plan_study(samples.stocks(), chosen)
     result = plan_study(samples.stocks(), chosen.changed(**caught.value.remedies[0]))
     assert sum(each.tax.long_term_gain for each in result.trades) > 0
+
+
+def test_limits_that_wait_let_a_holding_reach_them_in_slices():
+    chosen = {"asset_limits": {"KO": (0.1, None)}, "must_hold": ["KO", "PG"], "max_turnover": 0.03}
+    with pytest.raises(InfeasibleError):
+        plan(**chosen, max_weight=1, bits=8)
+    path = plan(**chosen, max_weight=1, bits=8, periods=6, limits_by=6).weights
+    assert 0 < path.at[1, "KO"] < 0.1 <= path.at[6, "KO"] and path.at[6, "PG"] > 0

@@ -101,11 +101,6 @@ class MarketData:
             self._coverage(settings, None)
 
     @property
-    def is_dated(self) -> bool:
-        """Whether the candidates, the benchmark or the risk model may change with the date."""
-        return bool(self._changes)
-
-    @property
     def benchmark(self) -> BenchmarkChoice | None:
         """That of the first date. A dated one's later weights come from `benchmark_on`."""
         return self.benchmark_on(self.first_date)

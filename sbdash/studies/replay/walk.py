@@ -6,14 +6,14 @@ from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 
 from sbdash.market.dataset import Dataset
 from sbdash.model.blas import steady_blas
 from sbdash.settings.schema import Settings
 from sbdash.solver.options import Checkpoint
 from sbdash.solver.results import SolveProgress
-from sbdash.studies.parallel import Workers, awaited, threads_for
+from sbdash.studies.parallel import Workers, awaited, in_parallel, threads_for
 from sbdash.studies.processes import Answerer, Children, most_children
 from sbdash.studies.progress import Progress, stage_reporter
 from sbdash.studies.replay.days import Day
@@ -61,22 +61,18 @@ class Walk:
     def _later_decisions(self) -> Generator[Rebalance, None, None]:
         """Yield those from cash on every date but the first."""
         decider, market, rows = self.run.decider, self.run.ledger.market, self.rows
-        dataset, threads = decider.days.data.dataset, threads_for(self._assets)
-        count = min(len(rows) // _DATES_FOR_A_CHILD, threads - 1, most_children(dataset))
+        dataset, children = decider.days.data.dataset, Children(partial(decider.from_cash, market))
+        most = min(threads_for(self._assets) - 1, most_children(dataset))
+        count = min(len(rows) // _DATES_FOR_A_CHILD, most)
         size = _DATES_AT_ONCE if count else 1
-        with (
-            steady_blas(self._assets),
-            Workers(threads) as pool,
-            Children(partial(decider.from_cash, market)) as children,
-        ):
+
+        def decide(at: int, checkpoint: Checkpoint) -> list[Rebalance]:
+            return children.answer(rows[at : at + size], checkpoint)
+
+        runs = in_parallel(decide, range(1, len(rows), size), self._assets, self._report)
+        with closing(runs), children:  # they stop first, so that no thread waits for one
             children.start(count, partial(_new_decider, dataset, decider.mandate.settings, market))
-            coming = deque(
-                (at, pool.submit(children.answer, rows[at : at + size], pool.checkpoint))
-                for at in range(1, len(rows), size)
-            )
-            while coming:
-                at, decisions = coming.popleft()
-                yield from awaited(decisions, partial(self._report, at))
+            yield from chain.from_iterable(runs)
 
     def _successive(self) -> Steps:
         """Each date is solved from what is then held. The next few are estimated meanwhile."""

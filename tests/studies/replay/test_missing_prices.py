@@ -142,3 +142,14 @@ def test_a_suspect_price_is_named_in_every_form_of_the_result():
     for form in forms:
         assert re.search(r"KO \(.*2020-03-10", str(form))
         assert "AMD" not in str(form)
+
+
+@pytest.mark.parametrize("weigh_costs", [False, True])
+def test_a_date_with_no_estimate_keeps_the_holdings_and_says_why(weigh_costs):
+    prices = stocks("KO", "PG", "XOM").loc["2019":"2020"].copy()
+    prices.loc["2020-02-10":"2020-03-20", "XOM"] = np.nan
+    chosen = {"tickers": ["KO", "PG"], "goal": "track", "benchmark": "XOM", "window": 60}
+    result = sbdash.replay(prices, **chosen, start="2020-01-01", weigh_costs=weigh_costs)
+    march = result.rebalances.loc["2020-03-02"]
+    assert not march["solved"] and march["orders"] == 0 and march["names"] == 2
+    assert "XOM" in march["note"] and result.rebalances["solved"].iloc[[0, -1]].all()
