@@ -128,7 +128,7 @@ def batch(**given: Any) -> None:
 
 
 @app.command()
-@with_flags(("In place of files", flags.YAHOO), flags.READING)
+@with_flags(("In place of files", [flags.DATASET, *flags.YAHOO]), flags.READING)
 def prices(
     files: Annotated[
         list[str] | None, typer.Argument(metavar="FILE...", help="Price files, or folders of them.")
@@ -139,9 +139,12 @@ def prices(
     from sbdash.cli.data import dataset_from
     from sbdash.reporting.csv import csv_text
 
-    if not (files or given["yahoo"]):
-        raise InputError("Name at least one price file: sbdash prices FILE...")
-    sys.stdout.write(csv_text(dataset_from({**given, "prices": files}).prices))
+    if not (files or given["yahoo"] or given["dataset"]):
+        raise InputError("Name at least one price file, or give --dataset or --yahoo.")
+    dataset = dataset_from({**given, "prices": files or None})
+    if dataset.prices is None:
+        raise InputError(f"“{dataset.name}” has only μ and Σ, and no prices.", field="dataset")
+    sys.stdout.write(csv_text(dataset.prices))
 
 
 @app.command()

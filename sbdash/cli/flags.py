@@ -63,6 +63,7 @@ Panel = tuple[str, list[Flag]]
 
 PRICES = Flag("prices", "FILE", "A price file or a folder of them. Repeat for more.", repeats=True)
 SECTORS = Flag("sectors", "FILE", "A table of tickers and their sectors.")
+DATASET = Flag("dataset", "KEY", SETTINGS["dataset"].hint)
 YAHOO = [
     Flag("yahoo", "A,B", "Download these symbols from Yahoo, or a preset such as paper."),
     Flag("since", "DATE", "The first date to download."),
@@ -95,7 +96,7 @@ SOURCES: Panel = (
         PRICES,
         *YAHOO,
         Flag("moments", "FILE", "Yearly μ and Σ, in one file or two.", repeats=True),
-        Flag("dataset", "KEY", SETTINGS["dataset"].hint),
+        DATASET,
         SECTORS,
     ],
 )

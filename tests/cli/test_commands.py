@@ -11,9 +11,10 @@ import pandas as pd
 import pytest
 import typer
 
-from sbdash import __version__, estimate
+from sbdash import __version__, estimate, read_prices
 from sbdash.cli.commands import app
 from sbdash.market import catalogue
+from sbdash.market.dataset import Dataset
 from sbdash.settings.schema import Settings
 from tests.support.fake_yahoo import fake_yahoo
 
@@ -130,6 +131,8 @@ def test_prices_prints_clean_csv_once_the_ambiguity_is_settled(sbdash):
         ("replay --every decade", "day, week, month, quarter, year"),
         ("plan --periods 61", "60 periods"),
         ("prices", "at least one price file"),
+        ("prices --dataset asset-classes", "no prices"),
+        ("prices prices.csv --dataset stocks", "Give only one"),
         ("prices prices.csv --dates sideways", "--dates day-first"),
         ("--prices prices.csv solve", "after the command"),
         ("--port 70000", "65535"),
@@ -208,6 +211,11 @@ def test_the_version_and_the_datasets_are_listed(sbdash):
     assert sbdash("--version").out.split() == ["sbdash", __version__]
     keys = [line.split()[0] for line in sbdash("datasets").out.splitlines()]
     assert keys == ["stocks", "simulated", "asset-classes"]
+
+
+def test_a_saved_dataset_is_printed_as_its_file_is(sbdash):
+    key = catalogue.save(Dataset(name="Mine", prices=read_prices("prices.csv"))).key
+    assert sbdash(f"prices --dataset {key}").out == sbdash("prices prices.csv").out
 
 
 def test_the_flags_that_an_error_offers_mend_it(sbdash):
