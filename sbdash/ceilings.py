@@ -25,6 +25,8 @@ FILE_BYTES = Ceiling(500_000_000, "bytes in a file", "Split it, or save it as Pa
 UNPACKED_BYTES = Ceiling(2_000_000_000, "bytes in a file once unpacked", "Split it.")
 ASSETS = Ceiling(10_000, "assets", "Choose fewer tickers.")
 ROWS = Ceiling(100_000, "dates", "Shorten the span, or use one row per day.")
+STATEMENT_ROWS = Ceiling(100_000, "rows in a table by ticker", "Split it.")
+BOOK_ROWS = Ceiling(2_000_000, "rows in a book of accounts", "Split it.")
 CELLS = Ceiling(100_000_000, "cells in a table", "Use fewer tickers or a shorter span.")
 EMPTY_CELLS = Ceiling(
     5_000_000, "empty cells in a sheet", "Delete the stray cells, or copy the table to a new file."
@@ -42,7 +44,7 @@ ADIABATIC_ASSETS = Ceiling(2_000, "assets for the adiabatic engine", "Use the ba
 BRUTE_FORCE_BITS = Ceiling(26, "assets × bits for brute force", "Use fewer assets or bits.")
 ISING_SPINS = Ceiling(16_000, "assets × bits for a whole Ising matrix", "Use fewer assets or bits.")
 LP_RISK_TERMS = Ceiling(
-    2_100_000,  # a dense covariance of 2,000 assets, which takes about 100 MB
+    2_300_000,  # a full covariance of 1,500 assets, which takes about 90 MB
     "terms of risk in an LP file",
     "Choose fewer tickers or periods, a factor model, or for CVaR a shorter window.",
 )

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.dated import DatedKind
 from sbdash.market.files.by_date.tables import dated_table_in
 from sbdash.market.files.by_ticker.finding import spelled
 from sbdash.market.files.by_ticker.funds import weights_in
 from sbdash.market.files.by_ticker.scores import scores_in
-from sbdash.market.files.by_ticker.sections import STATEMENT_ROWS, small_grids
+from sbdash.market.files.by_ticker.sections import small_grids
 from sbdash.market.files.by_ticker.views import views_in
 from sbdash.market.files.cells.kinds import Kind, kinds_of
 from sbdash.market.files.cells.vocabulary import TICKER_WORDS, best_labelled
@@ -61,7 +62,7 @@ def read_table(
 
 def _members_in(grid: Grid, known: list[str]) -> list[str]:
     """A column headed as tickers, or else a list of nothing but tickers."""
-    STATEMENT_ROWS.check(grid.height, field="universe")
+    ceilings.STATEMENT_ROWS.check(grid.height, field="universe")
     lines, spelling = grid.lines(range(grid.height)), Spelling(known)
     headed = ((n, best_labelled(line, TICKER_WORDS)) for n, line in enumerate(lines[:60]))
     top, column = next(

@@ -14,7 +14,6 @@ from sbdash.market.files.by_date.layout import FLAGS, Layout
 from sbdash.market.files.by_ticker import views, words
 from sbdash.market.files.by_ticker.entries import NOT_A_NUMBER
 from sbdash.market.files.by_ticker.finding import spelled
-from sbdash.market.files.by_ticker.sections import STATEMENT_ROWS
 from sbdash.market.files.cells.decimal_mark import settled_numbers
 from sbdash.market.files.cells.kinds import Kind, kinds_of
 from sbdash.market.files.cells.numbers import Form, read_numbers
@@ -84,7 +83,7 @@ class RowReader:
         rows = rows[
             (kinds_of(self.grid, rows, np.arange(self.grid.width)) > Kind.MISSING).any(axis=1)
         ]
-        STATEMENT_ROWS.check(len(rows), field=self.kind)
+        ceilings.STATEMENT_ROWS.check(len(rows), field=self.kind)
         has_figures = (
             read_numbers(self.grid, rows, np.arange(self.grid.width)).forms >= Form.PLAIN
         ).any(axis=1)

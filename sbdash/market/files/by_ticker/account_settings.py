@@ -6,10 +6,11 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.dates import days_in
-from sbdash.market.files.by_ticker.sections import STATEMENT_ROWS, Section, aligned, small_grids
+from sbdash.market.files.by_ticker.sections import Section, aligned, small_grids
 from sbdash.market.files.cells.kinds import Kind, kinds_of
 from sbdash.market.files.cells.vocabulary import best_labelled, key
 from sbdash.market.files.formats.frames import TableLike, as_source
@@ -71,7 +72,7 @@ def _table_in(
     grid: Grid, options: ReadOptions, settings: Collection[str]
 ) -> tuple[Section, int] | None:
     """The table, and its column of accounts."""
-    STATEMENT_ROWS.check(grid.height, field="accounts")
+    ceilings.STATEMENT_ROWS.check(grid.height, field="accounts")
     pointed = pointed_row(grid, options)
     for row in range(min(grid.height, _HEADER_WITHIN)) if pointed is None else [pointed]:
         header = grid.line(row)

@@ -12,7 +12,7 @@ from sbdash.market import dated
 from sbdash.market.files.by_ticker import words
 from sbdash.market.files.by_ticker.accounts import accounts_of_rows
 from sbdash.market.files.by_ticker.entries import Entries
-from sbdash.market.files.by_ticker.sections import STATEMENT_ROWS, Section, aligned, sections_of
+from sbdash.market.files.by_ticker.sections import Section, aligned, sections_of
 from sbdash.market.files.by_ticker.titles import account_in, labels_from_titles, sub_headings
 from sbdash.market.files.cells.kinds import Kind
 from sbdash.market.files.cells.stamps import parse_stamp
@@ -41,7 +41,7 @@ class Wanted:
     """Whether the table may be of one ticker's lots or trades, and so have no column of tickers."""
     implied: Sequence[str] = ()
     """For dated rows with no header: the heading of their dates, then those of their numbers."""
-    most: ceilings.Ceiling = STATEMENT_ROWS
+    most: ceilings.Ceiling = ceilings.STATEMENT_ROWS
 
 
 def find_entries(

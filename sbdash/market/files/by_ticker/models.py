@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sbdash import ceilings
 from sbdash.errors import InputError
-from sbdash.market.files.by_ticker.sections import STATEMENT_ROWS, small_grids
+from sbdash.market.files.by_ticker.sections import small_grids
 from sbdash.market.files.cells.kinds import Kind, kinds_of
 from sbdash.market.files.cells.vocabulary import DATE_WORDS, TICKER_WORDS, best_labelled, ranked
 from sbdash.market.files.formats.frames import TableLike, as_source
@@ -27,7 +28,7 @@ def split_models(table: TableLike, options: ReadOptions | None = None) -> dict[s
     grids = small_grids(source, options or ReadOptions(), [])
     models: dict[str, Source] = {}
     for grid in grids:
-        STATEMENT_ROWS.check(grid.height, field="models")
+        ceilings.STATEMENT_ROWS.check(grid.height, field="models")
         lines = grid.lines(range(grid.height))
         parts = list(_models_in(grid, lines))
         if not parts and len(grids) == 1:

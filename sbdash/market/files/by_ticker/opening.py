@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.market.files.by_ticker.accounts import (
     find_account,
@@ -13,7 +14,7 @@ from sbdash.market.files.by_ticker.accounts import (
 from sbdash.market.files.by_ticker.cash import with_cash_outside
 from sbdash.market.files.by_ticker.entries import Entries
 from sbdash.market.files.by_ticker.finding import Wanted, find_entries, no_table
-from sbdash.market.files.by_ticker.sections import BOOK_ROWS, Section, small_grids
+from sbdash.market.files.by_ticker.sections import Section, small_grids
 from sbdash.market.files.by_ticker.statements import latest_only, lists_trades, tables_of_positions
 from sbdash.market.files.by_ticker.tax_lots import dates_of_lots
 from sbdash.market.files.by_ticker.units import COLUMNS, Unit
@@ -51,7 +52,7 @@ def opened(
     wanted = Wanted(
         "holdings", COLUMNS[unit], of_an_account=True, implied=("acquired", "shares", "cost")
     )
-    wanted = replace(wanted, most=BOOK_ROWS) if apart else wanted
+    wanted = replace(wanted, most=ceilings.BOOK_ROWS) if apart else wanted
     found, others = find_entries(small_grids(source, options, notes), wanted, options, known)
     if not found:
         what = {"weights": "weight", "amounts": "value"}.get(unit or "", "shares")

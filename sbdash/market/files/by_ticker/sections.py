@@ -31,8 +31,6 @@ from sbdash.messages import Message
 
 T = TypeVar("T")
 _SHOWN = 5  # rows, in a question
-STATEMENT_ROWS = ceilings.Ceiling(100_000, "rows in a table by ticker", "Split it.")
-BOOK_ROWS = ceilings.Ceiling(2_000_000, "rows in a book of accounts", "Split it.")
 
 
 @dataclass(frozen=True)
@@ -136,7 +134,7 @@ def sections_of(
     grid: Grid,
     wanted: Collection[str],
     options: ReadOptions,
-    most: ceilings.Ceiling = STATEMENT_ROWS,
+    most: ceilings.Ceiling = ceilings.STATEMENT_ROWS,
 ) -> list[Section]:
     """Every table that has rows. `wanted` are the header words that the caller looks for."""
     most.check(grid.height, field="file")
