@@ -25,8 +25,9 @@ def differing_calendars(prices: pd.DataFrame, *offers: Offer) -> Message | None:
     trades = shares > _USUALLY
     is_clear = (trades | (shares < _SELDOM)).all(axis=0) & (trades.sum(axis=0) > 3)
     weeks: dict[tuple[bool, ...], list[str]] = {}
+    names, open_on = prices.columns.tolist(), trades.T.tolist()
     for asset in np.flatnonzero(is_clear & (counts.max(axis=0) >= _ENOUGH_WEEKS)).tolist():
-        weeks.setdefault(tuple(trades[:, asset].tolist()), []).append(prices.columns[asset])
+        weeks.setdefault(tuple(open_on[asset]), []).append(names[asset])
     if len(weeks) < 2:
         return None
     groups = sorted(weeks.items(), key=lambda group: len(group[1]))[:3]

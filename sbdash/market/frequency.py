@@ -39,7 +39,8 @@ def infer_frequency(dates: pd.DatetimeIndex | np.ndarray) -> Frequency:
     if len(days) < 2:
         return _USUAL[0][2]
     counted = Frequency("irregular", (len(days) - 1) * DAYS_PER_YEAR / max(days[-1] - days[0], 1))
-    step = np.median(np.diff(days))
+    steps = np.sort(np.diff(days))
+    step = (steps[len(steps) // 2] + steps[~(len(steps) // 2)]) / 2  # np.median is far slower
     usual = next((found for least, most, found in _USUAL if least <= step <= most), counted)
     if step == 1 and np.bincount(days % 7, minlength=7).min() > len(days) / 14:
         usual = _EVERY_DAY

@@ -66,9 +66,9 @@ def inspect(prices: pd.DataFrame, *, crashes: bool = False) -> list[Finding]:
     days = prices.index.to_numpy("datetime64[D]")
     weekdays = np.cumsum(np.is_busday(days))
     findings = []
-    values = prices.to_numpy(dtype=float).T
+    tickers, values = prices.columns.tolist(), prices.to_numpy(dtype=float).T
     for asset in _worth_a_look(values):
-        ticker, column = prices.columns[asset], values[asset]
+        ticker, column = tickers[asset], values[asset]
         rows = np.flatnonzero(column > 0)  # a last price of 0 is a total loss, and no fault
         if not len(rows):
             continue

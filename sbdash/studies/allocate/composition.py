@@ -80,7 +80,7 @@ def sectors(decision: Decision, assets: pd.DataFrame) -> pd.DataFrame | None:
     columns = {"weight": assets["weight"], "risk_share": assets["risk_share"]}
     by_ticker = pd.DataFrame(columns | _alternatives(decision.book))
     table = by_ticker.groupby(lambda ticker: known.get(ticker, NO_SECTOR)).sum()
-    ends = _ends(decision, Sector).reindex(table.index)
+    ends = pd.DataFrame([_ends(decision, Sector, label) for label in table.index], table.index)
     table.insert(2, "low", ends["low"])
     table.insert(3, "high", ends["high"])
     return table.rename_axis("sector").sort_values("weight", ascending=False, kind="stable")
@@ -90,10 +90,9 @@ def exposures(decision: Decision, beta_now: float | None) -> pd.DataFrame | None
     """Return the portfolio's beta and scores beside their limits. None where it has none."""
     book, rows = decision.book, {}
     loadings, others = exposure_loadings(book), _alternatives(book)
-    ends = _ends(decision, Exposure).reindex(list(loadings))
     scores = {label_of(name): pd.Series(score) for name, score in book.snapshot.scores.items()}
     for label, by_asset in loadings.items():
-        row = {"value": by_asset @ decision.weights.to_numpy(), **ends.loc[label]}
+        row = {"value": by_asset @ decision.weights.to_numpy(), **_ends(decision, Exposure, label)}
         if label == BETA:
             row |= {"benchmark": 1.0} | ({} if beta_now is None else {"current": beta_now})
         else:  # over all their holdings, which need not be candidates
@@ -122,10 +121,9 @@ def _alternatives(book: Book) -> dict[str, pd.Series]:
     return {name: each for name, each in weights.items() if each is not None}
 
 
-def _ends(decision: Decision, kind: type[Sector | Exposure]) -> pd.DataFrame:
-    """Return the floor and the cap of each limit of this kind, by its label; NaN for none."""
-    limits = (limit for limit in decision.formulation.stated if isinstance(limit, kind))
-    rows = [(limit.label, *limit.stated_ends) for limit in limits]
-    table = pd.DataFrame(rows, columns=["label", "low", "high"]).groupby("label")
-    table = table.agg({"low": "max", "high": "min"}).astype(float)
-    return table.where(np.isfinite(table))
+def _ends(decision: Decision, kind: type[Sector | Exposure], label: str) -> dict[str, float]:
+    """Return the strictest floor and cap among the limits of this kind and label; NaN for none."""
+    stated = (limit for limit in decision.formulation.stated if isinstance(limit, kind))
+    ends = [(-np.inf, np.inf), *(limit.stated_ends for limit in stated if limit.label == label)]
+    strictest = {"low": max(low for low, _ in ends), "high": min(high for _, high in ends)}
+    return {name: float(end) if np.isfinite(end) else np.nan for name, end in strictest.items()}
