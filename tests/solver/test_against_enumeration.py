@@ -1,6 +1,6 @@
 """Random mixes of limits and costs, checked against an enumeration of every portfolio."""
 
-from functools import partial
+from functools import cache, cached_property, partial
 from unittest import mock
 
 import numpy as np
@@ -32,14 +32,24 @@ HARD_SHAPES = [(1, 3), (2, 5), (3, 4), (4, 3), (5, 2), (9, 1)]
 HARD_PLAN_SHAPES = [(1, 4), (2, 3), (3, 2), (5, 1)]
 
 
+class Mix(list):
+    """Each period's arguments. Several tests share one, so never change it."""
+
+    @cached_property
+    def best(self):
+        return best_by_enumeration(self)
+
+
+@cache
 def draw(seed):
     rng = np.random.default_rng(seed)
     periods = 1 if seed % 3 else rng.integers(2, 5)
     shapes = SHAPES if periods == 1 else PLAN_SHAPES
     assets, bits = shapes[rng.integers(len(shapes))]
-    return [random_arguments(rng, assets, bits) for _ in range(periods)]
+    return Mix(random_arguments(rng, assets, bits) for _ in range(periods))
 
 
+@cache
 def draw_hard(seed, accounts=4):
     rng = np.random.default_rng(seed)
     periods = 1 if seed % 3 else rng.integers(2, 4)
@@ -47,21 +57,22 @@ def draw_hard(seed, accounts=4):
     assets, bits = shapes[rng.integers(len(shapes))]
     rules = account_rules(rng, assets) if seed % accounts == 0 else {}
     for _ in range(3):  # half of the mixes cannot be met, which is more than the tests need
-        drawn = [hard_arguments(rng, assets, bits) | rules for _ in range(periods)]
-        if best_by_enumeration(drawn) > -np.inf:
+        drawn = Mix(hard_arguments(rng, assets, bits) | rules for _ in range(periods))
+        if drawn.best > -np.inf:
             break
     return drawn
 
 
+@cache
 def draw_taxed(seed):
     rng = np.random.default_rng(seed)
     assets, bits = HARD_SHAPES[rng.integers(len(HARD_SHAPES))]
     for _ in range(3):
         drawn = hard_arguments(rng, assets, bits) | (account_rules(rng, assets) if seed % 2 else {})
-        drawn = with_lots(rng, with_spending_floor(rng, drawn) if seed % 5 == 0 else drawn)
-        if best_by_enumeration([drawn]) > -np.inf:
+        mix = Mix([with_lots(rng, with_spending_floor(rng, drawn) if seed % 5 == 0 else drawn)])
+        if mix.best > -np.inf:
             break
-    return [drawn]
+    return mix
 
 
 def check(periods, *, explain=False, **options):
@@ -70,7 +81,7 @@ def check(periods, *, explain=False, **options):
     Narrowing a refusal down to the fewest limits takes ten more searches, and depends on no
     option, so it is done only to `explain`.
     """
-    best = best_by_enumeration(periods)
+    best = periods.best
     problems = [problem_of(period) for period in periods]
     run = partial(sbdash.plan, problems) if problems[1:] else partial(sbdash.solve, problems[0])
     if best == -np.inf:

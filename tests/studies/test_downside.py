@@ -10,6 +10,7 @@ from sbdash.reporting import trust
 from sbdash.reporting.allocate import allocate_study
 from sbdash.settings.schema import Settings
 from sbdash.studies.allocate.downside import downside
+from sbdash.studies.allocate.stability import stability
 
 MONTHS = pd.date_range("2000-01-31", periods=30, freq="ME")
 
@@ -67,7 +68,8 @@ def test_nothing_after_the_date_reaches_the_downside_or_the_stability():
     assert one.downside.drawdown.index[-1] == pd.Timestamp(date)
     pd.testing.assert_frame_equal(one.downside.figures, other.downside.figures)
     pd.testing.assert_frame_equal(one.downside.episodes, other.downside.episodes)
-    pd.testing.assert_frame_equal(one.stability.weights, other.stability.weights)
+    drawn = (stability(each.dataset, each.decision, resamples=15) for each in (one, other))
+    pd.testing.assert_frame_equal(*(each.weights for each in drawn))
 
 
 def test_it_says_why_there_is_none():

@@ -91,6 +91,28 @@ def unlimited(page, scene):
     return run(page, SCENES[scene])
 
 
+def first_to_bind(page, name, tries):
+    """The first of the scenes and values that changes the answer, or None if it cannot apply."""
+    for scene, value in tries:
+        try:
+            result = run(page, SCENES[scene] | {name: value})
+        except InputError as error:
+            if error.field == name and "plan cannot" in str(error):
+                return None
+            continue
+        if not result.weights.equals(unlimited(page, scene).weights):
+            return scene, value
+    pytest.fail(f"No value of {name} changed the answer.")
+
+
+@cache
+def likeliest_first(name):
+    """Every scene and value, from the one that binds in an allocation, the quickest study."""
+    tries = [*product(SCENES, values_to_try(SETTINGS[name].type))]
+    at = tries.index(first_to_bind("allocate", name, tries))
+    return tries[at:] + tries[:at]
+
+
 def sources(limit):
     floor = getattr(limit, "floor", None)
     return {limit.setting, floor and floor.setting}
@@ -116,17 +138,10 @@ def test_a_limit_changes_every_studys_answer_and_passes_its_audit(name, page, mo
         audited.append(({s for each in limits[-1] for s in sources(each)}, breaches))
         return breaches
 
+    tries = likeliest_first(name)
     monkeypatch.setattr(decision, "audit", spy)
-    for scene, value in product(SCENES, values_to_try(SETTINGS[name].type)):
-        try:
-            result = run(page, SCENES[scene] | {name: value})
-        except InputError as error:
-            if error.field == name and "plan cannot" in str(error):
-                return
-            continue
-        if not result.weights.equals(unlimited(page, scene).weights):
-            break
-    else:
-        pytest.fail(f"No value of {name} changed the answer.")
+    if first_to_bind(page, name, tries) is None:
+        assert page == "plan"
+        return
     assert not any(breaches for _, breaches in audited)
     assert any(name in settings for settings, _ in audited)

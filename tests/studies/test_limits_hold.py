@@ -46,7 +46,7 @@ def test_a_floor_is_not_lowered_to_make_room_for_fees():
     link = (
         "v=2&date=2021-12-28&bits=5&gamma=10&holdings=KO:50,PG:20&cash=4000&fee=20&max_weight=0.3"
     )
-    result = allocate_study(samples.stocks(), from_query(f"{link}&min_invested=0.98"))
+    result = allocate_study(samples.stocks(), from_query(f"{link}&min_invested=0.98&effort=0.05"))
     assert result.weights.sum() >= 0.98 - 1e-9
     assert "At least 98% invested" in result.limits
 
@@ -177,6 +177,7 @@ def test_a_negative_sharpe_ratio_is_never_made_worse_by_trading():
         holdings={"JPM": 0.55, "BAC": 0.45},
         holdings_in="weights",
         cost_bps=10,
+        effort=0.05,
     )
     assert 0 > result.portfolio.sharpe >= result.current.sharpe
     offered = [offer.changes for each in result.warnings for offer in each.offers]

@@ -79,7 +79,7 @@ def test_every_cost_is_in_the_utility_and_cash_is_what_is_left():
 
 
 def test_a_fully_invested_plan_holds_all_that_its_fees_leave():
-    held = {"holdings": {"XOM": 900}, "cash": 1000, "max_weight": 1}
+    held = {"holdings": {"XOM": 900}, "cash": 1000, "max_weight": 1, "effort": 0.05}
     chosen = Settings(
         goal="min-risk", tickers=["AAPL", "KO", "LLY", "PG", "XOM"], periods=4, **held
     )

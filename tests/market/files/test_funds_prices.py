@@ -1,6 +1,7 @@
 """The prices that funds and index providers publish, in second layouts of each kind."""
 
 import struct
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -59,9 +60,10 @@ def test_an_index_is_named_by_its_heading_or_its_file():
     assert list(read(f"Date,Close\n{rows}", "OMXS 30 Historical Data.csv")) == ["OMXS 30"]
 
 
-def test_exactly_the_most_dates_are_read():
-    most = ceilings.ROWS.most
+def test_exactly_the_most_dates_are_read(monkeypatch):
+    most = 2_000
+    monkeypatch.setattr(ceilings, "ROWS", replace(ceilings.ROWS, most=most))
     days = pd.date_range("1750-01-01", periods=most + 1, unit="s").strftime("%F,1.5")
     assert len(read("\n".join(["Our prices", "Date,AAA", *days[:most], ""]))) == most
-    with pytest.raises(InputError, match="100,001"):
+    with pytest.raises(InputError, match="2,001"):
         read("\n".join(["Date,AAA", *days]))

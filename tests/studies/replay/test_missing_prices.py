@@ -74,7 +74,7 @@ def test_nothing_knows_that_a_price_is_the_last(weigh_costs, last):
     going_on = stocks(*CHOSEN)
     delisted = going_on.assign(MSFT=going_on["MSFT"][:last])
     paused = delisted.fillna(going_on.loc["2021-02-10":])
-    options = {"start": "2020-01-01", "cost_bps": 30, "weigh_costs": weigh_costs}
+    options = {"start": "2020-01-01", "end": "2021-03", "cost_bps": 30, "weigh_costs": weigh_costs}
     ours = sbdash.replay(delisted, **options)
     for prices, until in ((going_on, last), (paused, "2021-02-09")):
         other = sbdash.replay(prices, **options)
