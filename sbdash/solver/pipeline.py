@@ -21,7 +21,7 @@ from sbdash.solver.miqp.domains import hull, nearest_values
 from sbdash.solver.miqp.portfolio import broken_rows, new_portfolio, no_trade
 from sbdash.solver.miqp.structure import COUNT, MIQP, TURNOVER
 from sbdash.solver.options import Checkpoint, Options
-from sbdash.solver.polish.polisher import PROVABLE_GAP, Polisher
+from sbdash.solver.polish.polisher import MOST_SEARCHED_FIRST, PROVABLE_GAP, Polisher
 from sbdash.solver.polish.rounding import Rounder
 from sbdash.solver.results import Round, SolveProgress, Status
 from sbdash.solver.sb.agents import Answer, run_ladders
@@ -57,6 +57,12 @@ class Budget:
     def spend(self, work: float) -> None:
         self._left += work
         while self._left > 0 and (done := next(self._slices, None)) is not None:
+            self._left -= done
+            self._checkpoint()
+
+    def borrow(self, most: float, until: Callable[[], bool]) -> None:
+        """Do work that cannot be left out, and take it from what is spent next."""
+        while not until() and self._left > -most and (done := next(self._slices, None)) is not None:
             self._left -= done
             self._checkpoint()
 
@@ -99,7 +105,8 @@ def optimise(
         search, polished = _improve(root, answer, options, checkpoint, seconds)
         stages[1:], nodes = (polished, search.units if options.prove else polished), search.nodes
         if options.prove:
-            gap = 0.0 if search.is_closed else search.bound - search.utility
+            if search.bound < np.inf:  # one solve among hundreds may have none
+                gap = 0.0 if search.is_closed else search.bound - search.utility
             trouble = Status.NUMERICAL_TROUBLE if search.breakdowns else Status.OUT_OF_BUDGET
             status = Status.PROVEN if search.is_closed else trouble
     exact = {id(units): exact_units(miqp, units, problems[0].current) for units in stages}
@@ -121,17 +128,22 @@ def _improve(
 
         return report
 
-    Budget(search.relax(), reporter("polish")).spend(_ROOT_WORK)
+    # Where far more names are wanted than fit, the plain relaxation holds hundreds and rules none
+    # out. Only the proof's, with its large diagonal, is then worth its time.
+    if not (answer.chose_names and len(search.units) > MOST_SEARCHED_FIRST):
+        Budget(search.relax(), reporter("polish")).spend(_ROOT_WORK)
     if search.miqp.has_close_bound and search.miqp.assets >= MANY_ASSETS:
         return search, _narrow(search, options, reporter, seconds, began)
     proof = Budget(search.run(), reporter("proof"))
-    polisher = Polisher(search, options, reporter("polish"))
+    polisher = Polisher(search, options, reporter("polish"), chose_names=answer.chose_names)
     for number in range(ceil(options.effort)):
         if options.polish and not search.is_closed:
             polisher.play_round(number, proof.spend)
         if options.prove and not search.is_closed:
             proving = perf_counter()
             share = min(options.effort - number, 1.0)
+            if options.thorough:
+                proof.borrow(_ROOT_WORK, until=lambda: search.is_relaxed)
             if polisher.is_provable:
                 proof.spend(share * (_PROOF_WORK if options.thorough else _HURRIED_WORK))
             elif options.thorough:

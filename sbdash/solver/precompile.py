@@ -9,13 +9,14 @@ from sbdash.solver.exact.search import Search
 from sbdash.solver.miqp.compile import compile_problems
 from sbdash.solver.miqp.domains import nearest_values
 from sbdash.solver.options import Options
-from sbdash.solver.polish.name_swaps import name_choice, swap_names
 from sbdash.solver.polish.pair_tabu import pair_tabu
 from sbdash.solver.risk.annealing import Plan, anneal
 from sbdash.solver.risk.gauges import new_gauges
 from sbdash.solver.risk.problem import RiskProblem
 from sbdash.solver.sb.agents import run_ladders
+from sbdash.solver.sb.name_search import NameSearch
 from sbdash.solver.sb.paper import run_paper
+from sbdash.solver.sb.refit import name_choice
 from sbdash.solver.vectors import new_stream
 
 
@@ -31,6 +32,8 @@ def load_sb() -> None:
     run_ladders(
         miqp, Options(agents=1, trace=True), start, lambda utility: None, lambda answer: 0.0
     )
+    if (choice := name_choice(miqp, units := np.array([0.0, 6.0, 10.0]))) is not None:
+        NameSearch(miqp, choice, units, new_stream(), np.zeros(1, dtype=bool)).gain_from_a_name()
     capped = RiskProblem([with_terms(_example(), CVaRCap(np.eye(3), high=1.0))])
     plan = Plan(0, 0.0, np.ones(1), np.zeros((1, 1), np.int64))
     anneal(capped.miqp, new_gauges(capped), plan, start, new_stream(), np.zeros(1, dtype=bool))
@@ -45,7 +48,5 @@ def load_exact() -> None:
         pass
     stream, stop = new_stream(), np.zeros(1, dtype=bool)
     pair_tabu(miqp, search.units, 0, 1, stream, stop)
-    if (choice := name_choice(miqp, search.units)) is not None:
-        swap_names(choice, search.units, 1, stream, stop)
     enumerate_best(miqp, problem.bits)
     run_paper(problem, Options(steps=1), lambda: None)

@@ -3,10 +3,10 @@
 import itertools
 
 import numpy as np
+from sbdash.solver.polish.name_swaps import name_choice, swap_names
 
 import sbdash
 from sbdash.solver.miqp.compile import compile_problems
-from sbdash.solver.polish.name_swaps import name_choice, swap_names
 from sbdash.solver.vectors import new_stream
 
 

@@ -18,12 +18,17 @@ def solve_transposed(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
 
 
 @routine
-def solve(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
-    """Replace the vector by H⁻¹ times it."""
-    solve_transposed(factor, size, vector)
+def solve_upper(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
     for i in range(size - 1, -1, -1):
         known = dot(factor[i, i + 1 :], vector[i + 1 :], size - i - 1)
         vector[i] = (vector[i] - known) / factor[i, i]
+
+
+@routine
+def solve(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
+    """Replace the vector by H⁻¹ times it."""
+    solve_transposed(factor, size, vector)
+    solve_upper(factor, size, vector)
 
 
 @routine

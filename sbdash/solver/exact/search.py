@@ -59,6 +59,7 @@ class Search:
         self.fixed = units.copy()  # the values of those that it has lost
         self.units, self.utility, self.floor = units, -np.inf, 0.0
         self.bound, self.nodes, self.breakdowns = np.inf, 0, 0
+        self.is_relaxed = False  # whether a relaxation of the whole box has settled
         self.tolerance = 0.0  # the tree passes over portfolios that are no better than by this
         self.consider(units)
         self.node = self._node_at(units, duals)
@@ -125,6 +126,7 @@ class Search:
             bound = relax(self.program, relaxer, self.node, self.target, accuracy, resume)
             self.bound, resume = min(self.bound, bound), True
             self.breakdowns += int(relaxer.flags[BREAKDOWNS])
+            self.is_relaxed |= bool(relaxer.flags[SETTLED])
             if self.is_closed:
                 return
             gaps.append(self.bound - self.utility)

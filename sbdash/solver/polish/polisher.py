@@ -8,19 +8,21 @@ from sbdash.solver.exact.relaxation import POINT
 from sbdash.solver.exact.search import Search
 from sbdash.solver.miqp.domains import has_few_units
 from sbdash.solver.options import Options
-from sbdash.solver.polish.name_swaps import name_choice, swap_names
 from sbdash.solver.polish.neighbourhoods import neighbourhood
 from sbdash.solver.polish.pair_tabu import pair_tabu
+from sbdash.solver.sb.name_search import NameSearch, Plan
+from sbdash.solver.sb.refit import name_choice
 from sbdash.solver.threads import CORES, run_tasks
 from sbdash.solver.vectors import new_stream
 
 # Work is in multiplications.
-_FIRST_WORK, _MOST_SEARCHED_FIRST = 3e8, 250  # of the whole box; and the open positions for that
+_FIRST_WORK, MOST_SEARCHED_FIRST = 3e8, 250  # of the whole box; and the open positions for that
 _NARROW_GAP, _NARROW_TIMES = 0.005, 5  # below that gap, it runs longer, as it will probably end
 _NEIGHBOURHOOD_WORK, _ALL_NEIGHBOURHOODS = 4e7, 6e8
 _FAILURES = 8  # neighbourhoods in a row that may gain nothing
 _ROUNDING_WORK = 3e8
-_SWAP_WORK, _MOST_SWAPS = 1.2e8, 4_000  # names × candidates × moves; and moves
+_NAME_SEARCH = 1.5  # times the length of an agent's
+_FINE_UNITS = 20  # in a typical name. Rounding then loses too little to change which are best.
 _TABU_PATIENCE, _TABU_SWEEPS, _TABU_STEPS = 2_500, 3, 150_000
 # Where the bound is this far above the answer only hedges gain, and they take long to find.
 _HEDGED_GAP, _HEDGED_PATIENCE, _HEDGED_SWEEPS = 0.5, 4, 2  # the last two multiply those above
@@ -31,19 +33,23 @@ PROVABLE_GAP, _PROVABLE_POSITIONS = 0.15, 120
 class Polisher:
     """Runs the local searches. It ignores what the proof finds, so its answer needs no proof."""
 
-    def __init__(self, search: Search, options: Options, checkpoint: Callable[[], None]) -> None:
+    def __init__(
+        self, search: Search, options: Options, checkpoint: Callable[[], None], *, chose_names: bool
+    ) -> None:
+        """If SB `chose_names`, the first round only searches their whole weights."""
         self.units, self.is_provable = search.units, True
         self._search, self._miqp, self._checkpoint = search, search.miqp, checkpoint
         self._seed, self._threads = options.seed, CORES if options.parallel else 1
         self._relaxed = search.node.mix[POINT, : len(search.units)].copy()
         self._root_gap, self._thorough = search.gap, options.thorough
-        self._duals = search.node.duals.copy()
+        self._duals, self._chose_names = search.node.duals.copy(), chose_names
+        self._name_plan = Plan.of(options, _NAME_SEARCH if options.thorough else _NAME_SEARCH / 2)
 
     def play_round(self, number: int, search_whole_box: Callable[[float], None]) -> None:
         search, is_narrow = self._search, self._root_gap < _NARROW_GAP
         if number == 0:
             # Easy problems end here: the neighbourhood is everything that could be better.
-            if search.is_open.sum() <= _MOST_SEARCHED_FIRST:
+            if search.is_open.sum() <= MOST_SEARCHED_FIRST:
                 times = (_NARROW_TIMES if self._thorough else 0.5) if is_narrow else 1
                 search_whole_box(times * _FIRST_WORK)
                 self.units = search.units
@@ -51,9 +57,12 @@ class Polisher:
                 self.is_provable = False
                 return
             self._best = Search(self._miqp, self.units, self._duals)
-        swapped = self._swap_names(number)
-        self._move_pairs(number, hedged=not swapped and self._root_gap > _HEDGED_GAP)
-        self._search_neighbourhoods(number)
+        if is_named := number == 0 and self._chose_names:
+            self._solve_around(self.units, self.units.nonzero()[0], _ROUNDING_WORK)
+        swapped = is_named or self._swap_names(number)
+        if not (is_named and np.median(self.units[self.units != 0]) >= _FINE_UNITS):
+            self._move_pairs(number, hedged=not swapped and self._root_gap > _HEDGED_GAP)
+            self._search_neighbourhoods(number)
         self.units = self._best.units
         if number == 0:
             is_small = search.is_open.sum() <= _PROVABLE_POSITIONS
@@ -82,12 +91,13 @@ class Polisher:
         start = self._best.units
         if (choice := name_choice(self._miqp, start)) is None:
             return False
-        moves = int(min(_SWAP_WORK / np.count_nonzero(start) / len(choice.positions), _MOST_SWAPS))
 
         def new_worker(stop: np.ndarray) -> Callable[[int], np.ndarray]:
-            return lambda k: swap_names(
-                choice, start, moves, new_stream(self._seed, number, k), stop
-            )
+            def search(run: int) -> np.ndarray:
+                stream = new_stream(self._seed, "names", number, run)
+                return NameSearch(self._miqp, choice, start, stream, stop).run(self._name_plan)
+
+            return search
 
         for weights in run_tasks(new_worker, range(_RUNS), self._checkpoint, threads=self._threads):
             if weights.any():

@@ -15,15 +15,17 @@ from sbdash.solver.miqp.portfolio import Portfolio, broken_rows, new_portfolio, 
 from sbdash.solver.miqp.structure import BUDGET, MIQP, NAMES
 from sbdash.solver.options import Options
 from sbdash.solver.results import Round
+from sbdash.solver.sb.few_names import choose_names, suits_name_search
 from sbdash.solver.sb.ladder import Agent, Schedule, new_agent
-from sbdash.solver.sb.oscillators import ADIABATIC, BALLISTIC, DISCRETE, GREEDY
+from sbdash.solver.sb.name_search import Plan
+from sbdash.solver.sb.oscillators import ADIABATIC, engine_of
+from sbdash.solver.sb.recording import Trace
 from sbdash.solver.sb.restarts import run_agent
 from sbdash.solver.sb.spins import MOST_SPINS
-from sbdash.solver.sb.trajectories import rounds_of
+from sbdash.solver.sb.trajectories import name_rounds, rounds_of
 from sbdash.solver.threads import CORES, run_tasks
 from sbdash.solver.vectors import new_stream
 
-_ENGINES = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC}
 _SMALL = 32  # positions. Agents cost so little here that there may as well be more.
 _POSITIONS_FOR_A_PAIR = 800  # each agent pays for a fork, so large problems start with fewer
 _BRIEF = 100_000  # positions × steps, up to which an agent ends well before Cancel is overdue
@@ -45,6 +47,7 @@ class Answer(NamedTuple):
     work: float
     units: np.ndarray
     duals: np.ndarray  # the rows' multipliers, as the oscillators left them
+    chose_names: bool = False  # whether far more names were wanted than fit
 
 
 def run_ladders(
@@ -66,6 +69,9 @@ def run_ladders(
     after_fork: dict[int, float] = {}  # each agent's utility
     start_fits = not broken_rows(miqp, origin).any()
     forks = options.thorough or size <= MOST_SPINS  # beyond which it is most of an agent's time
+    may_choose_names = suits_name_search(miqp)
+    name_plan = Plan.of(options, (2 if options.thorough else 1.5) / usual_agents)
+    name_traces: dict[int, Trace | None] = {}  # by agent that chose names; None if it kept its own
 
     def schedule_of(number: int) -> Schedule:
         if number >= usual_agents:
@@ -74,15 +80,23 @@ def run_ladders(
         return usual._replace(heated=bool(number % 2 and (miqp.count_row >= 0).any()))
 
     def run(agent: Agent, number: int) -> tuple[Answer, int]:
+        """Returns the fork's steps too."""
         agent.stream[:] = new_stream(options.seed, number)
         schedule = schedule_of(number)
-        violation, steps, forked = run_agent(miqp, agent, schedule, origin, forks)
-        held = agent.held
+        ladder = schedule._replace(swaps=0) if may_choose_names else schedule
+        violation, steps, forked = run_agent(miqp, agent, ladder, origin, forks)
         if violation > 0 and start_fits and forks:  # the fork led where no repair could follow
-            violation, steps, forked = run_agent(miqp, agent, schedule, origin, False)
-        utility, units = float(held.utility[0]), held.units.copy()
-        after_fork[number] = forked
-        return Answer(violation, utility, number, agent.work[0], units, agent.duals.copy()), steps
+            violation, steps, forked = run_agent(miqp, agent, ladder, origin, False)
+        after_fork[number], answer = forked, _answer(agent, number, violation)
+        if not may_choose_names or violation > 0 or number in name_traces:  # or is being drawn
+            return answer, steps
+        if (named := choose_names(miqp, agent, schedule, name_plan)) is None:
+            run_agent(miqp, agent, schedule._replace(resumes=True), origin, False)
+            return _answer(agent, number, violation), steps
+        renamed = _answer(agent, number, named.violation)
+        is_better = _rank(renamed) < _rank(answer)
+        name_traces[number] = named.trace if is_better else None
+        return (renamed if is_better else answer)._replace(chose_names=True), steps
 
     def new_worker(stop: np.ndarray) -> Callable[[int], None]:
         agent = new_agent(miqp, stop)
@@ -96,7 +110,7 @@ def run_ladders(
     is_tiny = not len(origin.activity) and len(first_wave) * size * usual.steps <= _TINY
     run_tasks(new_worker, first_wave, report, threads=1 if is_tiny else threads, brief=brief)
     may_add = options.agents is None and options.thorough and not miqp.has_close_bound
-    if may_add and _disagree(answers, origin):
+    if may_add and not name_traces and _disagree(answers, origin):
         best = min(answers, key=_rank)
         share = 1.0 if best.violation > 0 else min(root_gap(best) / _WIDE_GAP, 1.0) ** 2
         later = _thorough(miqp, usual, share)
@@ -120,11 +134,18 @@ def run_ladders(
         (rounds,) = run_tasks(
             new_recorder, again, report, threads=1, brief=brief and drawn < usual_agents
         )
+        if (trace := name_traces.get(drawn)) is not None:
+            rounds += name_rounds(trace, name_plan, start, best.utility)
     # Never worse than the start, or than standing still, which is another thing if trading is free.
     for fallback in (origin, new_portfolio(miqp, no_trade(miqp))):
         if fallback.utility[0] > best.utility and not broken_rows(miqp, fallback).any():
             best = best._replace(utility=float(fallback.utility[0]), units=fallback.units)
     return best, rounds
+
+
+def _answer(agent: Agent, number: int, violation: float) -> Answer:
+    utility, units = float(agent.held.utility[0]), agent.held.units.copy()
+    return Answer(violation, utility, number, agent.work[0], units, agent.duals.copy())
 
 
 def _rank(answer: Answer) -> tuple[float, float, int]:
@@ -162,7 +183,7 @@ def _schedule(miqp: MIQP, options: Options, origin: Portfolio) -> tuple[Schedule
     last_level = float(miqp.unit.min())
     first_level = max(float((miqp.unit * np.maximum(highest, -lowest)).max()) / 2, last_level)
     usual = Schedule(
-        engine=GREEDY if options.greedy else _ENGINES[options.engine],
+        engine=engine_of(options),
         steps=int(options.steps or steps * (3 if options.engine == "adiabatic" else 1)),
         fork_level=min(first_level, _fork_level(miqp, origin)),
         first_level=first_level,

@@ -63,7 +63,7 @@ def couple(miqp: MIQP, portfolio: Portfolio, spins: Spins, duals: np.ndarray) ->
         row_effects, pushes = spins.row_effects[spins.row[live]], spins.pushes[live]
         for k in range(width):
             pushes[k] = inverse[k] * spins.penalty[live] * row_effects[k] if k < count else 0.0
-    return _fastest_mode(spins)
+    return fastest_mode(spins)
 
 
 @inlined
@@ -134,7 +134,7 @@ def _find_live_rows(miqp: MIQP, portfolio: Portfolio, spins: Spins, duals: np.nd
 
 
 @routine
-def _fastest_mode(spins: Spins) -> float:
+def fastest_mode(spins: Spins) -> float:
     """The largest eigenvalue of (H + BᵀρB)/D, by power iteration from the market's direction."""
     count = spins.counts[SPINS]
     vector, image = spins.offer_score, spins.offer_change

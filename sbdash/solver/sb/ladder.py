@@ -49,6 +49,7 @@ class Schedule(NamedTuple):
     restarts: int  # of each period, in a sweep
     most_work: float  # after which it starts no further swap or restart
     heated: bool  # whether the first round is tilted at random, to reach another valley
+    resumes: bool = False  # whether it goes on from where it stands, with the swaps alone
 
 
 class Descent(NamedTuple):

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbdash.solver.jit import inlined, routine
+from sbdash.solver.options import Options
 from sbdash.solver.sb.recording import Trace, end_samples, mark_answer, sample
 from sbdash.solver.sb.spins import ROWS, SPINS, WIDTH, Spins, stride
 from sbdash.solver.vectors import add_scaled, bell, clip, copy, single, uniform
@@ -53,6 +54,11 @@ class Run(NamedTuple):
     dt: float
     noise: float
     from_centre: bool
+
+
+def engine_of(options: Options) -> int:
+    engines = {"ballistic": BALLISTIC, "discrete": DISCRETE, "adiabatic": ADIABATIC}
+    return GREEDY if options.greedy else engines[options.engine]
 
 
 def new_oscillators(spins: Spins) -> Oscillators:

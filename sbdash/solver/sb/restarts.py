@@ -35,18 +35,19 @@ def run_agent(
 
     Returns the violation left, and the fork's steps and the utility that it reached.
     """
-    size = len(start.units)
-    assign(agent.held, start, 0, size)
-    agent.duals[:], agent.work[0] = 0.0, 0.0
-    agent.trace.counts[KEPT] = 0
-    steps = first_round(miqp, agent, schedule) if forks and schedule.engine != GREEDY else 0
-    forked = agent.held.utility[0]
-    whole = Scope(any_int(0), size, schedule.first_level, agent.barred, agent.stop)
-    for sweep in range(schedule.sweeps + 1):
-        if sweep > 0:
-            _sweep(miqp, agent, schedule)
-        if sweep == schedule.sweeps or size <= _LARGEST_JOINT:
-            descend(miqp, agent, schedule, whole, Descent(schedule.patience, False, -np.inf))
+    size, steps, forked = len(start.units), 0, 0.0
+    if not schedule.resumes:
+        assign(agent.held, start, 0, size)
+        agent.duals[:], agent.work[0] = 0.0, 0.0
+        agent.trace.counts[KEPT] = 0
+        steps = first_round(miqp, agent, schedule) if forks and schedule.engine != GREEDY else 0
+        forked = agent.held.utility[0]
+        whole = Scope(any_int(0), size, schedule.first_level, agent.barred, agent.stop)
+        for sweep in range(schedule.sweeps + 1):
+            if sweep > 0:
+                _sweep(miqp, agent, schedule)
+            if sweep == schedule.sweeps or size <= _LARGEST_JOINT:
+                descend(miqp, agent, schedule, whole, Descent(schedule.patience, False, -np.inf))
     _swap(miqp, agent, schedule)
     return violation(miqp, agent.held), steps, forked
 

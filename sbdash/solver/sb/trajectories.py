@@ -8,8 +8,9 @@ from sbdash.solver.results import Round
 from sbdash.solver.sb.fork import FULL_PUMP, LAST_PUMP, SETTLING
 from sbdash.solver.sb.ladder import Agent, Schedule
 from sbdash.solver.sb.moves import Scope
+from sbdash.solver.sb.name_search import Plan
 from sbdash.solver.sb.oscillators import ADIABATIC
-from sbdash.solver.sb.recording import KEPT, SAMPLES
+from sbdash.solver.sb.recording import KEPT, SAMPLES, Trace
 from sbdash.solver.sb.repair import repair
 
 _PARTED = 0.06  # of the final size of a position
@@ -56,6 +57,30 @@ def rounds_of(
             )
         )
     return rounds
+
+
+def name_rounds(trace: Trace, plan: Plan, start: np.ndarray, utility: float) -> list[Round]:
+    """The one round of a name search that reached its best names, if they are new.
+
+    A spin stands for the name that joins. The utility is that of the weights once they are whole.
+    """
+    if not trace.counts[KEPT]:
+        return []
+    count, length = trace.spins[0], trace.length[0]
+    steps = np.ceil(np.linspace(0, plan.steps - 1, SAMPLES))[:length]
+    return [
+        Round(
+            assets=trace.position[0, :count],
+            periods=np.zeros(count, np.int64),
+            moves=trace.change[0, :count].round().astype(int),
+            bits=None,
+            steps=steps,
+            pump=steps / plan.steps * (FULL_PUMP if plan.engine == ADIABATIC else 1),
+            positions=trace.samples[0, :length, :count],
+            utility=utility,
+            start=start[None],
+        )
+    ]
 
 
 def fork_sample(samples: np.ndarray) -> int:

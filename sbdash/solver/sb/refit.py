@@ -1,12 +1,8 @@
-"""Tabu search over which names are held, with the weights refitted in every move.
+"""The best fractional weights on a set of names, kept up to date as names leave and join.
 
-It maximises cᵀx − ½·xᵀMx over fractional x on a set S of long positions. M and c are Q and b, plus
-a stiff penalty on each limit that binds. With H = M_SS⁻¹ and G = H·M_S, an outsider j has a slope
-gⱼ and a curvature sⱼ. Once i is dropped, which loses xᵢ²/(2Hᵢᵢ), those become
-
-    gⱼ + Gᵢⱼ·xᵢ/Hᵢᵢ      and      sⱼ + Gᵢⱼ²/Hᵢᵢ
-
-so one pass values every swap, and a swap updates G and H by rank one. Costs of trading play no
+It maximises cᵀx − ½·xᵀMx over x on a set S of long positions. M and c are Q and b, plus a stiff
+penalty on each limit that binds. With H = M_SS⁻¹ and G = H·M_S, an outsider j has a slope gⱼ and
+a curvature sⱼ. A name that leaves or joins updates G and H by rank one. Costs of trading play no
 part here: the caller makes the weights whole, and judges them, on the real problem.
 """
 
@@ -14,17 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbdash.solver.jit import inlined, kernel, routine
+from sbdash.solver.jit import inlined, routine
 from sbdash.solver.miqp.domains import HIGH, LOW, hull
 from sbdash.solver.miqp.portfolio import new_portfolio
 from sbdash.solver.miqp.risk import submatrix
 from sbdash.solver.miqp.structure import MIQP, NAMES, NET
-from sbdash.solver.vectors import add_scaled, clip, copy, dot, uniform
+from sbdash.solver.vectors import add_scaled, clip, copy, dot
 
 _MOST_CANDIDATES, _MOST_HELD = 1_000, 200
-_PENALTY = 1e5  # beside a typical variance of 1
-_REBUILD_EVERY = 200  # moves, as the updates drift
-_WARY = 30  # moves after a return to the best: only swaps and drops, and none that is tabu
+PENALTY = 1e5  # beside a typical variance of 1
 _SETTLING = 8  # rounds of finding the limits that bind
 
 
@@ -38,6 +32,7 @@ class Choice(NamedTuple):
     smallest: np.ndarray  # if held
     largest: np.ndarray
     optional: np.ndarray
+    least_share: np.ndarray  # of the budget, that the smallest position takes
     rows: np.ndarray
     low: np.ndarray
     high: np.ndarray
@@ -56,22 +51,29 @@ class Fit(NamedTuple):
     slope: np.ndarray
     x: np.ndarray  # by member
     pull: np.ndarray  # c, by member
-    free_at: np.ndarray  # by candidate: the move from which it may leave or join again
-    gains: np.ndarray
-    best: np.ndarray  # by candidate
+
+
+def limits_names(miqp: MIQP) -> bool:
+    """Whether this is one long-only period, without lots, that limits names or small sizes."""
+    lowest, largest = hull(miqp.domains)
+    if len(miqp.count_row) > 1 or lowest.min() < 0 or len(miqp.curves.corner):
+        return False
+    return bool(miqp.diagonal.any()) and bool(
+        miqp.count_row[0, NAMES] >= 0 or (_smallest_held(miqp)[largest > 0] > 1).any()
+    )
+
+
+def _smallest_held(miqp: MIQP) -> np.ndarray:
+    low, high = miqp.domains[:, :, LOW], miqp.domains[:, :, HIGH]
+    return np.where((high > 0) & (low <= high), np.where(low > 0, low, 1), np.inf).min(axis=1)
 
 
 def name_choice(miqp: MIQP, units: np.ndarray) -> Choice | None:
-    """None unless this is one long-only period, without lots, that limits names or small sizes."""
-    domains, names = miqp.domains, miqp.count_row[0, NAMES]
-    lowest, largest = hull(domains)
-    is_long = (domains[:, :, HIGH] > 0) & (domains[:, :, LOW] <= domains[:, :, HIGH])
-    first_long = np.where(domains[:, :, LOW] > 0, domains[:, :, LOW], 1)
-    smallest = np.where(is_long, first_long, np.inf).min(axis=1)
-    suits = len(miqp.count_row) == 1 and lowest.min() >= 0 and not len(miqp.curves.corner)
-    suits &= 0 < units.nonzero()[0].size < _MOST_HELD
-    if not (suits and miqp.diagonal.any() and (names >= 0 or (smallest[largest > 0] > 1).any())):
+    """None unless the problem limits names, and these units hold few enough."""
+    if not (0 < np.count_nonzero(units) < _MOST_HELD and limits_names(miqp)):
         return None
+    (lowest, largest), smallest = hull(miqp.domains), _smallest_held(miqp)
+    names = miqp.count_row[0, NAMES]
     appeal = new_portfolio(miqp, units).gradient / np.sqrt(miqp.diagonal + 1e-300)
     order = np.lexsort((-appeal, units == 0))
     positions = np.sort(order[smallest[order] <= largest[order]][:_MOST_CANDIDATES])
@@ -91,6 +93,7 @@ def name_choice(miqp: MIQP, units: np.ndarray) -> Choice | None:
         reward=miqp.reward[positions] / scale,
         smallest=smallest[positions] * scale,
         largest=largest[positions] * scale,
+        least_share=_least_shares(rows * (smallest[positions] * scale), miqp.rows.high),
         optional=lowest[positions] == 0,
         rows=np.ascontiguousarray(rows[kept] / size[:, None]),
         low=miqp.rows.low[kept] / size,
@@ -100,16 +103,21 @@ def name_choice(miqp: MIQP, units: np.ndarray) -> Choice | None:
     )
 
 
-def swap_names(
-    choice: Choice, units: np.ndarray, moves: int, stream: np.ndarray, stop: np.ndarray
-) -> np.ndarray:
-    """The best fractional units seen in this many moves."""
+def _least_shares(loads: np.ndarray, highs: np.ndarray) -> np.ndarray:
+    """Of the cap that the smallest positions fill soonest. `loads` are theirs, by row."""
+    is_cap = (loads >= 0).all(axis=1) & (highs > 0)
+    shares = np.vstack([np.zeros(loads.shape[1]), loads[is_cap] / highs[is_cap, None]])
+    return shares[shares.sum(axis=1).argmax()]
+
+
+def new_fit(choice: Choice, units: np.ndarray) -> Fit:
+    """On the names that these units hold. It must be settled, with a rebuild, before it is read."""
     size, room = len(choice.positions), _MOST_HELD + 1
-    start = np.flatnonzero(units[choice.positions])
-    curvature, slope, gains, best = np.zeros((4, size))
-    fit = Fit(
-        members=np.array([len(start)]),
-        held=np.resize(start, room),
+    names = np.flatnonzero(units[choice.positions])
+    curvature, slope = np.zeros((2, size))
+    return Fit(
+        members=np.array([len(names)]),
+        held=np.resize(names, room),
         pinned=np.full(size, np.nan),
         binding=np.where(choice.low == choice.high, choice.low, np.nan),
         inverse=np.empty((room, room)),
@@ -118,55 +126,16 @@ def swap_names(
         slope=slope,
         x=np.empty(room),
         pull=np.empty(room),
-        free_at=np.zeros(size, np.int64),
-        gains=gains,
-        best=best,
     )
-    _search(choice, fit, moves, stream, stop)
-    result = np.zeros(len(units))
-    result[choice.positions] = best / choice.scale
-    return result
-
-
-@kernel
-def _search(choice: Choice, fit: Fit, moves: int, stream: np.ndarray, stop: np.ndarray) -> None:
-    best, wary_until, joining = -np.inf, 0, -1
-    for step in range(moves):
-        value = _settle(choice, fit, step % _REBUILD_EVERY == 0)
-        if stop[0] or np.isnan(value):
-            return
-        if value > best:
-            best = value
-            fit.best[:] = 0.0
-            for k in range(fit.members[0]):
-                j = fit.held[k]
-                fit.best[j] = clip(fit.x[k], choice.smallest[j], choice.largest[j])
-        if value < best - abs(best):
-            # A move's gain ignores the limits that it makes bind, so it may lead to names that
-            # cannot meet them, such as one more than the smallest sizes leave room for.
-            wary_until = step + _WARY
-            if joining >= 0:
-                fit.free_at[joining] = wary_until
-            _return_to_best(choice, fit)
-            value = _settle(choice, fit, step >= 0)
-        is_wary = step < wary_until
-        behind = np.inf if is_wary else best - value
-        leaving, joining = _best_move(choice, fit, step, behind, not is_wary)
-        if leaving >= 0:
-            fit.free_at[fit.held[leaving]] = step + 5 + int(16 * uniform(stream))
-            fit.pinned[fit.held[leaving]] = np.nan
-            _drop(fit, leaving)
-        if joining >= 0:
-            fit.free_at[joining] = step + 1 + int((1 + fit.members[0] / 3) * uniform(stream))
-            _add(choice, fit, joining)
 
 
 @inlined
-def _return_to_best(choice: Choice, fit: Fit) -> None:
+def hold_only(choice: Choice, fit: Fit, weights: np.ndarray) -> None:
+    """Start again from the names that have a weight."""
     fit.members[0] = 0
-    for j in range(len(fit.best)):
+    for j in range(len(weights)):
         fit.pinned[j] = np.nan
-        if fit.best[j] != 0:
+        if weights[j] != 0:
             fit.held[fit.members[0]] = j
             fit.members[0] += 1
     for row in range(len(fit.binding)):
@@ -174,46 +143,20 @@ def _return_to_best(choice: Choice, fit: Fit) -> None:
 
 
 @inlined
-def _best_move(
-    choice: Choice, fit: Fit, step: int, behind: float, may_add: bool
-) -> tuple[int, int]:
-    """The member that leaves and the candidate that joins; −1 for neither.
-
-    A tabu move is allowed if it gains more than the search is `behind` its best.
-    """
-    count, size, gains = fit.members[0], len(fit.slope), fit.gains
+def risk_entries(
+    choice: Choice, fit: Fit, j: int, others: np.ndarray, count: int, out: np.ndarray
+) -> None:
+    """Write M's entries between j and these others."""
     for k in range(count):
-        fit.slope[fit.held[k]] = np.nan
-    leaving, joining, most = -1, -1, -np.inf
-    for k in range(-1 if may_add and count < choice.most else 0, count):
-        shift, softness, loss, is_free = 0.0, 0.0, 0.0, True
-        if k >= 0:
-            i, softness = fit.held[k], 1 / fit.inverse[k, k]
-            if not choice.optional[i]:
-                continue
-            shift, is_free = fit.x[k] * softness, fit.free_at[i] <= step
-            loss = 0.5 * fit.x[k] * shift
-            loss -= 0.0 if np.isnan(fit.pinned[i]) else 0.5 * _PENALTY * fit.pinned[i] ** 2
-            if count > choice.fewest and is_free and -loss > max(most, 0.0):
-                leaving, joining, most = k, -1, -loss
-        response, floor, better = fit.response[max(k, 0)], most if is_free else max(most, behind), 0
-        for j in range(size):
-            slope = fit.slope[j] + response[j] * shift
-            curvature = fit.curvature[j] + response[j] * response[j] * softness + 1e-9
-            weight = slope / curvature
-            weight = weight if weight > choice.smallest[j] else choice.smallest[j]
-            weight = weight if weight < choice.largest[j] else choice.largest[j]
-            gains[j] = weight * (slope - 0.5 * weight * curvature) - loss
-            better += gains[j] > floor
-        for j in range(size if better else 0):
-            is_record = gains[j] > behind + 1e-9 * abs(loss)
-            if gains[j] > most and (is_record or (is_free and fit.free_at[j] <= step)):
-                leaving, joining, most = k, j, gains[j]
-    return leaving, joining
+        out[k] = choice.risk[j, np.uint64(others[k])]
+    for row in range(len(fit.binding)):
+        if not np.isnan(fit.binding[row]):
+            for k in range(count):
+                out[k] += PENALTY * choice.rows[row, j] * choice.rows[row, np.uint64(others[k])]
 
 
 @routine
-def _settle(choice: Choice, fit: Fit, rebuild: bool) -> float:
+def settle(choice: Choice, fit: Fit, rebuild: bool) -> float:
     """Fit the weights, and find the limits that bind. Returns the utility, less the penalties."""
     value = 0.0
     for attempt in range(_SETTLING + 1):
@@ -223,10 +166,10 @@ def _settle(choice: Choice, fit: Fit, rebuild: bool) -> float:
                 fit.curvature[j] = choice.risk[j, j]
                 for row in range(len(fit.binding)):
                     if not np.isnan(fit.binding[row]):
-                        fit.curvature[j] += _PENALTY * choice.rows[row, j] ** 2
+                        fit.curvature[j] += PENALTY * choice.rows[row, j] ** 2
             fit.members[0] = 0
             for k in range(count):
-                _add(choice, fit, fit.held[k])
+                add(choice, fit, fit.held[k])
         value, rebuild, settled = _solve(choice, fit), False, True
         if attempt == _SETTLING:
             return -np.inf
@@ -243,8 +186,8 @@ def _settle(choice: Choice, fit: Fit, rebuild: bool) -> float:
             if _differs(end, fit.pinned[j]):
                 fit.pinned[j], settled = end, False
                 if not rebuild:  # the last member takes its place, and that one is done
-                    _drop(fit, k)
-                    _add(choice, fit, j)
+                    drop(fit, k)
+                    add(choice, fit, j)
         if settled:
             break
     return value
@@ -267,10 +210,10 @@ def _solve(choice: Choice, fit: Fit) -> float:
         fit.slope[j] = choice.reward[j]
     for row in range(len(fit.binding)):
         if not np.isnan(fit.binding[row]):
-            add_scaled(fit.slope, _PENALTY * fit.binding[row], choice.rows[row], size)
+            add_scaled(fit.slope, PENALTY * fit.binding[row], choice.rows[row], size)
     for k in range(count):
         end = fit.pinned[fit.held[k]]
-        fit.pull[k] = fit.slope[fit.held[k]] + (0.0 if np.isnan(end) else _PENALTY * end)
+        fit.pull[k] = fit.slope[fit.held[k]] + (0.0 if np.isnan(end) else PENALTY * end)
     for k in range(count):
         fit.x[k] = dot(fit.inverse[k], fit.pull, count)
         add_scaled(fit.slope, -fit.pull[k], fit.response[k], size)
@@ -280,29 +223,29 @@ def _solve(choice: Choice, fit: Fit) -> float:
         for other in range(count):
             risk += choice.risk[j, fit.held[other]] * fit.x[other]
         beyond = fit.x[k] - clip(fit.x[k], choice.smallest[j], choice.largest[j])
-        value += fit.x[k] * (choice.reward[j] - 0.5 * risk) - 0.5 * _PENALTY * beyond**2
+        value += fit.x[k] * (choice.reward[j] - 0.5 * risk) - 0.5 * PENALTY * beyond**2
     for row in range(len(fit.binding)):
         level = 0.0
         for k in range(count):
             level += choice.rows[row, fit.held[k]] * fit.x[k]
-        value -= 0.5 * _PENALTY * (level - clip(level, choice.low[row], choice.high[row])) ** 2
+        value -= 0.5 * PENALTY * (level - clip(level, choice.low[row], choice.high[row])) ** 2
     return value
 
 
 @routine
-def _add(choice: Choice, fit: Fit, j: int) -> None:
+def add(choice: Choice, fit: Fit, j: int) -> None:
     count, size, new = fit.members[0], len(fit.slope), fit.response[fit.members[0]]
     for other in range(size):
         new[other] = choice.risk[j, other]
     for row in range(len(fit.binding)):
         if not np.isnan(fit.binding[row]):
-            add_scaled(new, _PENALTY * choice.rows[row, j], choice.rows[row], size)
+            add_scaled(new, PENALTY * choice.rows[row, j], choice.rows[row], size)
     column = fit.pull
     for k in range(count):
         column[k] = new[fit.held[k]]
     for k in range(count):
         add_scaled(new, -column[k], fit.response[k], size)
-    pivot = max(fit.curvature[j], 1e-7) + (0.0 if np.isnan(fit.pinned[j]) else _PENALTY)
+    pivot = max(fit.curvature[j], 1e-7) + (0.0 if np.isnan(fit.pinned[j]) else PENALTY)
     for other in range(size):
         fit.curvature[other] -= new[other] * new[other] / pivot
         new[other] /= pivot
@@ -316,7 +259,7 @@ def _add(choice: Choice, fit: Fit, j: int) -> None:
 
 
 @routine
-def _drop(fit: Fit, gone: int) -> None:
+def drop(fit: Fit, gone: int) -> None:
     last, size, pivot = fit.members[0] - 1, len(fit.slope), fit.inverse[gone, gone]
     for j in range(size):
         fit.curvature[j] += fit.response[gone, j] ** 2 / pivot
