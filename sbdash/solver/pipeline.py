@@ -134,7 +134,7 @@ def _improve(
         Budget(search.relax(), reporter("polish")).spend(_ROOT_WORK)
     if search.miqp.has_close_bound and search.miqp.assets >= MANY_ASSETS:
         return search, _narrow(search, options, reporter, seconds, began)
-    proof = Budget(search.run(), reporter("proof"))
+    proof = Budget(search.prove(), reporter("proof"))
     polisher = Polisher(search, options, reporter("polish"), chose_names=answer.chose_names)
     for number in range(ceil(options.effort)):
         if options.polish and not search.is_closed:

@@ -15,6 +15,7 @@ from sbdash.solver.exact.relaxation import (
     relax,
     smooth_range,
 )
+from sbdash.solver.exact.remainders import remainders_of
 from sbdash.solver.jit import inlined, kernel, routine
 from sbdash.solver.miqp.domains import (
     HIGH,
@@ -34,6 +35,7 @@ BEST, FLOOR, ABANDONED = range(3)  # of `Tree.utilities`
 _DEEPEST, _MOST_CELLS = 2_000, 2e7
 _WHOLE = 1e-4
 _NODE_WORK = 6e8  # so that no node delays a checkpoint for long
+_MOST_REMAINDERS = 14
 _DOWN, _UP = range(2)
 
 
@@ -101,7 +103,9 @@ def explore(program: Program, relaxer: Relaxer, tree: Tree, work: float) -> floa
         i, last_below = -1, 0.0
         if not tree.bounds[top] <= _target(tree):
             _try_rounding(program, relaxer, node, tree)
-            i, last_below = _choose_split(program, node, tree)
+            i, last_below = _choose_remainder(program, node)
+            if i < 0:
+                i, last_below = _choose_split(program, node, tree)
         if i >= 0 and top + 1 == len(tree.bounds):
             tree.utilities[ABANDONED], i = max(tree.utilities[ABANDONED], tree.bounds[top]), -1
         if i < 0:
@@ -218,6 +222,27 @@ def _choose_split(program: Program, node: Node, tree: Tree) -> tuple[int, float]
         if kind > chosen_kind or (kind == chosen_kind and score > chosen_score):
             chosen, chosen_split, chosen_kind, chosen_score = i, split, kind, score
     return chosen if is_open else -1, chosen_split
+
+
+@inlined
+def _choose_remainder(program: Program, node: Node) -> tuple[int, float]:
+    """Where few holdings may still either stay or go onto the steps, a split beside one of them.
+
+    Until they are settled the total can be anything, and other splits barely lower the bound.
+    """
+    box, chosen, chosen_split, count, farthest = node.box, -1, 0.0, 0, -1.0
+    for i in range(program.positions if program.stepped_row >= 0 else 0):
+        first, second = remainders_of(box, i)
+        if first == second:
+            continue
+        count, value, kink = count + 1, node.mix[POINT, i], program.kink[i]
+        distance = abs(value - kink) * program.weight[i]
+        if segment_of(box, i, kink) >= 0 and distance > farthest:
+            lowest, highest = ends_of(box, i)
+            is_above = kink < highest and (value > kink or kink == lowest)
+            chosen, farthest = i, distance
+            chosen_split = kink if is_above else next_value(box, i, kink, LOW)
+    return chosen if count <= _MOST_REMAINDERS else -1, chosen_split
 
 
 @inlined

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbdash.solver.exact.remainders import stepped_row
 from sbdash.solver.jit import inlined, kernel, routine
 from sbdash.solver.miqp.curves import Curves
 from sbdash.solver.miqp.domains import (
@@ -61,6 +62,8 @@ class Program(NamedTuple):
     closes_below: np.ndarray  # a smaller trade must close the position that it leads `into`
     into: np.ndarray  # −1 if it is no trade, or that position is fixed
     box: np.ndarray
+    stepped_row: int  # see remainders.py; −1 if there is none
+    step: float
 
 
 def separable(miqp: MIQP) -> Program:
@@ -103,7 +106,7 @@ def separable(miqp: MIQP) -> Program:
         start += len(part)
     variable, row, kind, weight = map(np.concatenate, zip(*parts, strict=True))
     order = variable.argsort(kind="stable")
-    no_ends = np.empty(0)
+    no_ends, (stepped, step) = np.empty(0), stepped_row(miqp)
     rows = Rows(
         variable[order].searchsorted(np.arange(total + 1)),
         row[order],
@@ -129,6 +132,8 @@ def separable(miqp: MIQP) -> Program:
         closes_below=closes_below,
         into=into,
         box=box,
+        stepped_row=stepped,
+        step=step,
     )
     _set_scales(program, miqp.diagonal, miqp.costs)
     return program
@@ -206,7 +211,8 @@ def restrict(program: Program, box: np.ndarray) -> tuple[Program, np.ndarray]:
     kept = keep.nonzero()[0]
     positions, number = kept[: kept.searchsorted(size)], keep.cumsum() - 1
     entries = np.repeat(keep, np.diff(rows.start))
-    into = program.into[kept]
+    into, total = program.into[kept], size + program.stepped_row
+    is_stepped = program.stepped_row >= 0 and keep[total]
     smaller = Program(
         positions=len(positions),
         risk=restricted_risk(program.risk, positions),
@@ -231,6 +237,8 @@ def restrict(program: Program, box: np.ndarray) -> tuple[Program, np.ndarray]:
         closes_below=program.closes_below[kept],
         into=np.where((into >= 0) & keep[into], number[into], -1),
         box=box[kept],
+        stepped_row=int(number[total]) - len(positions) if is_stepped else -1,
+        step=program.step,
     )
     return smaller, kept
 

@@ -38,6 +38,7 @@ from sbdash.solver.exact.dual_bound import (
     tighten,
 )
 from sbdash.solver.exact.program import Program, add_to_rows, propagate
+from sbdash.solver.exact.remainders import cut_to_reachable
 from sbdash.solver.jit import inlined, kernel, routine
 from sbdash.solver.miqp.curves import piece_within
 from sbdash.solver.miqp.domains import HIGH, LOW, ends_of, neighbours, segment_of
@@ -148,6 +149,10 @@ def _load(program: Program, relaxer: Relaxer, node: Node) -> bool:
     """Start from the node's mix, drawn into its box. Returns whether the box holds anything."""
     state, box = relaxer.state, node.box
     propagate(program, box)
+    if program.stepped_row >= 0:
+        size, offset = program.positions, program.row_offset[program.stepped_row]
+        total = size + program.stepped_row
+        cut_to_reachable(box, size, total, program.step, offset, relaxer.scratch)
     state.counts[FREE] = state.counts[MOVED] = 0
     copy(relaxer.gradient, program.reward, len(box))
     until = state.work[0] - _LOAD_WORK

@@ -3,6 +3,7 @@
 import copy
 from collections import deque
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -44,6 +45,7 @@ _QUICK_WORK = 80  # times the cube of the open positions: about what the thoroug
 _WORTH_REBUILDING = 0.7  # the share of positions still open, below which the program is cut again
 _CHEAP_DIAGONAL = 100  # open positions
 _NARROWING = 0.3  # the share of the gap that each tree leaves
+_HOPES = (0.25, 0.5)  # shares of the gap
 _TINY = 16  # positions, which are quicker to search than to cut
 _FLOOR = 1e-12  # of the size of the utility's parts: the tolerance where they nearly cancel
 
@@ -142,6 +144,31 @@ class Search:
         yield from self._shrink(_THOROUGH)
         if not self.is_closed:
             yield from self._branch(np.inf)
+
+    def prove(self) -> Slices:
+        """`run`. Beside remainders, it first seeks only portfolios that are near the bound.
+
+        The best is then a lucky sum, which SB seldom finds, and a tree that has no good portfolio
+        to beat is many times as large.
+        """
+        if self.program.stepped_row >= 0:
+            yield from self._shrink(_QUICK)
+            for hope in [self.bound - share * (self.bound - self.utility) for share in _HOPES]:
+                if not self.is_closed and self.utility < hope < np.inf:
+                    yield from self._run_above(hope)
+        yield from self.run()
+
+    def _run_above(self, hope: float) -> Slices:
+        """Search as if a portfolio of this utility were known."""
+        other = copy.copy(self)
+        other.node, other.fixed = Node(*map(np.copy, self.node)), self.fixed.copy()
+        other.utility = hope
+        for work in chain(other.run(), [0.0]):
+            if other.units is not self.units:
+                self.consider(other.units)
+            self.bound = min(self.bound, max(other.bound, other.target))
+            self.nodes, self.breakdowns = other.nodes, other.breakdowns
+            yield work
 
     def narrow(self) -> Slices:
         """Where a proof is far off: prove a bound that is nearer than the last, again and again.
