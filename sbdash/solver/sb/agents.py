@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbdash.solver.exact.remainders import stepped_row
 from sbdash.solver.miqp.compile import MANY_ASSETS
 from sbdash.solver.miqp.domains import has_few_units, hull
 from sbdash.solver.miqp.portfolio import Portfolio, broken_rows, new_portfolio, no_trade
@@ -196,6 +197,9 @@ def _schedule(miqp: MIQP, options: Options, origin: Portfolio) -> tuple[Schedule
         most_work=_AGENT_WORK * (size + 40 * periods) * max((options.steps or 0) / 100, 1),
         heated=False,
     )
+    if not options.thorough and stepped_row(miqp)[0] >= 0:
+        # The best is a lucky sum of remainders, which the proof finds sooner than SB would.
+        usual = usual._replace(patience=patience // 2, swaps=usual.swaps // 3)
     if miqp.has_close_bound:
         # Its last level has moves of any size, so a large account needs no other.
         is_large = size >= MANY_ASSETS

@@ -37,7 +37,7 @@ from sbdash.studies.rebalance.valuation import open_book
 # For a trial solve, and for the rest of a search once one of its solves is unproven. Each would
 # otherwise spend a whole budget for little.
 _SLIGHT_EFFORT = 0.1
-_MOST_ASSETS_PROVEN_IN_A_TRIAL = 100  # among more, the polish alone tells the fees well enough
+_MOST_ASSETS_PROVEN_IN_A_TRIAL = 100  # among more, the fees are told well enough without it
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,13 +128,16 @@ def rebalance(
         options or mandate.settings.solver_options(),
     )
     slight = replace(options, effort=min(options.effort * _SLIGHT_EFFORT, 1), thorough=False)
+    trial = slight
     if len(snapshot.candidates) > _MOST_ASSETS_PROVEN_IN_A_TRIAL:
-        slight = replace(slight, prove=False)
+        trial = slight = replace(slight, prove=False)
+        if mandate.settings.sizing != "shares":  # steps leave more room for a rough figure
+            trial = replace(slight, polish=False, agents=1)
 
     def solve(formulation: Formulation) -> Decision:
         is_trial = formulation.allowance.fees == "on top"
         with conflicts_in_words(formulation):
-            return _solve_for_goal(formulation, slight if is_trial else options, checkpoint)
+            return _solve_for_goal(formulation, trial if is_trial else options, checkpoint)
 
     def fullest(formulation: Formulation) -> np.ndarray:
         problems = [_investing_most(problem) for problem in formulation.problems]
