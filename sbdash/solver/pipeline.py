@@ -105,8 +105,7 @@ def optimise(
         search, polished = _improve(root, answer, options, checkpoint, seconds)
         stages[1:], nodes = (polished, search.units if options.prove else polished), search.nodes
         if options.prove:
-            if search.bound < np.inf:  # one solve among hundreds may have none
-                gap = 0.0 if search.is_closed else search.bound - search.utility
+            gap = 0.0 if search.is_closed else search.bound - search.utility
             trouble = Status.NUMERICAL_TROUBLE if search.breakdowns else Status.OUT_OF_BUDGET
             status = Status.PROVEN if search.is_closed else trouble
     exact = {id(units): exact_units(miqp, units, problems[0].current) for units in stages}

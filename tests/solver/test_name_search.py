@@ -74,4 +74,4 @@ def test_hundreds_of_candidates_get_a_bound_however_slight_the_effort():
     slight = sbdash.solve(problem, effort=0.01)
     assert slight.utility < slight.bound < 0
     hurried = solve_with_report(problem, Options(thorough=False)).solution
-    assert (hurried.proven, hurried.bound) == (False, None)
+    assert (hurried.proven, hurried.bound) == (False, np.inf)
