@@ -141,15 +141,15 @@ class Estimator:
             )
         frequency = infer_frequency(days)
         sample = self._sample(window, weights, start, 1 if model.next_row else frequency.per_year)
-        notes = []
-        if day is not None and day != self.dates[end]:
+        close, notes = self.dates[end], []
+        if day is not None and day != close:
             notes.append(f"There is no close on {day.date()}, so that of {days[-1]} is used.")
         if asked is not None and rows < asked:
             notes.append(f"The estimates rest on {rows:,} returns, not {asked:,}.")
         estimates = replace(
             self._fit(sample),
             left_out=window.left_out,
-            date=self.dates[end],
+            date=close,
             first=self.dates[start],
             rows=rows,
             window=asked,

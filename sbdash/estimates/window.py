@@ -55,7 +55,12 @@ def read_window(
     needs_latest: bool,
 ) -> Window:
     """`prices` is asset by row. With `needs_latest`, an asset must have a price on the last row."""
-    complete = (prices.min(axis=1) > 0) & (prices.max(axis=1) < np.inf)  # a NaN fails both
+    with np.errstate(all="ignore"):
+        returns = np.divide(prices[:, 1:], prices[:, :-1], order="C")
+        returns -= 1
+        mean = row_mean(returns, weights)
+    # Any price that is missing, infinite or not above 0 fails one of these.
+    complete = (prices[:, 0] > 0) & (returns.min(axis=1) > -1) & np.isfinite(mean)
     incomplete = np.flatnonzero(~complete)
     doubtful = prices[incomplete]
     require_positive(doubtful, tickers[incomplete], days)
@@ -63,13 +68,12 @@ def read_window(
     dropped = incomplete[list(reasons)]
     left_out = dict(zip(tickers[dropped].tolist(), reasons.values(), strict=True))
     kept = np.delete(np.arange(len(tickers)), dropped)
-    prices = prices[kept] if left_out else np.ascontiguousarray(prices)
+    if left_out:
+        returns, mean = returns[kept], mean[kept]
 
-    returns = np.divide(prices[:, 1:], prices[:, :-1], order="C")
-    returns -= 1
-    mean, latest = row_mean(returns, weights), returns[:, -1].copy()
+    latest = returns[:, -1].copy()
     gappy = np.flatnonzero(~complete[kept])
-    own_returns, spans = _own_returns(prices[gappy])
+    own_returns, spans = _own_returns(prices[kept[gappy]])
     returns[gappy] = own_returns
     mean[gappy], deviations = _own_moments(own_returns, spans, weights)
     latest[gappy] = own_returns[:, -1] / np.maximum(spans[:, -1], 1)

@@ -299,6 +299,15 @@ def test_daily_prices_with_different_holidays_keep_their_rows():
     assert one_row_a_period(prices) is prices
 
 
+@pytest.mark.parametrize("rows", [0, 200, -1, slice(None), slice(200, None)], ids=str)
+@pytest.mark.parametrize("factor", [-1, np.inf])
+def test_a_price_that_cannot_be_is_refused_wherever_it_lies(rows, factor):
+    prices = market()
+    prices.iloc[rows, 2] *= factor
+    with pytest.raises(sbdash.InputError, match=prices.columns[2]):
+        Estimator(prices).at()
+
+
 def test_a_last_price_of_zero_is_a_total_loss_from_that_day_and_not_before():
     prices = market(3)
     whole = sbdash.estimate(prices, prices.index[-4])[0]

@@ -35,20 +35,24 @@ def forecast_of(
         for view, rate in views_of(settings).items()
         if others.isdisjoint(viewed_tickers(view, known))
     }
+    is_implied = settings.returns == "equilibrium" and len(candidates) > 0
     returns = expected_returns(
         full,
-        returns=settings.returns if len(candidates) else "historical",
+        returns="equilibrium" if is_implied else "historical",
         views=views,
         confidence=settings.view_confidence,
-        benchmark=(
-            pd.Series(benchmark.weights, full.tickers)
-            if benchmark
-            else pd.Series(1 / max(len(candidates), 1), candidates)
-        ),
+        benchmark=_market(full, candidates, benchmark) if is_implied else None,
         risk_free=settings.risk_free,
     )
     excess, tail = returns.to_numpy() - risk_free, 1 - settings.cvar_level
     return Forecast(excess, full.cov, risk_free, estimates.years, benchmark, full.scenarios, tail)
+
+
+def _market(full: Estimates, candidates: pd.Index, benchmark: Benchmark | None) -> pd.Series:
+    """Return the weights that an equilibrium takes to be the best."""
+    if benchmark is None:
+        return pd.Series(1 / len(candidates), candidates)
+    return pd.Series(benchmark.weights, full.tickers)
 
 
 def views_of(settings: Settings) -> Mapping[str, float]:

@@ -36,6 +36,7 @@ class Days:
         self.data = MarketData(_laid_out(dataset), settings, needs_benchmark=needs_benchmark)
         assert self.data.estimator is not None
         self.estimator, self.tickers = self.data.estimator, self.data.estimator.tickers
+        self._places = {ticker: place for place, ticker in enumerate(self.tickers)}
         self._in_money = pd.Series(1.0, self.tickers)
         self._in_shares = settings.sizing == "shares"
 
@@ -48,16 +49,20 @@ class Days:
             snapshot = self.data.at(date, quotes=self._quotes(market, row), inspect=False)
         except InputError as error:
             return Day(error.with_traceback(None), BaselineWeights(table))
-        places = self.tickers.get_indexer(snapshot.candidates)
+        places = self.places(snapshot.candidates)
         members, risk = tradable[places], snapshot.estimates.cov
         if not members.any():
             return Day(snapshot, BaselineWeights(table))
         equal = self.spread(members / members.sum(), places)
         if len(risk.tickers) < len(places):  # a target's young fund has no estimate
-            places = self.tickers.get_indexer(risk.tickers)
+            places = self.places(risk.tickers)
         parity = risk_parity(risk.times, risk.variances(), tradable[places])
         parity = None if parity is None else self.spread(parity, places)
         return Day(snapshot, BaselineWeights(table, equal, parity))
+
+    def places(self, some: pd.Index) -> np.ndarray:
+        """Return the place of each among the tickers, or −1, sooner than `get_indexer` would."""
+        return np.array([self._places.get(ticker, -1) for ticker in some.tolist()], dtype=int)
 
     def spread(self, weights: np.ndarray, places: np.ndarray) -> np.ndarray:
         """Return the weights of some of the tickers as those of all."""

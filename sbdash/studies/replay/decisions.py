@@ -109,7 +109,7 @@ class Decider:
         except InputError as error:
             return known.dropped(error)
         book, chosen = decision.book, decision.formulation.weights(decision.units[0])
-        places = self._tickers.get_indexer(book.tickers)
+        places = self.days.places(book.tickers)
         own = book.is_candidate | (book.shares != 0)  # all but the benchmark's series
         weights = self.days.spread(chosen[own], places[own])
         if ledger is not None:  # what is not traded keeps its weight to the last bit
