@@ -13,6 +13,7 @@ _SUBSPACE = 24  # a few spare directions speed up the last of the factors
 _PRODUCTS = 2  # with the correlations, between a first and a last with the returns
 _NO_DIRECTION = 1e-10  # of the largest eigenvalue of a Gram matrix
 _ROWS_PER_FACTOR = 8
+_LARGEST_SINGLE = 1e30  # which leaves room for sums in single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,7 @@ def _times_correlations(
     unit: np.ndarray, per_length: np.ndarray, scatter: np.ndarray | None
 ) -> Callable[[np.ndarray], np.ndarray]:
     assets, rows = unit.shape
-    if scatter is None or assets > 2 * rows:
+    if scatter is None or assets > 2 * rows or scatter.trace() > _LARGEST_SINGLE:
         return lambda vectors: unit @ (unit.T @ vectors)
     single, scales = scatter[:assets, :assets].astype(np.float32), per_length.astype(np.float32)
     return lambda vectors: scales * (single @ (scales * vectors))

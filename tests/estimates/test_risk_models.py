@@ -167,3 +167,9 @@ def test_days_that_the_index_lacks_do_not_pass_for_tracking_error(assets):
     gappy = index.drop(index.index[5:-5:28])
     cov = Estimator(market.prices, model="sample", index=gappy).at().extended.cov
     assert cov.variance(np.append(np.full(assets, 1 / assets), -1)) ** 0.5 < 0.004
+
+
+def test_a_return_whose_square_overflows_single_precision_leaves_a_valid_model():
+    prices = simulated_market(30, 300).prices.copy()
+    prices.iloc[100, 0] = 1e-25
+    assert np.isfinite(Estimator(prices).at().cov.dense()).all()
