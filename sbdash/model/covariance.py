@@ -15,7 +15,8 @@ from sbdash.model.specific import specific_variances
 class RiskModel(ABC):
     """Σ with its labels, which `Problem` takes without a copy or a check.
 
-    Sums go through einsum and not BLAS, whose rounding depends on the number of cores.
+    Sums avoid BLAS's matrix products, whose rounding depends on the number of cores. Its dot
+    product keeps to one core at these sizes.
     """
 
     tickers: pd.Index
@@ -77,7 +78,7 @@ class Covariance(RiskModel):
     def times(self, weights: np.ndarray) -> np.ndarray:
         held = weights.nonzero()[0]
         if 2 * len(held) > len(weights):
-            return np.einsum("ij,j->i", self.matrix, weights)
+            return np.vecdot(self.matrix, weights)
         return np.einsum("i,ij->j", weights[held], self.matrix[held])
 
     def take(self, positions: np.ndarray) -> "Covariance":
