@@ -113,9 +113,8 @@
     const box = document.getElementById(`${sbdash.page}-model-remarks`);
     const byGoal = box && JSON.parse(box.textContent);
     if (!byGoal) return;
-    const { remark = "", disabled = false } = byGoal[resultOf()?.settings.goal] ?? {};
-    sbdash.setProps(`${sbdash.page}-export-lp-remark`, { children: remark });
-    sbdash.setProps(`${sbdash.page}-export-lp`, { disabled });
+    const children = byGoal[resultOf()?.settings.goal] ?? "";
+    sbdash.setProps(`${sbdash.page}-export-lp-remark`, { children });
   }
 
   function loadRunFile() {

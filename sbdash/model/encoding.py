@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sbdash.ceilings import Ceiling
+from sbdash import ceilings
 from sbdash.errors import InputError
 from sbdash.model.constraints import Constraint
 from sbdash.model.objective import ExpectedReturn, RiskPenalty
@@ -24,8 +24,6 @@ from sbdash.model.terms import Term
 
 if TYPE_CHECKING:
     from sbdash.model.problem import Problem
-
-_SPINS = Ceiling(16_000, "assets × bits for a whole Ising matrix", "Use fewer assets or bits.")
 
 
 def place_values(bits: int) -> np.ndarray:
@@ -91,7 +89,7 @@ def coupling_and_field(problem: "Problem") -> tuple[np.ndarray, np.ndarray]:
             f"without {'that' if len(left_out) == 1 else 'those'}, or give it to `solve` as it is.",
             field=left_out[0],
         )
-    _SPINS.check(len(problem.tickers) * problem.bits, field="bits")
+    ceilings.ISING_SPINS.check(len(problem.tickers) * problem.bits, field="bits")
     model = ising(problem)
     return model.coupling(), model.field
 

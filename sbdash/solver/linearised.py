@@ -150,7 +150,7 @@ class Linearisation:
         for kind in used - {IMPACT}:
             add_to(self.objective, features[kind], -program.costs[i, kind])
         if program.costs[i, IMPACT]:
-            self._charge_square(trade, program.costs[i, IMPACT])
+            self._charge_square(i, trade, trade_ends, program.costs[i, IMPACT])
         self.is_zero[i] = is_at(0.0)
         for (low, _), is_in in zip(segments, chosen, strict=False):
             if 0 < abs(low) < program.closes_below[i]:
@@ -209,7 +209,9 @@ class Linearisation:
             self._row(f"counts_{role}", plus(size, value, -rate), low=0)
         return size
 
-    def _charge_square(self, trade: Expression, rate: float) -> None:
+    def _charge_square(
+        self, i: int, trade: Expression, ends: tuple[float, float], rate: float
+    ) -> None:
         self.squares.append(plus({}, trade, np.sqrt(rate)))
 
     def _square(

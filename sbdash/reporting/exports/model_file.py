@@ -7,8 +7,7 @@ from math import inf
 
 import numpy as np
 
-from sbdash import __version__
-from sbdash.ceilings import Ceiling
+from sbdash import __version__, ceilings
 from sbdash.errors import InputError
 from sbdash.model.constraints import Constraint, SelfFinancing
 from sbdash.model.covariance import FactorRisk
@@ -28,11 +27,6 @@ from sbdash.studies.rebalance.limits import Source
 from sbdash.studies.rebalance.limits.risk import MaxVolatility
 from sbdash.studies.rebalance.objective import gamma_of
 
-_RISK_TERMS = Ceiling(
-    2_100_000,  # a dense covariance of 2,000 assets, which takes about 100 MB
-    "terms of risk in an LP file",
-    "Choose fewer tickers or periods, a factor model, or for CVaR a shorter window.",
-)
 _GOALS = {
     "utility": "the expected return above cash, less gamma/2 times the variance",
     "active": "the expected return above cash, less gamma/2 times the squared tracking error",
@@ -53,7 +47,8 @@ _LEGEND = {
     "square": "the square of that change in percent",
     "piece": "its units within one straight piece of its tax or cost, from the lowest up",
     "filled": "1 if the pieces below a bend are full",
-    "factor": "the exposure to one of the risk model's uncorrelated factors, of variance 1",
+    "factor": "the exposure, in percent, to an uncorrelated factor or a principal component of "
+    "the covariance. The variance is the sum of their squares, plus any specific risk",
     "tail": "one row of returns' loss beyond value_at_risk, for CVaR",
     "constant": "1, which carries the objective's constant",
 }
@@ -65,8 +60,7 @@ def require_model_form(settings: Settings) -> None:
         raise InputError(
             "Risk parity has no LP form: its shares of risk are ratios of quadratics, and the "
             "format holds only linear and quadratic terms. Choose another goal for the model "
-            "file, or another kind of file for this result.",
-            field="goal",
+            "file, or another kind of file for this result."
         )
 
 
@@ -76,12 +70,12 @@ def model_bytes(result: Allocation | Plan, origin: Origin) -> bytes:
 
     require_model_form(result.settings)
     formulation, utility = result.formulation, _utility(result)
-    problems, constant = formulation.problems, 0.0
+    problems, constant = model_problems(result), 0.0
     if _searched_goal(result) == "target-risk":
-        problems, constant = [_within_target(result)], utility - result.optimality.value
+        constant = utility - result.optimality.value
     elif _searched_goal(result):
         _require_best_of_its_solve(result)
-    _RISK_TERMS.check(sum(map(_terms_of_risk, problems)))
+    ceilings.LP_RISK_TERMS.check(sum(map(_terms_of_risk, problems)))
     model = stated_model(problems, lambda limit: _described(formulation, limit), constant)
     data = origin.label.replace(" · ", ", ")
     paragraphs = [
@@ -108,7 +102,7 @@ def _utility(result: Allocation | Plan) -> float:
     return result.report.solution.utility if _searched_goal(result) else result.optimality.value
 
 
-def _answer(result: Allocation | Plan) -> np.ndarray:
+def answer_in_units(result: Allocation | Plan) -> np.ndarray:
     """The units, by period and asset."""
     if isinstance(result, Allocation):
         return result.decision.units
@@ -122,13 +116,15 @@ def _searched_goal(result: Allocation | Plan) -> str | None:
     return goal if goal in SEARCHED_GOALS and isinstance(result, Allocation) else None
 
 
-def _within_target(result: Allocation | Plan) -> Problem:
-    """What the search over γ looks for: the most reward within the target."""
+def model_problems(result: Allocation | Plan) -> list[Problem]:
+    """By period. For a target risk, it is what the search looks for: the most reward within it."""
+    if _searched_goal(result) != "target-risk":
+        return result.formulation.problems
     problem, target = result.formulation.problem, result.settings.target_volatility or 0.0
     limit = MaxVolatility(cap=Source("target_volatility", target))
     terms = [term for term in problem.terms if not isinstance(term, RiskPenalty)]
     terms.append(VolatilityCap(problem.risk, high=target, source=limit))
-    return problem_of_terms(problem.tickers, problem.unit, problem.current, problem.bits, terms)
+    return [problem_of_terms(problem.tickers, problem.unit, problem.current, problem.bits, terms)]
 
 
 def _require_best_of_its_solve(result: Allocation | Plan) -> None:
@@ -138,7 +134,6 @@ def _require_best_of_its_solve(result: Allocation | Plan) -> None:
             "The best Sharpe ratio takes a search over γ, and today's holdings beat every "
             "portfolio that it found. So no one problem has this answer as its optimum. For a "
             "model file, choose a goal that is one solve.",
-            field="goal",
             remedies=({"goal": "utility"},),
         )
 
@@ -149,8 +144,7 @@ def _terms_of_risk(problem: Problem) -> int:
         if isinstance(term, CVaRPenalty | CVaRCap):
             count += term.returns.size
         elif isinstance(term, RiskPenalty | VolatilityCap | TrackingErrorCap):
-            risk, triangle = term.risk, assets * (assets + 1) // 2
-            count += risk.loadings.size if isinstance(risk, FactorRisk) else triangle
+            count += term.risk.loadings.size if isinstance(term.risk, FactorRisk) else assets**2
     return count
 
 
@@ -214,6 +208,11 @@ def _room_for_fees(formulation: Formulation) -> Iterator[str]:
             "Fees and whole units cannot fill the account exactly, so the floor on what is "
             "invested is a little lower than stated. sbdash chose it before this solve."
         )
+    if allowance.fees == "within the floor" and formulation.book.costs.impact:
+        yield (
+            "The quadratic cost counts towards that floor, so the rows that define its squares "
+            "are equations, which are not convex. Gurobi and SCIP take them, and CPLEX does not."
+        )
     if allowance.fees == "on top":
         yield "No row takes the fees from the cash, since the best portfolio pays none."
 
@@ -228,10 +227,11 @@ def _claim(result: Allocation | Plan) -> Iterator[str]:
         else "sbdash did not prove that this is the optimum, so the optimum may be higher."
     )
     yield (
-        "To check it, ask for a gap of 0 (Gurobi and CPLEX stop at 0.01% unless told), and tight "
-        "tolerances if the last digits matter. For example:"
+        "To check it, ask for a gap of 0, as Gurobi and CPLEX stop at 0.01% unless told. One "
+        "share can be worth less utility than a solver's tolerance, so it may also help to scale "
+        "the objective up, or to tighten the dual tolerance. For example:"
     )
-    yield "  gurobi_cl MIPGap=0 ResultFile=model.sol model.lp"
+    yield "  gurobi_cl MIPGap=0 ObjScale=1e-4 ResultFile=model.sol model.lp"
     yield "  scip -f model.lp"
 
 
@@ -253,10 +253,10 @@ def _units(result: Allocation | Plan, model: syntax.Model) -> Iterator[str]:
         columns["the shares in one unit"] = grid.lots
     if problem.current.any():
         columns["the units held today"] = problem.current
-    answer = "sbdash's answer in units" + ", by period" * (len(_answer(result)) > 1)
+    answer = "sbdash's answer in units" + ", by period" * (len(answer_in_units(result)) > 1)
     listed = ", ".join(["its variable", "its ticker as a JSON string", *columns])
     yield f"For each asset: {listed}, and {answer}."
-    table = np.vstack([*columns.values(), _answer(result)]).T
+    table = np.vstack([*columns.values(), answer_in_units(result)]).T
     for variable, ticker, row in zip(model.variables, problem.tickers, table, strict=False):
         numbers = " ".join(f"{number:z.15g}" for number in row)
         yield f"  {variable.name} {json.dumps(str(ticker))} {numbers}"

@@ -11,29 +11,23 @@ from math import inf, log10
 import numpy as np
 
 from sbdash.model.constraints import Constraint
-from sbdash.model.covariance import FactorRisk
+from sbdash.model.covariance import FactorRisk, RiskModel
 from sbdash.model.objective import RiskPenalty
 from sbdash.model.problem import Problem
 from sbdash.model.risk_measures import Deviation, TailLoss
 from sbdash.model.risk_terms import CVaRPenalty, RiskCap
 from sbdash.model.terms import Feature
 from sbdash.solver.linearised import ONE, Column, Expression, Linearisation, add_to, plus
-from sbdash.solver.lp.syntax import (
-    Model,
-    Names,
-    Quadratic,
-    Relation,
-    Sum,
-    Variable,
-    distinct_words,
-)
+from sbdash.solver.lp.syntax import Model, Names, Relation, Sum, Variable, distinct_words
 from sbdash.solver.miqp.compile import compile_problems
 from sbdash.solver.miqp.rows import per_unit
 from sbdash.solver.miqp.structure import MIQP, TURNOVER, Rows
 from sbdash.solver.risk.problem import keeping
 
 # Solvers let a row miss by 1e-6. Of the capital that is real money, and of a basis point it is not.
-BASIS_POINTS = 1e4
+_BASIS_POINTS = 1e4
+_PERCENT = 100.0  # for what is squared
+_ROUNDING = 1e-14  # relatively, in a principal component
 _BESIDE_THE_MIQP = RiskPenalty, CVaRPenalty, RiskCap
 
 Describe = Callable[[Constraint], tuple[str, str]]  # one end of a limit: its name, and its words
@@ -59,7 +53,9 @@ class _Writer(Linearisation):
         self._assets, self._unit = miqp.assets, miqp.unit
         self._words = distinct_words(problems[0].tickers)
         self._names = Names()
-        self._quadratics: list[Quadratic] = []  # of the objective
+        self._risk_charge: Expression = {}  # the objective's weight on each column's square
+        self._squares: dict[int, Expression] = {}  # of each variable's trade, in units
+        self._factors: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # by risk model
         self._definitions: list[Relation] = []
         self._shared: dict[int, str] = {}  # the names of the columns that belong to no one asset
         self._known: dict[tuple, list[int]] = {}
@@ -76,7 +72,7 @@ class _Writer(Linearisation):
                     limits += self._cap(other, period)
                 elif isinstance(other, RiskPenalty) and other.gamma:
                     deviation = Deviation(other.risk, other.benchmark)
-                    self._quadratics += self._variance(deviation, period, -other.gamma / 2)
+                    add_to(self._risk_charge, self._variance(deviation, period, -other.gamma / 2))
                 elif isinstance(other, CVaRPenalty) and other.weight:
                     cvar = self._cvar(other.risk_measure, period)
                     add_to(self.objective, cvar, -other.weight)
@@ -94,7 +90,7 @@ class _Writer(Linearisation):
             for at, (bottom, top, whole, role, owner) in enumerate(self.columns)
         ]
         relations = [*limits, *of_assets, *self._definitions]
-        return Model(variables, Sum(self.objective, self._quadratics), relations)
+        return Model(variables, Sum(self.objective, self._risk_charge), relations)
 
     def _limit(self, term: Constraint, period: int, total: Expression) -> Iterator[Relation]:
         scaled = plus({}, total, _scale_of(term))
@@ -109,13 +105,13 @@ class _Writer(Linearisation):
             yield from self._limit(cap, period, self._cvar(measure, period))
             return
         name, words = self._describe(cap)
-        variance = Sum({}, self._variance(measure, period, BASIS_POINTS))
+        variance = Sum({}, self._variance(measure, period, _PERCENT**2))
         name = self._names.new(self._in_period(name, period))
         remark = f"{words}. Both sides are in percent, squared."
-        yield Relation(name, variance, "<=", BASIS_POINTS * cap.high**2, remark)
+        yield Relation(name, variance, "<=", (_PERCENT * cap.high) ** 2, remark)
 
     def _weights(self, period: int, benchmark: np.ndarray) -> list[int]:
-        """The columns of x − b. A share's variance can be so small that readers take it for 0."""
+        """The columns of x − b. One share's risk can be so small that a reader takes it for 0."""
         key = "weights", period, benchmark.tobytes()
         if key not in self._known:
             columns = list(self._weights(period, 0 * benchmark)) if benchmark.any() else []
@@ -128,21 +124,25 @@ class _Writer(Linearisation):
             self._known[key] = columns
         return self._known[key]
 
-    def _variance(self, measure: Deviation, period: int, times: float) -> list[Quadratic]:
-        risk, weights = measure.risk, self._weights(period, measure.benchmark)
-        if not isinstance(risk, FactorRisk):
-            return [Quadratic(weights, risk.dense(), times)]
-        key = "factors", id(risk), *weights
+    def _variance(self, measure: Deviation, period: int, times: float) -> Expression:
+        """As a sum of squares, which is plainly convex. SCIP is far slower on a full matrix."""
+        risk, benchmark = measure.risk, measure.benchmark
+        if id(risk) not in self._factors:
+            self._factors[id(risk)] = _factors_of(risk)
+        loadings, signs = self._factors[id(risk)]
+        key = "factors", period, id(risk), benchmark.tobytes()
         if key not in self._known:
-            self._known[key] = [
-                self._defined("factor", dict(zip(weights, own, strict=True)), (period, number))
-                for number, own in enumerate(risk.loadings.T.tolist(), start=1)
-            ]
-        factors = self._known[key]
-        return [
-            Quadratic(factors, np.ones(len(factors)), times),
-            Quadratic(weights, risk.specific, times),
-        ]
+            weights = self._weights(period, 0 * benchmark)
+            self._known[key] = []
+            for number, own in enumerate(_PERCENT * loadings.T, start=1):
+                exposure = dict(zip(weights, own.tolist(), strict=True)) | {ONE: -own @ benchmark}
+                name = self._in_period(f"factor_{number}", period)
+                column = self._shared_column(name, -inf, inf)
+                self._known[key].append(self._define(column, name, exposure, _PERCENT))
+        squares = dict(zip(self._known[key], times * signs / _PERCENT**2, strict=True))
+        if isinstance(risk, FactorRisk):
+            squares |= zip(self._weights(period, benchmark), times * risk.specific, strict=True)
+        return squares
 
     def _cvar(self, measure: TailLoss, period: int) -> Expression:
         """A threshold, plus the tail's mean loss beyond it. The least of that sum is the CVaR."""
@@ -154,43 +154,37 @@ class _Writer(Linearisation):
             beyond = self._shared_column(name, 0, inf)
             cvar[beyond] = share
             covered = {beyond: 1.0, threshold: 1.0} | dict(zip(weights, returns, strict=True))
-            row = plus({}, covered, BASIS_POINTS)
+            row = plus({}, covered, _BASIS_POINTS)
             self._definitions += self._relations(f"counts_{name}", row, 0, inf)
         return cvar
 
-    def _charge_square(self, trade: Expression, rate: float) -> None:
-        unit = self._unit[self._position(self.owner)]
-        self._quadratics.append(Quadratic([self._trade(trade)], np.ones(1), -rate / unit**2))
+    def _charge_square(
+        self, i: int, trade: Expression, ends: tuple[float, float], rate: float
+    ) -> None:
+        """Through its column, which solvers take far better than a second square of the trade."""
+        square = self._squares.get(i) or self._square(i, trade, ends, capped=False)
+        add_to(self.objective, square, -rate)
 
     def _square(
         self, i: int, trade: Expression, ends: tuple[float, float], capped: bool
     ) -> Expression:
         """Where a floor could be met by overstating it, it is an equation, and so not convex."""
         unit = self._unit[self._position(i)]
-        most = BASIS_POINTS * (unit * max(map(abs, ends))) ** 2
-        square = self._column("square", 0, most)
-        squared = Quadratic([self._trade(trade)], np.ones(1), BASIS_POINTS)
+        weight = self._defined("trade", plus({}, trade, unit))
+        square = self._column("square", 0, inf)
         name = self._names.new(self._name("counts_square", i))
-        left = Sum(plus({}, square, -1.0), [squared])
+        left = Sum(plus({}, square, -1.0), {weight: _PERCENT**2})
         self._definitions.append(Relation(name, left, "=" if capped else "<=", 0.0))
-        return plus({}, square, 1 / (BASIS_POINTS * unit**2))
+        self._squares[i] = plus({}, square, 1 / (_PERCENT * unit) ** 2)
+        return self._squares[i]
 
-    def _trade(self, trade: Expression) -> int:
-        """The column of the owner's trade, as a weight."""
-        key = "trade", self.owner
-        if key not in self._known:
-            weight = plus({}, trade, self._unit[self._position(self.owner)])
-            self._known[key] = [self._defined("trade", weight)]
-        return self._known[key][0]
+    def _defined(self, role: str, value: Expression) -> int:
+        """A new column of the owner's, which equals this weight."""
+        (column,) = self._column(role, -inf, inf)
+        return self._define(column, self._name(role, self.owner), value, _BASIS_POINTS)
 
-    def _defined(self, role: str, value: Expression, of: tuple[int, int] | None = None) -> int:
-        """A column that equals this value. It is the owner's, or else `of` a period and number."""
-        if of is None:
-            name, (column,) = self._name(role, self.owner), self._column(role, -inf, inf)
-        else:
-            name = self._in_period(f"{role}_{of[1]}", of[0])
-            column = self._shared_column(name, -inf, inf)
-        row = plus({column: -BASIS_POINTS}, value, BASIS_POINTS)
+    def _define(self, column: int, name: str, value: Expression, scale: float) -> int:
+        row = plus({column: -scale}, value, scale)
         self._definitions += self._relations(f"defines_{name}", row, 0, 0)
         return column
 
@@ -222,14 +216,27 @@ class _Writer(Linearisation):
         return name if len(self._problems) == 1 else f"{name}_p{period + 1}"
 
 
+def _factors_of(risk: RiskModel) -> tuple[np.ndarray, np.ndarray]:
+    """Loadings, and a sign for each factor. A full matrix's are its principal components.
+
+    A sign is negative only where rounding left the matrix indefinite.
+    """
+    if isinstance(risk, FactorRisk):
+        return risk.loadings, np.ones(risk.loadings.shape[1])
+    values, vectors = (part[..., ::-1] for part in np.linalg.eigh(risk.dense()))
+    real = np.abs(values) > _ROUNDING * values[0]
+    loadings = vectors * (np.abs(vectors) > _ROUNDING) * np.sqrt(np.abs(values))
+    return loadings[:, real], np.sign(values[real])
+
+
 def _scale_of(limit: Constraint) -> float:
     """Counts stay counts. A score's size is the user's, so it is brought near to the weights'."""
     if limit.measure == "count":
         return 1.0
     if limit.measure == "weight":
-        return BASIS_POINTS
+        return _BASIS_POINTS
     largest = float(np.abs(limit.coefficients()[Feature.NET]).max())
-    return BASIS_POINTS / 10 ** round(log10(largest or 1.0))
+    return _BASIS_POINTS / 10 ** round(log10(largest or 1.0))
 
 
 def _with_stated_rows(miqp: MIQP, problems: Sequence[Problem]) -> MIQP:

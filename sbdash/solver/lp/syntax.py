@@ -6,13 +6,11 @@ The text is ASCII, in short lines. Its numbers have 15 digits, so that 3 × 0.1 
 import re
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
-_WIDTH = 100  # SCIP and CPLEX take 255 characters and more
+_WIDTH = 100  # some readers take no more than 255 characters in a line, or in a name
 _LONGEST_WORD = 40
 
 
@@ -23,17 +21,11 @@ class Variable(NamedTuple):
     whole: bool
 
 
-class Quadratic(NamedTuple):
-    """times × vᵀ·matrix·v over these variables. A matrix of one dimension is a diagonal."""
-
-    variables: Sequence[int]
-    matrix: np.ndarray
-    times: float = 1.0
-
-
 class Sum(NamedTuple):
-    linear: Mapping[int, float]  # by variable
-    quadratics: Sequence[Quadratic] = ()
+    """The weights of some variables, and of the squares of some."""
+
+    linear: Mapping[int, float]
+    squares: Mapping[int, float] = {}
 
 
 class Relation(NamedTuple):
@@ -126,31 +118,18 @@ def _term(weight: float, of: str) -> str:
     return f"{'-' if weight < 0 else '+'} {of if size == '1' else f'{size} {of}'}"
 
 
-def _terms(total: Sum, names: list[str], *, halved: bool = False) -> Iterator[str]:
+def _terms(total: Sum, names: list[str], *, halved: bool = False) -> list[str]:
     """The format halves the objective's quadratic part, and no row's."""
     linear = [_term(weight, names[at]) for at, weight in total.linear.items() if weight]
-    products = (
-        _term(weight * (1 + halved), product)
-        for part in total.quadratics
-        for weight, product in _products(part, names)
+    squares = [
+        _term(weight * (1 + halved), f"{names[at]} ^2")
+        for at, weight in total.squares.items()
         if weight
-    )
-    if (first := next(products, None)) is None:
-        yield from linear or [f"0 {names[0]}"]
-        return
-    yield from linear
-    yield f"{'+ ' * bool(linear)}[ {first.removeprefix('+ ')}"
-    yield from products
-    yield "] / 2" if halved else "]"
-
-
-def _products(part: Quadratic, names: list[str]) -> Iterator[tuple[float, str]]:
-    own = [names[at] for at in part.variables]
-    for i, (name, row) in enumerate(zip(own, part.matrix, strict=True)):
-        square, *others = (part.times * (row[i:] if row.ndim else row[None])).tolist()
-        yield square, f"{name} ^2"
-        for weight, other in zip(others, own[i + 1 : i + 1 + len(others)], strict=True):
-            yield 2 * weight, f"{name} * {other}"
+    ]
+    if squares:
+        squares[0] = f"{'+ ' * bool(linear)}[ {squares[0].removeprefix('+ ')}"
+        squares[-1] += " ] / 2" if halved else " ]"
+    return linear + squares or [f"0 {names[0]}"]
 
 
 def _wrapped(start: str, parts: Iterable[str], end: str = "") -> Iterator[str]:

@@ -45,16 +45,18 @@ _MENU = {
         "load": ("Load a run file…", ""),
     },
 }
-_PLANNED_SEARCH = "This goal is a search, which only chose the plan's γ."
-_NO_FORM = {"risk-parity": {"remark": "Risk parity has no such form.", "disabled": True}}
+_NO_FORM = {"risk-parity": "Risk parity has no such form."}
 # The pages whose result is one problem, and what the menu says of its file under some goals.
 _MODEL_REMARKS = {
     "allocate": {
-        "max-sharpe": {"remark": "This goal is a search. The file is one of its solves."},
-        "target-risk": {"remark": "This goal is a search. The file states it as one problem."},
+        "max-sharpe": "This goal is a search. The file is one of its solves.",
+        "target-risk": "This goal is a search. The file states it as one problem.",
         **_NO_FORM,
     },
-    "plan": {**{goal: {"remark": _PLANNED_SEARCH} for goal in SEARCHED_GOALS}, **_NO_FORM},
+    "plan": {
+        **dict.fromkeys(SEARCHED_GOALS, "This goal is a search, which only chose the plan's γ."),
+        **_NO_FORM,
+    },
 }
 
 
