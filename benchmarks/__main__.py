@@ -19,6 +19,7 @@ from sbdash import InputError
 # Imported when they run, so that only the contest needs the peers.
 SECTIONS = {
     "peers": "contest.run",
+    "model-files": "model_files.run",
     "curves": "curves.run",
     "fork": "fork.run",
     "cvar": "risk_terms.cvar",
