@@ -50,6 +50,13 @@ def test_a_ticker_with_a_stray_full_stop_is_not_merged_in_silence():
     assert "KO." in warnings_of(held)
 
 
+@pytest.mark.parametrize("cell", ["", "N/A", "#DIV/0!"])
+def test_one_of_a_tickers_rows_does_not_lose_its_figure_in_silence(cell):
+    held = read_holdings(f"ticker,shares\nKO,{cell}\nKO,40\nPG,12")
+    assert held.positions == {"KO": 40, "PG": 12}
+    assert "KO" in warnings_of(held) and "row 2" in warnings_of(held)
+
+
 def test_fractions_under_a_heading_in_percent_are_fractions_if_they_add_up_to_one():
     assert read_holdings("Ticker,Weight (%)\nKO,0.6\nPG,0.4").positions == {"KO": 0.6, "PG": 0.4}
 

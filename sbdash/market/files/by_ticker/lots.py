@@ -24,7 +24,9 @@ def find_lots(entries: Entries, rows: list[Row], notes: list[Message]) -> None:
         owners.append(owner)
     runs = ((owner[1], list(run)) for owner, run in groupby(rows, lambda row: owners[row.n]))
     are_dates = entries.section.kinds == Kind.DATE
-    groups = [_without_heading(entries, group) for name, group in runs if name and len(group) > 1]
+    groups = [
+        _without_heading(entries, group, notes) for name, group in runs if name and len(group) > 1
+    ]
     wholes = [_wholes(entries, group, are_dates, notes) for group in groups]
     for group, own in zip(groups, wholes, strict=True):
         # Where other positions stand above their lots, so does one whose lots do not add up.
@@ -40,7 +42,7 @@ def find_lots(entries: Entries, rows: list[Row], notes: list[Message]) -> None:
             row.role = Role.UNUSED
 
 
-def _without_heading(entries: Entries, group: list[Row]) -> list[Row]:
+def _without_heading(entries: Entries, group: list[Row], notes: list[Message]) -> list[Row]:
     """A ticker with no quantity is a heading over its lots, unless it is a lot that lacks one."""
     first, *rest = group
     if not isnan(first.quantity):
@@ -49,6 +51,10 @@ def _without_heading(entries: Entries, group: list[Row]) -> list[Row]:
     is_alike = rest[0].label == first.label and (kinds >= Kind.DATE).any()
     if is_alike or kinds[entries.column] == Kind.TEXT:
         return group
+    # Rows that name the ticker themselves, and are no dated lots, have no need of a heading.
+    if rest[0].label == first.label and Kind.DATE not in entries.section.kinds[rest[0].n]:
+        place = entries.section.where(first.n)
+        notes.append(doubt(f"{first.label} has no figure in {place}. Only its other rows count."))
     first.role = Role.HEADING
     for row in rest:
         row.label, row.role = first.label, Role.POSITION
