@@ -7,9 +7,9 @@ import pytest
 import sbdash
 from sbdash.model.covariance import FactorRisk
 from sbdash.solver.exact import search
-from tests.solver.test_against_enumeration import check, draw, draw_hard
+from tests.solver.test_against_enumeration import Mix, check, draw, draw_hard
 from tests.support.large_problems import climb, draw_large
-from tests.support.problems import best_by_enumeration, market, problem_of, utility_of
+from tests.support.problems import market, problem_of, utility_of
 
 POOR_START = {"polish": False, "agents": 1, "steps": 1}
 
@@ -147,7 +147,8 @@ def test_the_bound_is_true_for_a_rounded_covariance_as_given():
         cov = (loadings @ loadings.T).round(6)
         indefinite += np.linalg.eigvalsh(cov)[0] < -1e-8
         period = {"mu": rng.normal(0, 1e-3, 4), "cov": cov, "gamma": 1e5, "bits": 3, "unit": 0.1}
-        assert check([period], **POOR_START).utility == pytest.approx(best_by_enumeration([period]))
+        mix = Mix([period])
+    assert check(mix, **POOR_START).utility == pytest.approx(mix.best)
     assert indefinite > 10
 
 
