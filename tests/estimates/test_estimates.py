@@ -10,6 +10,7 @@ from sbdash.estimates import MODELS, Estimator, estimate_dataset
 from sbdash.market import samples
 from sbdash.market.frequency import infer_frequency, one_row_a_period
 from sbdash.market.simulated import simulated_market
+from sbdash.model.blas import steady_blas
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbdash.estimates.DataWarning")
 
@@ -95,11 +96,11 @@ def test_sliding_leaves_no_trace_of_a_wild_price_or_of_assets_that_came_and_went
     for row in range(240, 520):
         cov = sliding.at(prices.index[row]).cov.frame()
         returns = returns_of(prices.iloc[row - 230 : row + 1], 230).dropna(axis=1)
-        direct = 252 * np.cov(returns.T, aweights=weights)
+        with steady_blas(120):  # a second thread would only spin
+            direct = 252 * np.cov(returns.to_numpy().T, aweights=weights)
         sizes = np.sqrt(np.outer(direct.diagonal(), direct.diagonal()))
-        assert (np.abs(cov.loc[returns.columns, returns.columns] - direct) < 1e-13 * sizes).all(
-            None
-        )
+        slid = cov.loc[returns.columns, returns.columns].to_numpy()
+        assert (np.abs(slid - direct) < 1e-13 * sizes).all()
 
 
 def test_the_number_of_blas_threads_changes_no_bit_and_is_put_back():
