@@ -148,7 +148,7 @@ def test_the_bound_is_true_for_a_rounded_covariance_as_given():
         indefinite += np.linalg.eigvalsh(cov)[0] < -1e-8
         period = {"mu": rng.normal(0, 1e-3, 4), "cov": cov, "gamma": 1e5, "bits": 3, "unit": 0.1}
         mix = Mix([period])
-    assert check(mix, **POOR_START).utility == pytest.approx(mix.best)
+        assert check(mix, **POOR_START).utility == pytest.approx(mix.best)
     assert indefinite > 10
 
 
