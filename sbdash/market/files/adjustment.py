@@ -84,7 +84,8 @@ def _levels(
     # A return reaches back to the last price, but not over rows that were cut from the file.
     given = np.where(np.diff(steps[priced]) == np.diff(priced), growth[priced][1:], np.nan)
     extra = (given - moves * corrections)[~np.isnan(given)]
-    # Dividends only add, and add little. Returns of another horizon or unit do neither.
+    # If the returns differ from the price moves by dividends alone, they are a little higher.
+    # Returns of another horizon or in another unit are not.
     fits = not len(extra) or ((extra > -1e-3).mean() >= 0.6 and np.median(extra) < 0.05)
     if fits:
         differs = np.abs(given - moves * corrections) > _ROUNDING

@@ -79,7 +79,7 @@ class Merger:
         closes = prices.copy() if any(q.closes is not None for q in self._tables) else None
         written = 0
         for cells in self._placed(backwards=duplicates == "first"):
-            # Where a target repeats, the last assignment stands.
+            # Of several prices for one cell, NumPy keeps the last that is assigned.
             prices[cells.targets] = values = cells.values
             written += len(values)
             if closes is not None:

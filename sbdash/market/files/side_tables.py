@@ -45,7 +45,8 @@ CONTENTS: dict[TableKind, str] = {
     "universe": "a universe's members",
     "exposures": "scores",
 }
-# The first that a header has decides. A fund gives its shares too, and a statement its sectors.
+# A table's kind is that of the first of these headings that it has. The order matters, since a
+# fund's file has shares as well as weights, and a statement has sectors as well as shares.
 _SIGNS: tuple[tuple[dict[str, int], TableKind], ...] = (
     (words.WEIGHT_WORDS, "benchmark"),
     (words.SHARES_WORDS, "holdings"),
@@ -145,7 +146,8 @@ def _is_history(table: Table) -> bool:
         re.fullmatch(r"\d+[.,]\d+", ticker)
         for ticker in table.grid.distinct(table.body[:20], column)[0]
     ):
-        return True  # of an asset called Stock, or Fund
+        # These are the prices of an asset whose name is a word such as Stock or Fund.
+        return True
     if held and (not fields or any(map(words.OF_AN_ACCOUNT.search, header))):
         return False
     if _has(header, HIGH_WORDS) or (fields and not held):

@@ -32,7 +32,8 @@ def recall(symbols: Iterable[str], start: str) -> dict[str, pd.DataFrame]:
         try:
             with _path(symbol, start).open("rb") as file:
                 closes = pd.read_parquet(file)
-            if closes.attrs["fetched"] == today_in(closes.attrs["zone"]):  # or it lacks a close
+            # A history from an earlier day would lack the latest close.
+            if closes.attrs["fetched"] == today_in(closes.attrs["zone"]):
                 found[symbol] = closes
         except (OSError, ValueError, KeyError):
             continue  # absent or damaged, so it is fetched

@@ -42,7 +42,8 @@ def fetch(symbol: str, start: str) -> pd.DataFrame | Failure:
     except Exception as error:  # an odd reply can fail anywhere inside yfinance
         _log.debug("Yahoo failed for %s", symbol, exc_info=True)
         if caches.is_damage(error):
-            caches.reset(resets)  # and the next try will find them sound
+            # The next try then starts with sound caches.
+            caches.reset(resets)
         return _failure(error, replies.status)
     return closes if closes.attrs["currency"] else Failure.NO_CURRENCY
 

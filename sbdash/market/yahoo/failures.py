@@ -48,7 +48,7 @@ _RESPELLINGS = (
     (r"^(.+)\.(US|O|OQ|N)$", r"\1"),  # Stooq and Reuters
     (r"^(.+) U[SNWQ]( E[Qq]\w+)?$", r"\1"),  # Bloomberg
     (r"^([A-Z]+)[./ ]([A-CU])(\.[A-Z]+)?$", r"\1-\2\3"),  # a class of shares: BRK.B, BT.A.L
-    # Funds run a class into its symbol, and only the company tells BRKB from ABNB.
+    # Funds write BRK-B as BRKB. That looks just like ABNB, so the companies have to be listed.
     (r"^(BRK|BF|LEN|MOG|GEF|CWEN|UHAL|LGF|MKC)([ABV])$", r"\1-\2"),
 )
 

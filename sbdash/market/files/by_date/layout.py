@@ -144,7 +144,7 @@ def _ticker_column(
 
     texts = (kinds == Kind.TEXT).sum(axis=0) > (kinds == Kind.NUMBER).sum(axis=0)
     worded = [c for c in np.flatnonzero(texts)[:20].tolist() if c != dates and has_labels(c)]
-    # Among tickers along the top, ID and CODE are two more.
+    # Where tickers head the columns, ID and CODE are tickers too, and not headings for them.
     labelled = [
         column
         for column in all_labelled(header, TICKER_WORDS | {"members": 999, "constituents": 999})

@@ -29,7 +29,7 @@ def accounts_of_rows(section: Section, taken: Collection[int | None] = ()) -> li
     columns = [
         column
         for column in all_labelled(section.header, words.ACCOUNT_WORDS)
-        # Under Portfolio there may be weights.
+        # A column headed Portfolio may hold weights, and not the names of accounts.
         if column not in taken
         and not any(re.fullmatch(r"-?\d*[.,]\d+|.*%", t) for t in set(section.texts(column)))
     ]

@@ -93,7 +93,8 @@ def _entries_down(
                 found.append(entries)
             else:
                 others.append(section)
-        # Beside a real table, a title such as "Holdings, as of today" is none.
+        # Beside a table with a column of tickers, a title such as "Holdings, as of today" is not
+        # taken for another table.
         real = [e for e in found if e.section.labelled(TICKER_WORDS) is not None]
         if found:
             return real or found, others + [e.section for e in found if real and e not in real]
@@ -125,7 +126,8 @@ def entries_of(
 
 def spelled(text: str, known: Spelling) -> str:
     """A cell as a ticker. Empty if it has only marks."""
-    if text == dated.CASH:  # which is not the bank CASH
+    # Spelling ignores letter case, and would turn our word Cash into the ticker CASH.
+    if text == dated.CASH:
         return text
     text = re.sub(r"^\$(?=[A-Za-z])", "", text)
     return known.find(text) or (as_ticker(text) if re.search(r"\w", text) else "")
@@ -146,7 +148,7 @@ def _with_implied_header(section: Section, implied: Sequence[str]) -> Section:
 
 
 def _in_brackets(labels: set[str], known: Spelling) -> dict[str, str]:
-    """The tickers of a column such as "Apple (AAPL)". One "(A)" or "(ADR)" among names is none."""
+    """The tickers of a column such as "Apple (AAPL)". A lone "(A)" or "(ADR)" is not one."""
     # Japanese brokers put the code first, as in 7203 トヨタ自動車.
     pattern = r".+ ?\(([A-Z][\w.:/-]*|\d{4})\)|(\d{3}[\dA-Z]) [^ -~].*"
     found = (re.fullmatch(pattern, text) for text in labels)
@@ -184,7 +186,8 @@ def _in_table(entries: Entries) -> np.ndarray:
     last = np.flatnonzero(has_entry).max(initial=len(cells))
     footnote = prose & ~has_entry & (np.arange(len(cells)) > last)
     own = sound & ~footnote & ((cells > 1) | symbol)
-    # Whatever may be money stays, to be read or else named. A notice has figures too, by chance.
+    # Keep any row that may hold money, so that it is either read or named in a warning. A figure
+    # within a sentence is not enough, as notices have those too.
     worth = [figures[:, c] for c in all_labelled(section.header, words.VALUE_WORDS)]
     cash = where(words.CASH.fullmatch)
     sentence = prose | where(lambda text: len(text.split()) > 4, section.texts(0))
@@ -289,7 +292,7 @@ def _in_two_columns(
         top = section.grid.line(section.rows[0])
         if key(top[tickers]) in TICKER_WORDS and section.kinds[0, column] == Kind.TEXT:
             section = section.headed_by(0)
-    # A header that says what the column is rules out that it is what is wanted.
+    # A column whose heading names something else cannot be the one that is wanted.
     if not len(section.rows) or (
         section.header and key(section.header[column]) in words.HEADER_WORDS
     ):

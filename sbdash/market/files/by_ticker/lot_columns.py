@@ -32,7 +32,7 @@ def acquired_column(section: Section, options: ReadOptions) -> int | None:
         return pointed_column(section.grid, section.header, "date_column", options)
     keys, dated = [key(heading) for heading in section.header], section.columns_of(Kind.DATE)
     for column in all_labelled(section.header, words.ACQUIRED_WORDS):
-        # Open may head prices, and Purchased a quantity.
+        # The heading is not enough: Open may stand over prices, and Purchased over a quantity.
         if column in dated or re.search("date|datum|acquired|日", keys[column]):
             return column
     if "date" not in keys or not (

@@ -29,7 +29,8 @@ def find_lots(entries: Entries, rows: list[Row], notes: list[Message]) -> None:
     ]
     wholes = [_wholes(entries, group, are_dates, notes) for group in groups]
     for group, own in zip(groups, wholes, strict=True):
-        # Where other positions stand above their lots, so does one whose lots do not add up.
+        # If other positions have a row above their lots, this first row is the position too, even
+        # though its lots do not add up to it.
         if not own and any(wholes) and _lacks_a_date(group[0], group[1:], are_dates):
             own = group[:1]
         if own:

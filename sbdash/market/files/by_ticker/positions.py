@@ -134,7 +134,8 @@ def _role(
         own = (other for other in rows[: row.n] if other.account == row.account)
         if is_cash and all(other.role is not Role.CASH for other in own):
             return Role.CASH
-        # Total SE and Total Bond Market are held, in a number that is the sum of nothing above.
+        # Total SE and Total Bond Market are real holdings. Unlike a total, their quantity is not
+        # the sum of the rows above.
         above = [other.quantity for other in rows[: row.n] if other.role is Role.POSITION]
         if words.SUMMARY_ROW.fullmatch(row.label):  # Its price may be the sum of the prices.
             worth = np.isclose(row.quantity * row.price, row.value, rtol=SAME_SUM)

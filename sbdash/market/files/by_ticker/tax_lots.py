@@ -95,7 +95,8 @@ class Lots:
             elif not isclose(sum(own), shares, abs_tol=_SAME_SHARES * len(own)):
                 sums = f"{figure(shares)} shares, but lots of {figure(sum(own))}"
                 self.faults[owner] = f"{ticker} has {sums}"
-            elif not isclose(sum(own), shares, rel_tol=1e-12):  # The largest takes the rounding.
+            elif not isclose(sum(own), shares, rel_tol=1e-12):
+                # The statement rounded its shares, so the largest lot makes up the difference.
                 lots, at = self.found[owner], int(np.argmax(np.abs(own)))
                 lots[at] = lots[at]._replace(shares=round(own[at] + shares - sum(own), 10))
         for owner in self.found.keys() - positions.keys():

@@ -19,7 +19,8 @@ from sbdash.market.files.wording import empty
 # The rarer in ordinary text, the more a separator is believed: 12,5;13,5 has two cells.
 _SEPARATORS = "\t;|,"
 _BETWEEN_CELLS = "\x1f"
-_WHOLE = re.compile(r'"[^"]*"|(?<=,)(19|20)\d{6};\d{6}(?=,|$)')  # quotes, or a day;time
+# Separators do not count within quotes, or within a date and time such as 20240131;160000.
+_WHOLE = re.compile(r'"[^"]*"|(?<=,)(19|20)\d{6};\d{6}(?=,|$)')
 _SENTENCE = re.compile(r"^[^\t;|,]*( [a-z]+){3}[^\t;|]*$")
 _SAMPLE_LINES = 300
 _LINES_IN_A_CELL = 20

@@ -68,8 +68,9 @@ def _with_plain_directory(data: bytes) -> bytes:
     found = next(at for at in entries if data.startswith(names, at))
     mended = bytearray(data)
     mended[root + _ENTRY : root + 2 * _ENTRY] = data[found : found + _ENTRY]
-    struct.pack_into("<i", mended, root + 76, 1)  # the root's child
-    struct.pack_into("<Biii", mended, root + _ENTRY + 67, 1, -1, -1, -1)  # which has no relatives
+    # Make the copied entry the only child of the directory's root, with no siblings or children.
+    struct.pack_into("<i", mended, root + 76, 1)
+    struct.pack_into("<Biii", mended, root + _ENTRY + 67, 1, -1, -1, -1)
     return bytes(mended)
 
 

@@ -172,7 +172,8 @@ def _alike(
             return False
     if len(set(map(key, labels))) == 1:
         return True
-    # Blocks repeat their fields. One table's Open, End date and Close do not.
+    # Tables side by side repeat their headings. One table with two columns of dates, such as Open,
+    # End date and Close, does not.
     headings = [(sampled.texts(c, Kind.TEXT) or [""])[-1] for span in spans for c in span]
     fields = [key(heading) for heading in headings if field_of(heading)]
     return not names_fields(headings) or len(set(fields)) < len(fields)

@@ -153,7 +153,7 @@ def _without_counters(table: Table) -> list[int]:
             values = read_numbers(table.grid, table.body[:500], [column]).values.ravel()
             counts_up = values[0] <= 1 and (np.diff(values) == 1).all()
             outside = column < table.date_column or table.grid.separator is None
-            # An index that was filtered or sorted no longer counts, but is still whole.
+            # Once filtered or sorted, pandas' row numbers no longer count up, but are still whole.
             if counts_up or (header and not labels and outside and (values % 1 == 0).all()):
                 columns = [other for other in columns if other != column]
     return columns
@@ -206,7 +206,8 @@ def _best_fields(
         # A field that comes twice is read twice, so that differing prices are noticed.
         repeats = [n for n in own if fields[n] == fields[own[best]]]
         picks += [(asset, n, None if close is None else own[close]) for n in repeats]
-    # Unrecognised columns beside named assets fall to the file's name, and are no loss.
+    # Columns that name no asset are put under the file's name. Beside columns that do name theirs,
+    # leaving those out is no error.
     refused = [refusal for asset, refusal in refusals if not picks or looks_like_ticker(asset)]
     if refused and (not picks or any(map(field_of, refused[0].choices))):
         raise refused[0]
