@@ -14,6 +14,7 @@ class Ceiling:
     remedy: str
 
     def check(self, size: float, *, field: str | None = None) -> None:
+        """Raise `InputError` if the size is past the limit."""
         if size > self.most:
             raise InputError(
                 f"The limit is {self.most:,} {self.what}, and this has {size:,.0f}. {self.remedy}",

@@ -28,6 +28,7 @@ class Flag:
 
     @property
     def spelling(self) -> str:
+        """The flag as it is typed."""
         return self.spelled or f"--{self.name.replace('_', '-')}"
 
 

@@ -61,6 +61,7 @@ class Dataset:
 
     @property
     def tickers(self) -> pd.Index:
+        """Every asset, in the order of the prices or of μ."""
         if self.moments is not None:
             return self.moments.mu.index
         assert self.prices is not None
@@ -122,6 +123,7 @@ class Entry:
 
     @classmethod
     def of(cls, dataset: Dataset) -> "Entry":
+        """Describe a dataset that is already loaded."""
         dates = dataset.dates
         first, last = (f"{dates[end]:%Y-%m-%d}" if len(dates) else None for end in (0, -1))
         size = len(dataset.tickers)

@@ -44,6 +44,7 @@ class DatedTable:
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
+        """The dates that have rows, rising."""
         return pd.DatetimeIndex(self.frame["date"].unique())
 
     @cached_property

@@ -32,10 +32,12 @@ class Spelling:
             self.add(ticker)
 
     def add(self, ticker: str) -> None:
+        """Make one more ticker known."""
         for tickers, form in zip(self._by_form, _forms(ticker), strict=True):
             tickers[form] = ticker if tickers.get(form, ticker) == ticker else None
 
     def find(self, text: str) -> str | None:
+        """Return the known ticker that a text means, or None."""
         (exact, folded, plain), forms = self._by_form, _forms(text)
         return exact.get(forms[0]) or folded.get(forms[1]) or plain.get(forms[2])
 

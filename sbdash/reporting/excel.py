@@ -36,6 +36,7 @@ class Writer:
         self._styles: dict[tuple[Any, ...], Any] = {}
 
     def style(self, **look: Any) -> Any:
+        """Return the workbook's format for this look, which is made only once."""
         if (key := tuple(look.items())) not in self._styles:
             self._styles[key] = self.book.add_format(look)
         return self._styles[key]
@@ -51,6 +52,7 @@ class Writer:
         sheet.freeze_panes(1, 1)
 
     def table(self, sheet: Any, top: int, table: pd.DataFrame) -> None:
+        """Write a table into a sheet, with its header in row `top`."""
         date_style = self.style(num_format="yyyy-mm-dd", align="left")
         for column, (label, values) in enumerate(_columns(table)):
             # The indent parts a text from the number to its left.

@@ -32,6 +32,7 @@ class Frontier(SolvedFrontier, Worded):
     """`portfolios` also has a `verdict`."""
 
     def pick_label(self, goal: str) -> str:
+        """Return what this goal's pick is called."""
         if goal in _PICKS:
             return _PICKS[goal]
         whose = "equal weight's " * (self.settings.target_volatility is None)
@@ -58,6 +59,7 @@ class Frontier(SolvedFrontier, Worded):
 
     @property
     def alternatives(self) -> pd.DataFrame:
+        """The estimates of the holdings, equal weight and the benchmark, where they apply."""
         rows = {name: getattr(self, name) for name in ("current", "equal_weight", "benchmark")}
         return equal_weight_once(statistics_table(rows, "portfolio"), self).drop(columns="utility")
 

@@ -48,6 +48,7 @@ class Growth(_Stored):
         return self
 
     def series(self) -> pd.Series:
+        """Return the values by date."""
         return pd.Series(self.values, pd.DatetimeIndex(self.dates))
 
 
@@ -67,10 +68,12 @@ class Pin(_Stored):
 
     @cached_property
     def origin(self) -> Run:
+        """The run that gave this result, with its settings migrated."""
         return read_run(json.dumps(self.run).encode())
 
     @property
     def label(self) -> str:
+        """The name, marked if the data were simulated."""
         return self.name + " (simulated)" * (self.run["data"].get("simulated") is True)
 
     @model_validator(mode="after")

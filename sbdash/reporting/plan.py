@@ -14,13 +14,16 @@ class Plan(SolvedPlan, Worded):
 
     @property
     def verdict(self) -> str:
+        """Such as "proven optimal" or "within 0.03% of optimal"."""
         return verdicts.verdict(self.optimality)
 
     @property
     def credit(self) -> str:
+        """What the polish and the proof added to SB's answer."""
         return verdicts.credit(self.report, ObjectiveDisplay.of_utility(self.settings))
 
     def blocks(self) -> list[display.Block]:
+        """The result for a person, in reading order."""
         span = f"{self.settings.periods} × one {self.settings.every}"
         weights = self.weights.rename({0: "now"}).T.rename_axis(index="ticker", columns=None)
         gains = (

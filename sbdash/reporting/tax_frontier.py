@@ -16,6 +16,7 @@ class TaxFrontier(SolvedTaxFrontier, Worded):
 
     @property
     def measure_name(self) -> str:
+        """The measure of closeness in words: drift or tracking error."""
         return self.measure.replace("_", " ")
 
     @property
@@ -25,6 +26,7 @@ class TaxFrontier(SolvedTaxFrontier, Worded):
 
     @property
     def outcome(self) -> str:
+        """The two ends of the frontier beside today's holdings, in sentences."""
         closest, cheapest = (
             f"{row[self.measure]:.2%} for {money(row['tax'], self.currency)}".replace("-", "−")
             for _, row in self.portfolios.iloc[[0, -1]].iterrows()

@@ -47,6 +47,7 @@ class FieldType:
         raise NotImplementedError
 
     def shown(self, value: Any) -> str:
+        """Write a value as the analyst would."""
         return str(value)
 
     def check(self, value: Any, field: str, subject: str) -> None:
@@ -71,6 +72,7 @@ class Number(FieldType):
         return Annotated[float, bounds, Field(le=self.high), BeforeValidator(self.read)]
 
     def read(self, value: Any) -> Any:
+        """Turn a typed text into its number. Other values are left for pydantic to check."""
         if isinstance(value, bool):
             raise ValueError("a number is needed")
         if not isinstance(value, str):

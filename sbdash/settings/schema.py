@@ -77,6 +77,7 @@ class Settings(Declarations):
         return list(self.exposure_limits if isinstance(self.exposures, str) else self.exposures)
 
     def solver_options(self, *, trace: bool = False, parallel: bool = True) -> Options:
+        """Return the settings that steer the solver, in its own form."""
         return Options(
             engine=self.engine,
             seed=self.seed,

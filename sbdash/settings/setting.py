@@ -84,6 +84,7 @@ class Setting:
 
     @property
     def condition(self) -> Condition:
+        """When the setting plays a part: on its section's pages, where it `applies`."""
         return when(page=self.section.pages) & self.applies
 
     def __get_pydantic_core_schema__(self, _: Any, handler: GetCoreSchemaHandler) -> Any:

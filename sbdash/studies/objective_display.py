@@ -25,12 +25,14 @@ class ObjectiveDisplay(NamedTuple):
 
     @classmethod
     def of_utility(cls, settings: Settings) -> Self:
+        """Show the utility as itself, whatever the goal."""
         is_rate = settings.sizing != "paper" or settings.goal not in GAMMA_GOALS
         is_near_zero = settings.taxable or settings.goal in ("target", "track")
         return cls(is_rate=is_rate, is_near_zero=is_rate and is_near_zero)
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
+        """Show the goal's risk where nothing else is in the utility, and otherwise the utility."""
         costs = (settings.cost_bps, settings.quadratic_cost, settings.fee, settings.borrow_bps)
         if (
             settings.goal not in _RISKS
@@ -42,6 +44,7 @@ class ObjectiveDisplay(NamedTuple):
         return cls(_RISKS[settings.goal], True)
 
     def value(self, utility: float) -> float:
+        """Convert a utility to the figure that is shown."""
         if self.name == "CVaR":
             return -utility / CVAR_WEIGHT
         return utility if self.name == "utility" else sqrt(max(-2 * utility / RISK_ONLY_GAMMA, 0))

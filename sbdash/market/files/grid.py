@@ -40,13 +40,16 @@ class Grid:
 
     @property
     def height(self) -> int:
+        """The number of rows."""
         return self.places.shape[0]
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return self.places.shape[1]
 
     def transpose(self) -> "Grid":
+        """Return the grid with its rows as columns."""
         typed = None if self.typed is None else self.typed.T
         return replace(self, places=self.places.T, typed=typed, transposed=not self.transposed)
 
@@ -80,6 +83,7 @@ class Grid:
         return pc.ascii_trim_whitespace(self.pool.take(_block(self.places, rows, columns)[only]))
 
     def stored_numbers(self, rows: Positions, columns: Positions) -> np.ndarray | None:
+        """Return this block of `typed`, or None if the format stores only text."""
         return None if self.typed is None else _block(self.typed, rows, columns)
 
     def text(self, rows: Positions, columns: Positions) -> pa.Array:
@@ -94,13 +98,16 @@ class Grid:
         return pc.if_else(np.isnan(numbers), text, written)
 
     def line(self, row: int) -> list[str]:
+        """Return one row's cleaned texts."""
         return self.lines([row])[0]
 
     def lines(self, rows: Positions) -> list[list[str]]:
+        """Return these rows' cleaned texts."""
         texts = [clean(text) for text in self.text(rows, np.arange(self.width)).to_pylist()]
         return [texts[start : start + self.width] for start in range(0, len(texts), self.width)]
 
     def cell(self, row: int, column: int) -> str:
+        """Return one cell's cleaned text."""
         return clean(self.text([row], [column])[0].as_py())
 
     def distinct(self, rows: Positions, column: int) -> tuple[list[str], np.ndarray]:

@@ -71,6 +71,7 @@ class Merger:
         ceilings.CELLS.check(len(self._days) * len(self._names), field="file")
 
     def name_of(self, ticker: str) -> str:
+        """Return the spelling that a table's ticker has in the joined table."""
         return self._names[self._positions[ticker]]
 
     def merged(self, duplicates: Duplicates | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:

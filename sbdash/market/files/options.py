@@ -58,6 +58,7 @@ class ReadOptions:
 
     @classmethod
     def among(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        """Take the reading options from a mapping that may hold other things too."""
         return cls(**{option.name: given.get(option.name) for option in fields(cls)})
 
     @property

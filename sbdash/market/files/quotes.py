@@ -41,18 +41,23 @@ class Quotes:
 
     @property
     def owners(self) -> np.ndarray:
+        """Each cell's position in `tickers`."""
         return self.selection.cell_owners
 
     def text(self, row: int, column: int) -> str:
+        """Return a figure as the file writes it."""
         return self.grid.cell(*self._place(row, column))
 
     def ticker(self, row: int, column: int) -> str:
+        """Return the ticker that a figure belongs to."""
         return self.tickers[self.owners[row, column]]
 
     def locate(self, row: int, column: int) -> str:
+        """Say in which file, and where in it, a figure is."""
         return f"{self.grid.name}, {self.grid.locate(*self._place(row, column))}"
 
     def when(self, row: int, column: int) -> str:
+        """Give a figure's date and its place, for a message."""
         return f"on {self.days[row]} ({self.locate(row, column)})"
 
     def _place(self, row: int, column: int) -> tuple[int, int]:

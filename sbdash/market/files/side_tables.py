@@ -87,10 +87,12 @@ class SideTable:
 
     @property
     def name(self) -> str:
+        """The file's name, with the sheet if there is one."""
         return f"{self.source.name} (sheet {self.sheet})" if self.sheet else self.source.name
 
     @property
     def described(self) -> str:
+        """The name and what the table lists, for a message."""
         return f"{self.name}, which lists {CONTENTS[self.kind]}"
 
 

@@ -22,6 +22,7 @@ class Source:
 
     @classmethod
     def from_path(cls, path: str | os.PathLike[str]) -> "Source":
+        """Read a file, or raise `InputError` with the cause."""
         file = Path(path)
         try:
             size = file.stat().st_size
@@ -36,6 +37,7 @@ class Source:
 
     @classmethod
     def from_text(cls, text: str, name: str = "The pasted table") -> "Source":
+        """Wrap typed or pasted text. Messages call it by `name`."""
         return cls(name, text.encode(errors="replace"))
 
     @property

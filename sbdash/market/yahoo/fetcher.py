@@ -38,6 +38,7 @@ class Fetcher:
         self._fraction = 0.0
 
     def fetch(self, symbols: Sequence[str]) -> dict[str, Outcome]:
+        """Return each symbol's closes, or why they did not arrive."""
         wanted = [symbol for symbol in dict.fromkeys(symbols) if symbol not in self._outcomes]
         if self._resume:
             self._outcomes |= arrivals.recall(wanted, self._start)

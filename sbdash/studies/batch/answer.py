@@ -38,6 +38,7 @@ class Answer:
 
     @classmethod
     def of(cls, decision: Decision, messages: Iterable[Message]) -> Self:
+        """Keep the orders and figures of a decision."""
         (trades,), date = decision.trades, decision.book.snapshot.date
         return cls(
             figures=_figures(decision),
@@ -62,6 +63,7 @@ class Answer:
 
     @classmethod
     def from_json(cls, sent: dict[str, Any]) -> Self:
+        """Read what `as_json` gave."""
         if sent["error"]:
             return cls(**sent)
         status, value, bound = sent["optimality"]

@@ -22,6 +22,7 @@ class Board:
 
     @property
     def waiting(self) -> int:
+        """How many accounts nobody has taken."""
         return len(self._waiting)
 
     @property
@@ -44,6 +45,7 @@ class Board:
                 self._changed.notify_all()
 
     def close(self) -> None:
+        """Lend no more tasks, and wake all who wait for one."""
         with self._changed:
             self._closed = True
             self._changed.notify_all()

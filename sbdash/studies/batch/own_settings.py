@@ -64,9 +64,11 @@ class Shelf:
 
     @property
     def names(self) -> list[str]:
+        """The models' names, as they were given."""
         return [name for name, *_ in self._models.values()]
 
     def unused(self) -> list[str]:
+        """Return the models that no cell has named."""
         return [name for name in self.names if name.casefold() not in self.used]
 
     def model(self, text: str) -> tuple[Source, ReadOptions] | None:
@@ -79,6 +81,7 @@ class Shelf:
         return None
 
     def table(self, text: str) -> tuple[Source, ReadOptions] | None:
+        """Return the model of this name, or else the file, with the options to read it by."""
         if model := self.model(text):
             return model
         source = self._open_file(text)

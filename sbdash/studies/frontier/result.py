@@ -19,6 +19,7 @@ class Pick:
 
     @property
     def solved(self) -> Decision | None:
+        """The decision, or None if the goal could not be met."""
         return self.outcome if isinstance(self.outcome, Decision) else None
 
 
@@ -40,6 +41,7 @@ class SolvedFrontier(OneDateResult):
 
     @property
     def swept(self) -> Settings:
+        """The settings that every swept portfolio shares, but for γ."""
         return self.formulation.mandate.settings
 
     @property

@@ -27,10 +27,12 @@ class SolvedPlan(OneDateResult):
     optimality: Optimality
 
     def gain_over(self, baseline: str) -> float:
+        """Return by how much the plan's utility exceeds that of `AT_ONCE` or `NO_TRADES`."""
         return float(self.utility[PLAN].iloc[-1] - self.utility[baseline].iloc[-1])
 
     @property
     def fees(self) -> float:
+        """The trading costs of all the periods, in money."""
         return sum(trades.fees for trades in self.trades)
 
     @property

@@ -61,6 +61,7 @@ class RowReader:
         self.percent = self.are_sizes = False
 
     def frame(self) -> pd.DataFrame:
+        """Return the rows in the form that a `DatedTable` takes."""
         frame = self._wide() if self.layout.ticker_column is None else self._long()
         if frame.empty:
             raise InputError(

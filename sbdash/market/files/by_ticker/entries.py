@@ -50,19 +50,24 @@ class Entries:
 
     @property
     def heading(self) -> str:
+        """The column's heading, or "" if the table has no header."""
         return self.section.header[self.column] if self.section.header else ""
 
     @property
     def headed_percent(self) -> bool:
+        """Whether the heading says that the column is in percent."""
         return is_percent(self.heading)
 
     def is_headed(self, words: dict[str, int]) -> bool:
+        """Whether the heading matches one of these words."""
         return bool(all_labelled([self.heading], words))
 
     def beside(self, column: int) -> "Entries":
+        """Return another column of the same rows."""
         return replace(self, column=column)
 
     def only(self, kept: Sequence[bool] | np.ndarray) -> "Entries":
+        """Return the rows that are `kept`, as a table of their own."""
         positions = np.flatnonzero(kept)
         return replace(self.part(positions.tolist()), section=self.section.only(positions))
 
@@ -89,6 +94,7 @@ class Entries:
         return self.only([bool(t) and not self.is_summary(n) for n, t in enumerate(self.tickers)])
 
     def names(self) -> list[str]:
+        """Return each row's company name, or "" where it has none."""
         columns = all_labelled(self.section.header, NAME_WORDS)
         return self.section.texts(next((c for c in columns if c != self.ticker_column), None))
 
@@ -104,6 +110,7 @@ class Entries:
         return numbers
 
     def error(self, n: int, remedy: str) -> InputError:
+        """Return an error that quotes row `n`'s cell and gives its place."""
         text = self.section.texts(self.column)[n]
         return InputError(
             f"{self.tickers[n] or 'A row'} has {quoted(text) if text else 'nothing'} "

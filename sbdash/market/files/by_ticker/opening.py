@@ -84,6 +84,7 @@ class Parts:
         self._shared_cash = with_cash_outside(None, self._others.get("", []), options, [])
 
     def of(self, name: str, notes: list[Message]) -> Statement:
+        """Return the part of the statement that is one account's."""
         if len(self.names) == 1:
             return self._whole
         if self._shared_cash and name not in self._others:

@@ -78,6 +78,7 @@ class Section:
         return Numbers(read.values[own, 0], read.forms[own, 0], read.percent[own, 0])
 
     def labelled(self, words: dict[str, int]) -> int | None:
+        """Return the column whose heading matches these words best, if any matches."""
         return best_labelled(self.header, words)
 
     @property
@@ -88,12 +89,15 @@ class Section:
         return max(alike, key=lambda c: names_a_currency(self.header[c]), default=None)
 
     def columns_of(self, kind: Kind) -> list[int]:
+        """Return the columns that have at least one cell of this kind."""
         return np.flatnonzero((self.kinds == kind).any(axis=0)).tolist()
 
     def only(self, kept: np.ndarray) -> "Section":
+        """Return the section with only the `kept` rows."""
         return replace(self, rows=self.rows[kept], kinds=self.kinds[kept])
 
     def part(self, positions: list[int]) -> "Section":
+        """Return some rows, whose figures are still read as the whole table writes them."""
         return replace(self.only(np.array(positions, int)), whole=self.whole or self)
 
     def question(self, message: str, option: str, last: int = 0) -> QuestionError:
@@ -112,10 +116,12 @@ class Section:
         return replace(body, header=self.grid.line(row), header_row=row)
 
     def where(self, n: int) -> str:
+        """Say where in the file the section's row `n` is."""
         return self.grid.locate(self.rows[n], 0)
 
     @property
     def place(self) -> str:
+        """The file, and the row at which the section starts."""
         return f"{self.grid.name}, {self.grid.locate(max(self.header_row, self.rows[0] - 1, 0), 0)}"
 
 

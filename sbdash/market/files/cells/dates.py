@@ -25,9 +25,11 @@ class DateColumn:
     locate: Callable[[int], str]
 
     def example(self, position: int) -> str:
+        """Quote one date with its place, for a message."""
         return f"{quoted(self.texts[position])} ({self.locate(position)})"
 
     def read_as(self, order: str) -> np.ndarray:
+        """Return the days that the dates mean under this order, such as day first."""
         ordinals = np.array([stamp.days[order].toordinal() for stamp in self.stamps])
         return (ordinals - date(1970, 1, 1).toordinal()).astype("datetime64[D]")
 

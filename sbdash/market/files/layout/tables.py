@@ -67,6 +67,7 @@ class Table:
 
     @cached_property
     def text_columns(self) -> list[int]:
+        """The columns that hold mostly text or dates."""
         texts = np.isin(self._kinds, (Kind.TEXT, Kind.DATE)).sum(axis=0)
         return self.columns[texts > 4 * (self._kinds == Kind.NUMBER).sum(axis=0)].tolist()
 
