@@ -14,15 +14,12 @@
       focused === null ? "" : `${row} { background: var(--accent-wash); font-weight: 600 }`;
   }
 
-  sbdash.pickTicker = () => {
-    const [{ prop_id: source, value }] = dash_clientside.callback_context.triggered;
-    const ticker = value?.points[0].id ?? value?.points[0].customdata;
-    if (typeof ticker !== "string") return;
+  document.addEventListener("sbdash:picked", ({ target, detail }) => {
+    const ticker = detail.id ?? detail.customdata;
+    if (!(target.id in painters) || typeof ticker !== "string") return;
     toggleFocus(ticker);
     if (focused !== null) sbdash.setProps("allocate-holdings", { scrollTo: { rowId: focused } });
-    // Dash would not report a second click on the same point.
-    sbdash.setProps(source.split(".")[0], { clickData: null });
-  };
+  });
 
   function pickRow({ target }) {
     const row = target.closest("#allocate-holdings [row-id]");

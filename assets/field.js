@@ -20,15 +20,6 @@
     return typeof value === "number" && factor !== 1 ? Number((value * factor).toPrecision(12)) : value;
   };
 
-  const firstOutcome = new Promise((resolve) => {
-    const observer = new MutationObserver(() => {
-      if (!document.querySelector(".page:is([data-state=fresh], [data-state=failed])")) return;
-      observer.disconnect();
-      resolve();
-    });
-    observer.observe(document.body, { subtree: true, attributeFilter: ["data-state"] });
-  });
-
   // A setting with a variant has two fields, and one of them is in place at a time.
   const isPlaced = ({ name, variant = false }) =>
     (Boolean(sbdash.settings) && sbdash.isVaried(name)) === variant;
@@ -45,15 +36,11 @@
     const value = sbdash.useSetting(name);
     const error = useWatched(() => sbdash.errorOf(name));
     const shown = useWatched(() => sbdash.showsField(field));
-    const known = useWatched(() => Boolean(sbdash.settings));
     const tables = useWatched(() => sbdash.dataset?.tables);
-    const [box, message] = [React.useRef(), React.useRef()];
-    // Most controls start folded away, and need not delay the first result.
-    const [awake, setAwake] = React.useState(false);
-    React.useEffect(() => {
-      if (known && box.current.offsetParent && !box.current.closest("details:not([open])")) setAwake(true);
-    }, [known, shown, field.unfolded]);
-    React.useEffect(() => void firstOutcome.then(() => sbdash.whenIdle(() => setAwake(true), 2000)), []);
+    const message = React.useRef();
+    // Most controls are never unfolded, and drawing them all takes longer than the first result.
+    const wasSeen = React.useRef(false);
+    const awake = (wasSeen.current ||= shown && (!field.foldedAway || Boolean(field.eager)));
     React.useEffect(() => {
       message.current?.closest("details")?.setAttribute("open", "");
       message.current?.scrollIntoView({ block: "nearest" });
@@ -91,8 +78,9 @@
     const className = `field${error ? " invalid" : ""}${half ? " half" : ""}`;
     return h(
       "div",
-      { ref: box, className, hidden: !shown, "data-field": name },
+      { className, hidden: !shown, "data-field": name },
       control && awake && !isDated && h(window[control.namespace][control.type], props),
+      !awake && label, // for the browser's own search, which opens the fold
       awake && dated.length > 0 && h(MantineCore.Select, datedChoice),
       field.children,
       hint && h("p", { id: hintId, className: tip ? "tooltip" : "hint", hidden: tip }, hint),

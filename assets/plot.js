@@ -23,15 +23,17 @@
     return copy;
   }
 
-  function draw(plot, figure, onClick) {
+  function draw(plot, figure) {
     if (!window.Plotly) return void (plot.textContent = NOT_LOADED);
     const isNew = !plot.data;
     const width = plot.clientWidth;
     plot.refit = (to) =>
-      figure.layout.meta?.narrow && isNarrow(to) !== isNarrow(width) && draw(plot, figure, onClick);
+      figure.layout.meta?.narrow && isNarrow(to) !== isNarrow(width) && draw(plot, figure);
     Plotly.react(plot, figure.data, fitted(figure.layout, width), CONFIG);
     if (!isNew) return;
-    plot.on("plotly_click", ({ points }) => onClick(points));
+    plot.on("plotly_click", ({ points: [detail] }) =>
+      plot.parentNode.dispatchEvent(new CustomEvent("sbdash:picked", { bubbles: true, detail })),
+    );
     plot.dispatchEvent(new Event("sbdash:drawn", { bubbles: true }));
   }
 
@@ -50,15 +52,13 @@
     };
   }
 
-  sbdash.Plot = function ({ id, figure, height, setProps }) {
+  sbdash.Plot = function ({ id, figure, height }) {
     const plot = React.useRef();
     React.useEffect(() => followWidth(plot.current), []);
     React.useEffect(() => {
       if (!figure) return undefined;
       let isCurrent = true;
-      const onClick = (points) =>
-        setProps({ clickData: { points: points.map(({ id, customdata }) => ({ id, customdata })) } });
-      loaded.then(() => isCurrent && draw(plot.current, figure, onClick));
+      loaded.then(() => isCurrent && draw(plot.current, figure));
       return () => (isCurrent = false);
     }, [figure]);
     const style = { height };

@@ -15,10 +15,11 @@
     React.useEffect(() => {
       if (isCalledFor) fold.current.open = true;
     }, [isCalledFor]);
+    const foldedAway = folded && !unfolded;
     const body = h(
       "div",
       { className: "fields" },
-      fields.map((field, at) => h(sbdash.Field, { ...field, key: at, spacious: folded, unfolded })),
+      fields.map((field, at) => h(sbdash.Field, { ...field, key: at, spacious: folded, foldedAway })),
       children,
     );
     if (!folded) return h("div", { id: `${name}-group`, className: "group", hidden }, body);

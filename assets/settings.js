@@ -2,11 +2,12 @@
 (function (sbdash) {
   const LINK_DELAY_MS = 500; // so that writing the link never competes with a solve
   let linkTimer;
+  let stored = null; // the settings that callbacks read
   let asked = null; // the settings whose link the server was last asked for
   let linked = null; // those of `sbdash.link`
   let beforeExample = null; // the user's own dataset, while an example has left it
 
-  const setProps = (sbdash.setProps = (id, props) => dash_clientside.set_props(id, props));
+  const setProps = (id, props) => sbdash.setProps(id, props);
   const same = (sbdash.same = (a, b) => a === b || JSON.stringify(a) === JSON.stringify(b));
 
   // A reload keeps the choices themselves: the address may lag them, and has only one page's.
@@ -83,9 +84,13 @@
     sbdash.reviewAlerts();
     sbdash.notify();
     // Each write to a store has Dash render the page, which would slow a drag.
-    if (!sbdash.dragging) setProps("settings", { data: settings });
+    if (!sbdash.dragging) store();
     clearTimeout(linkTimer);
     linkTimer = setTimeout(askForLink, LINK_DELAY_MS);
+  }
+
+  function store() {
+    if (stored !== sbdash.settings) setProps("settings", { data: (stored = sbdash.settings) });
   }
 
   function askForDataset() {
@@ -93,8 +98,8 @@
   }
 
   function askForLink() {
-    setProps("settings", { data: sbdash.settings });
-    setProps("link-request", { data: (asked = sbdash.settings) });
+    store();
+    if (linked !== sbdash.settings) setProps("link-request", { data: (asked = sbdash.settings) });
   }
 
   // `tidied` has what was typed and what the server made of it, such as a day for a year.
@@ -134,6 +139,6 @@
   addEventListener("sbdash:reconnected", () => {
     if (!sbdash.settings) return sbdash.readLink();
     if (sbdash.dataset?.key !== sbdash.settings.dataset) askForDataset();
-    if (linked !== sbdash.settings) askForLink();
+    askForLink();
   });
 })((window.sbdash ??= {}));

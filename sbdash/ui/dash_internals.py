@@ -10,7 +10,7 @@ from contextvars import Context
 from typing import Any
 
 import flask
-from dash import Output, no_update
+from dash import Dash, Output, no_update
 from dash._callback import _read_request_handles
 from dash._callback_context import context_value
 from dash._grouping import map_grouping
@@ -31,6 +31,12 @@ _UNUSED = re.compile(r'<script src="[^"]*/dash/(deps/polyfill|dash_table/)[^"]*"
 def without_unused_scripts(tags: str) -> str:
     """Dash's script tags, less those that no page of ours needs."""
     return _UNUSED.sub("", tags)
+
+
+def names_in_callbacks(app: Dash) -> set[str]:
+    """Every word in the app's callbacks, among which are the ids of all that they read or write."""
+    jobs = [callback.get("background") for callback in app.callback_map.values()]
+    return set(re.findall(r"[\w-]+", repr([app._callback_list, jobs])))
 
 
 class Widget(Component):

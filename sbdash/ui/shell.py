@@ -9,38 +9,14 @@ from dash.development.base_component import Component
 from sbdash.ui import help_pages, state, theme
 from sbdash.ui.browser import in_browser
 from sbdash.ui.controls import examples, imports, sidebar, tickers, typed_dates
+from sbdash.ui.dash_internals import names_in_callbacks
 from sbdash.ui.markup import attributes, when
 from sbdash.ui.parts.glossary import term
 from sbdash.ui.parts.page import Page
+from sbdash.ui.unwired import set_apart
 
 
 def install(app: Dash, pages: Sequence[Page]) -> None:
-    frame = html.Div([_sidebar(pages), _main(pages)], className="frame")
-    setup = {
-        **state.declarations(),
-        "pages": {
-            page.name: {
-                "title": page.title,
-                "body": list(page.body),
-                "settings": state.settings_on(page.name),
-                "own": dict(page.own_settings),
-            }
-            for page in pages
-        },
-    }
-    visits = [dcc.Store(f"{page.name}-visited") for page in pages]
-    app.layout = dmc.MantineProvider(
-        [
-            _header(pages),
-            frame,
-            dcc.Store("setup", data=setup),
-            imports.layout(),
-            *visits,
-            *state.layout(),
-        ],
-        theme=theme.MANTINE,
-        defaultColorScheme="auto",
-    )
     in_browser(app, "start", Input("setup", "data"))
     state.register(app)
     tickers.register(app)
@@ -50,6 +26,33 @@ def install(app: Dash, pages: Sequence[Page]) -> None:
         body, visit = Output(f"{page.name}-page", "children"), Input(f"{page.name}-visited", "data")
         in_browser(app, "bodyOf", body, visit, first=page.name, prevent_initial_call=True)
         page.register(app)
+
+    wired = names_in_callbacks(app)
+    setup = {
+        **state.declarations(),
+        "pages": {
+            page.name: {
+                "title": page.title,
+                "body": set_apart(page.body, wired),
+                "settings": state.settings_on(page.name),
+                "own": dict(page.own_settings),
+            }
+            for page in pages
+        },
+    }
+    frame = html.Div([_sidebar(pages), _main(pages)], className="frame")
+    visits = [dcc.Store(f"{page.name}-visited") for page in pages]
+    app.layout = dmc.MantineProvider(
+        [
+            *set_apart([_header(pages), frame], wired),
+            dcc.Store("setup", data=setup),
+            imports.layout(),
+            *visits,
+            *state.layout(),
+        ],
+        theme=theme.MANTINE,
+        defaultColorScheme="auto",
+    )
 
 
 def _header(pages: Sequence[Page]) -> Component:

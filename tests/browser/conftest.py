@@ -6,6 +6,7 @@ logged no error and asked no other host.
 
 import threading
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ import waitress
 from dash.testing.application_runners import ThreadedRunner
 from dash.testing.composite import DashComposite
 
+from sbdash.studies.allocate import result as allocation
 from sbdash.ui.app import create_app
 from sbdash.ui.parts.recent import Recent
 from tests.support import chromium
@@ -23,6 +25,15 @@ _FOREIGN_REQUESTS = """
 return performance.getEntriesByType("resource").map(entry => new URL(entry.name))
     .filter(url => /^(http|ws)/.test(url.protocol) && url.host !== location.host).map(String)
 """
+# A test's page lives for seconds, which is too short to repay the optimising of its scripts. With no
+# GPU, each frame of an animation is drawn by the cores.
+_THRIFT = (
+    "--js-flags=--max-opt=2 --invocation-count-for-maglev=5000 --no-flush-bytecode"
+    " --min-semi-space-size=32 --initial-old-space-size=400 --single-threaded-gc",
+    "--force-prefers-reduced-motion",
+    "--disable-smooth-scrolling",
+    "--disable-features=BackForwardCache",
+)
 
 
 @pytest.fixture(scope="session")
@@ -32,11 +43,14 @@ def _browser(tmp_path_factory):
         "The browser tests",
         "Put Chromium and chromedriver on PATH (Debian: apt-get install chromium chromium-driver).",
     )
+    options = chromium.chromium_options(chromium.LIGHTEST)
+    for argument in _THRIFT:
+        options.add_argument(argument)
     with DashComposite(
         server=None,
         browser="Chrome",
         headless=True,
-        options=[chromium.chromium_options(chromium.LIGHTEST)],
+        options=[options],
         download_path=str(tmp_path_factory.mktemp("downloads")),
         percy_run=False,
     ) as browser:
@@ -46,6 +60,7 @@ def _browser(tmp_path_factory):
             {"source": "performance.setResourceTimingBufferSize(100000)"},
         )
         yield browser
+        chromium.close(browser.driver)
 
 
 @pytest.fixture(scope="session")
@@ -78,6 +93,12 @@ def dash_br(dash_duo):
 @pytest.fixture
 def page(dash_duo):
     return Dashboard(dash_duo)
+
+
+@pytest.fixture(autouse=True)
+def _few_resamples(monkeypatch):
+    """Every report works out Stability, whose full number of solves has tests of its own."""
+    monkeypatch.setattr(allocation, "stability", partial(allocation.stability, resamples=8))
 
 
 class HeldStudies:

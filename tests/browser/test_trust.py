@@ -12,7 +12,7 @@ _STATE = "document.getElementById(arguments[0]).dataset.onDemand === arguments[1
 
 
 class HeldResamples:
-    """While `holding` is set, they wait. There are only a few of them."""
+    """While `holding` is set, they wait."""
 
     def __init__(self):
         self.holding, self.dates, self.running = False, [], threading.Event()
@@ -25,7 +25,7 @@ class HeldResamples:
             while self.holding:
                 progress(0.5, "Held")
                 time.sleep(0.02)
-            return self._stability(dataset, decision, progress, resamples=8)
+            return self._stability(dataset, decision, progress)
         finally:
             self.running.clear()
 

@@ -13,6 +13,20 @@ _SORTED = """value => JSON.stringify(value, (_, each) =>
     each?.constructor === Object ? Object.fromEntries(Object.entries(each).sort()) : each)"""
 
 
+# The page does the polling, so it answers at once. It gives up now and then, to let others in.
+_POLLED = """(async () => {{
+    for (const end = performance.now() + 500; performance.now() < end; ) {{
+        const value = ({expression});
+        if (value) return {answer};
+        await new Promise(resume => setTimeout(resume, 15));
+    }}
+}})()"""
+# A setting's control is drawn when its fold is first opened.
+_FIND = """document.querySelector(arguments[0]) ?? document
+    .querySelector(`details [data-field="${arguments[0].match(/^#setting-(\\w+)/)?.[1]}"]`)
+    ?.closest("details").setAttribute("open", "")"""
+
+
 class Dashboard:
     def __init__(self, browser):
         self.browser = browser
@@ -29,7 +43,16 @@ class Dashboard:
         return self.driver.execute_script(f"return {expression}", *arguments)
 
     def wait_until(self, expression, *arguments):
-        until(lambda: self.evaluate(f"Boolean({expression})", *arguments), PATIENCE, poll=0.05)
+        self._polled(expression, arguments, answer="true")
+
+    def wait_for_text(self, selector, text):
+        self.wait_until(
+            "document.querySelector(arguments[0])?.innerText.includes(arguments[1])", selector, text
+        )
+
+    def _polled(self, expression, arguments, answer="value"):
+        script = _POLLED.format(expression=expression, answer=answer)
+        return until(lambda: self.evaluate(script, *arguments), PATIENCE, poll=0, msg=expression)
 
     def wait_fresh(self, **settings):
         """Wait until the page shows the result of its settings, which must include these."""
@@ -89,14 +112,11 @@ class Dashboard:
         self.find("#run-file").send_keys(str(path))
 
     def find(self, selector):
-        return self.browser.wait_for_element(selector, timeout=PATIENCE)
+        return self._polled(_FIND, [selector])
 
     def text(self, selector):
         """The element's text, once it has any."""
-        read = (
-            "(node => node?.innerText ?? node?.textContent)(document.querySelector(arguments[0]))"
-        )
-        return until(lambda: self.evaluate(read, selector), PATIENCE, poll=0.05)
+        return self._polled(f"(node => node?.innerText ?? node?.textContent)({_FIND})", [selector])
 
     def reveal(self, selector):
         element = self.find(selector)
@@ -124,8 +144,7 @@ class Dashboard:
             "[...document.querySelectorAll('[role=option]')]"
             ".find(o => o.offsetParent && o.textContent === arguments[0])"
         )
-        self.wait_until(option, label)
-        self.evaluate(option, label).click()
+        self._polled(option, [label]).click()
 
     def paste(self, setting, table):
         self.click(f"#setting-{setting}-import")
@@ -160,5 +179,5 @@ class Dashboard:
             return sorted(path for path in whole if (path, path.stat().st_mtime_ns) not in before)
 
         self.click(selector)
-        until(lambda: len(arrived()) == files, PATIENCE, poll=0.05)
+        until(lambda: len(arrived()) == files, PATIENCE, poll=0.02)
         return arrived()[0] if files == 1 else arrived()

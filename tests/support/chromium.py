@@ -1,6 +1,7 @@
 """Finding Chromium, and starting it so that it contacts nobody."""
 
 import os
+from contextlib import suppress
 
 from tests.support.programs import find
 
@@ -28,3 +29,11 @@ def chromium_options(program=BROWSER):
     ):
         options.add_argument(argument)
     return options
+
+
+def close(driver):
+    """Debian starts the headless shell from a script, and the driver would end only that script."""
+    from selenium.common.exceptions import WebDriverException
+
+    with suppress(WebDriverException):  # it may be gone before it answers
+        driver.execute_cdp_cmd("Browser.close", {})

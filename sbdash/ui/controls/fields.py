@@ -1,7 +1,6 @@
 """The control for each type of setting, as data for assets/field.js to draw.
 
-A control needs no callback, and stays outside Dash's tree: Dash visits every component in its tree
-at each step of each callback. Its id is `setting-<name>`.
+A control needs no callback, and stays outside Dash's tree. Its id is `setting-<name>`.
 """
 
 from typing import Any
@@ -36,6 +35,7 @@ def field(name: str, setting: Setting) -> dict[str, Any]:
         "label": setting.title,
         "hint": setting.hint,
         "half": setting.half_width,
+        "eager": name == "title",  # the Export menu moves the focus to it
         "scale": _scale(setting.type),
         "prop": "checked" if isinstance(setting.type, types.Switch) else "value",
     }

@@ -100,11 +100,10 @@ def _points(result: Frontier | TaxFrontier) -> list[dict[str, Any]]:
 
 
 def _callbacks(app: Dash) -> None:
-    later = {"prevent_initial_call": True}
-    for chart in ("frontier-chart", "frontier-tax", "frontier-weights"):
-        in_browser(app, "frontierPointClicked", Input(chart, "clickData"), first=chart, **later)
     for table in ("frontier-table", "frontier-tax-table"):
-        in_browser(app, "frontierRowClicked", Input(table, "cellClicked"), **later)
+        in_browser(
+            app, "frontierRowClicked", Input(table, "cellClicked"), prevent_initial_call=True
+        )
 
 
 PAGE = StudyPage(

@@ -99,7 +99,7 @@ def chart_card(
     tools: Sequence[Any] = (),
     hidden: bool = False,
 ) -> Component:
-    graph = Widget("Plot", id=graph_id, height=height, figure=None, clickData=None)
+    graph = Widget("Plot", id=graph_id, height=height, figure=None)
     tools = [*tools, *(export_button(kind, title, data_chart=graph_id) for kind in ("png", "svg"))]
     ids = {"id": f"{graph_id}-card", "title_id": f"{graph_id}-title"}
     return card(title, graph, *footer, hint=hint, wide=wide, tools=tools, hidden=hidden, **ids)

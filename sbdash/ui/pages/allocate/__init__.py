@@ -1,12 +1,10 @@
 """The Allocate page: the best portfolio on one date, and the evidence for it."""
 
-from dash import Dash, Input
-
 from sbdash.reporting.allocate import Allocation, allocate_study
 from sbdash.reporting.exports.allocate import allocation_summary
 from sbdash.reporting.sheets import allocation_sheets
 from sbdash.settings.schema import Settings
-from sbdash.ui.browser import Widget, in_browser
+from sbdash.ui.browser import Widget
 from sbdash.ui.figures.allocation import composition, weights
 from sbdash.ui.figures.allocation.comparison import comparison, comparison_title
 from sbdash.ui.figures.allocation.drift import drift
@@ -19,7 +17,6 @@ from sbdash.ui.parts.study import StudyPage
 from sbdash.ui.parts.tabs import Group, Place, Tabs
 
 _HEIGHT, _TALL = 300, 380
-_PICKABLE = ("drift", "changes", "selection", "parity", "weights", "trajectories", "risks")
 
 
 def _weight_views(result: Allocation) -> dict[str, Figure | None] | None:
@@ -184,11 +181,6 @@ PARTS = [
 ]
 
 
-def _callbacks(app: Dash) -> None:
-    clicks = [Input(f"allocate-{chart}", "clickData") for chart in _PICKABLE]
-    in_browser(app, "pickTicker", *clicks, prevent_initial_call=True)
-
-
 def _is_long(settings: Settings) -> bool:
     return settings.effort > 1 or settings.engine == "adiabatic"
 
@@ -204,5 +196,4 @@ PAGE = StudyPage(
     live=True,
     long=_is_long,
     pinned=True,
-    callbacks=_callbacks,
 ).page()
