@@ -1,15 +1,19 @@
 // A Plotly figure. `dcc.Graph` would draw it twice on its arrival, and an empty one before that.
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
-  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, responsive: true };
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
   const NARROW = 415; // pixels, below which a chart takes the layout in its `meta.narrow`
   const NOT_LOADED = "The script that draws the charts did not load. Reload the page.";
 
-  // The script loads beside the page, so that the first solve need not wait for it.
+  // Its first run holds the page up for half a second or more. So it is fetched with the page, and
+  // run while the server works on the first result.
   const src = document.currentScript.dataset.plotly;
-  const loaded = new Promise((done) => {
-    document.head.append(Object.assign(document.createElement("script"), { src, onload: done, onerror: done }));
-  });
+  const loaded = new Promise((start) => (sbdash.startPlotly = start)).then(
+    () =>
+      new Promise((done) => {
+        document.head.append(Object.assign(document.createElement("script"), { src, onload: done, onerror: done }));
+      }),
+  );
 
   sbdash.plotlyLoaded = loaded;
 
@@ -58,6 +62,7 @@
     React.useEffect(() => {
       if (!figure) return undefined;
       let isCurrent = true;
+      sbdash.startPlotly();
       loaded.then(() => isCurrent && draw(plot.current, figure));
       return () => (isCurrent = false);
     }, [figure]);

@@ -134,6 +134,7 @@
     sbdash.reviewAlerts();
     sbdash.notify();
     sbdash.refreshPage();
+    sbdash.startPlotly();
   };
 
   addEventListener("sbdash:reconnected", () => {

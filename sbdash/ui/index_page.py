@@ -90,6 +90,7 @@ class BundledDash(Dash):
 {parts["metas"]}<title>{parts["title"]}</title>
 <link rel="icon" href="{self.get_asset_url("icon.svg")}">
 {parts["css"]}<link rel="stylesheet" href="{self._address("sbdash.css")}">
+<link rel="preload" as="script" fetchpriority="low" href="{self._address("plotly.js")}">
 <script>{theme.SCHEME_SCRIPT}</script>
 </head>
 <body>{parts["app_entry"]}{glossary.definitions()}<footer>{parts["config"]}

@@ -59,6 +59,7 @@ def _browser(tmp_path_factory):
             "Page.addScriptToEvaluateOnNewDocument",
             {"source": "performance.setResourceTimingBufferSize(100000)"},
         )
+        browser.driver.set_script_timeout(PATIENCE)
         yield browser
         chromium.close(browser.driver)
 

@@ -4,29 +4,13 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
 from sbdash.ui.pages import PAGES
-from tests.support import axe
+from tests.support.axe import findings
 
 # Enough to bring out every part: holdings, a benchmark, limits and a warning.
 FULL = (
     "date=2021-12-28&window=100&bits=3&holdings=KO:100,GE:20&cash=20000&benchmark=equal"
     "&sector_cap=0.4&start=2021-06-01&end=2021-12-31&points=4&periods=3&runs=1"
 )
-_AT_REST = """!document.getAnimations().some(animation => animation.playState === 'running')
-    && [...document.querySelectorAll('.grid')]
-        .every(grid => !grid.offsetWidth || grid.querySelector('.ag-cell, .ag-overlay-wrapper'))"""
-
-
-def findings(page):
-    found = []
-    for _ in range(2):
-        page.wait_until(_AT_REST)
-        theme = page.evaluate("document.documentElement.dataset.mantineColorScheme")
-        found += [f"{theme}: {finding}" for finding in axe.violations(page.driver)]
-        page.evaluate("document.getElementById('theme-toggle').click()")  # leaves a menu open
-        page.wait_until(
-            "document.documentElement.dataset.mantineColorScheme !== arguments[0]", theme
-        )
-    return found
 
 
 def test_every_page(page):

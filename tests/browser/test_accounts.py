@@ -78,7 +78,7 @@ def test_dropped_files_are_rebalanced_and_survive_a_reload(page, tmp_path, studi
     assert pd.read_csv(page.export("csv"))["fee"].max() == 7
 
     page.click("[aria-label='Remove holdings.csv']")
-    page.wait_until("document.querySelector('#accounts-headline').innerText.includes('Made-up')")
+    page.wait_for_text("#accounts-headline", "Made-up")
 
 
 def test_a_question_about_a_file_is_answered_with_a_click(page, tmp_path):
@@ -86,6 +86,6 @@ def test_a_question_about_a_file_is_answered_with_a_click(page, tmp_path):
     drop(page.open("accounts?target=KO:0.5,PG:0.5"), {"holdings": paths["holdings"]})
     page.find("#accounts-alert .chip")
     page.evaluate("[...document.querySelectorAll('#accounts-alert .chip')].at(-1).click()")
-    page.wait_until("document.querySelector('#accounts-headline').innerText.includes('2 accounts')")
+    page.wait_for_text("#accounts-headline", "2 accounts")
     page.wait_fresh().wait_gone("#accounts-alert")
     assert page.rows("accounts-table")[0]["value"] < 100  # a share and a quarter

@@ -5,15 +5,14 @@ import pytest
 from sbdash.market import catalogue
 from sbdash.settings.schema import Settings
 from sbdash.studies.accuracy import accuracy
-from tests.support.browser import Dashboard
 
 
 def drawn(page, chart):
     return {t["name"]: [y for y in t["y"] if y is not None] for t in page.figure(chart)}
 
 
-def test_a_study_shows_and_exports_what_it_measured(dash_duo):
-    page = Dashboard(dash_duo).open("accuracy?runs=1&seed=3")
+def test_a_study_shows_and_exports_what_it_measured(page):
+    page.open("accuracy?runs=1&seed=3")
     expected = accuracy(catalogue.load("stocks"), Settings(runs=1, seed=3))
     assert "69 problems" in page.text("#accuracy-headline")
 

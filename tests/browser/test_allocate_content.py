@@ -77,7 +77,7 @@ def test_the_page_takes_the_form_that_suits_each_kind_of_portfolio(page):
     assert f"{(neutral.weights < 0).sum()} short · 0.0% net" in page.text("#allocate-headline")
     assert page.evaluate(_CARDS)[0] == "Selected assets"
     page.click("#allocate-weights-views label:not([data-active])")
-    page.wait_until("document.getElementById('allocate-weights').innerText.includes('Health Care')")
+    page.wait_for_text("#allocate-weights", "Health Care")
     by_sector = neutral.sectors["weight"].tolist()
     assert page.figure("allocate-weights")[0]["x"] == pytest.approx(by_sector)
 

@@ -5,7 +5,6 @@ from selenium.webdriver.common.keys import Keys
 
 from tests.reporting.test_pins import STORED
 from tests.support import axe
-from tests.support.browser import Dashboard
 
 NAMES = "[...document.querySelectorAll('.pin-name input')].map(box => box.value)"
 ODD = "<b>=1+1 %{y}"
@@ -21,9 +20,7 @@ def pin(page, name):
 
 def load(page, path, outcome):
     page.find("#compare-pins [type=file]").send_keys(str(path))
-    page.wait_until(
-        "document.querySelector('#compare-pins .alert').innerText.includes(arguments[0])", outcome
-    )
+    page.wait_for_text("#compare-pins .alert", outcome)
 
 
 def drawn(page, count):
@@ -33,10 +30,8 @@ def drawn(page, count):
     return page.figure("compare-weights")
 
 
-def test_results_are_pinned_compared_kept_and_opened_again(dash_duo):
-    page = Dashboard(dash_duo).open(
-        "allocate?date=2020-06-01&start=2020-01-01&end=2020-12-31&bits=2"
-    )
+def test_results_are_pinned_compared_kept_and_opened_again(page):
+    page.open("allocate?date=2020-06-01&start=2020-01-01&end=2020-12-31&bits=2")
     pin(page, ODD)
     page.evaluate("sbdash.change({gamma: 9, page: 'replay'})")
     page.wait_fresh(gamma=9)
@@ -54,23 +49,21 @@ def test_results_are_pinned_compared_kept_and_opened_again(dash_duo):
     assert page.text("#compare-settings tbody").split() == ["Risk", "aversion", "γ", "3", "9"]
     image = page.download("[data-chart=compare-weights][data-export=svg]")
     assert image.name.endswith("stocks-2020-06-01-to-2020-12-01-weights.svg")
-    for _ in ("light", "dark"):
-        assert axe.violations(page.driver) == []
-        page.click("#theme-toggle")
+    assert axe.findings(page) == []
 
     page.click("#compare-pins li:first-child [aria-label^=Open]")
     page.wait_fresh(gamma=3, date="2020-06-01")
     assert page.evaluate("sbdash.page") == "allocate"
 
 
-def test_pins_are_loaded_renamed_deleted_and_exported_and_never_lost(dash_duo, tmp_path):
+def test_pins_are_loaded_renamed_deleted_and_exported_and_never_lost(page, tmp_path):
     record = json.loads(STORED.read_text(encoding="utf-8"))
     record["pins"] = [
         record["pins"][n % 2] | {"id": f"{n:016x}", "name": f"P{n}"} for n in range(6)
     ]
     six = tmp_path / "six.json"
     six.write_text(json.dumps(record))
-    page = Dashboard(dash_duo).open("compare", wait=False)
+    page.open("compare", wait=False)
     assert "Nothing is pinned" in page.text(".pins")
     load(page, six, "Loaded 6 pins")
     drawn(page, 5)
@@ -78,7 +71,7 @@ def test_pins_are_loaded_renamed_deleted_and_exported_and_never_lost(dash_duo, t
     page.click(".pins li:first-child [type=checkbox]")
     page.click(".pins li:last-child [type=checkbox]")
     page.find(".pins li:last-child .pin-name input").send_keys("!", Keys.ENTER)
-    page.wait_until("document.querySelector('#compare-figures').innerText.includes('P5!')")
+    page.wait_for_text("#compare-figures", "P5!")
     load(page, six, "6 were already here")
     load(page, STORED.with_name("run-format-1.json"), "Nothing was loaded")
 

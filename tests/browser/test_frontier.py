@@ -7,11 +7,10 @@ from sbdash.market import samples
 from sbdash.reporting.frontier import frontier_study
 from sbdash.settings.links import to_query
 from sbdash.settings.schema import Settings
-from tests.support.browser import Dashboard
 
 
-def test_a_gamma_is_adopted_from_the_frontier(dash_duo):
-    page = Dashboard(dash_duo).open("frontier?date=2021-03-01&bits=3&points=6")
+def test_a_gamma_is_adopted_from_the_frontier(page):
+    page.open("frontier?date=2021-03-01&bits=3&points=6")
     swept = frontier_study(samples.stocks(), Settings(date="2021-03-01", bits=3, points=6))
     portfolios = swept.portfolios
     traces = page.figure("frontier-chart")

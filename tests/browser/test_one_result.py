@@ -78,9 +78,7 @@ def test_the_charts_follow_a_held_thumb_or_fade_and_exports_are_of_what_is_shown
     expected = allocate_study(
         samples.stocks(), Settings(date=date, holdings={"KO": 100}, cash=50_000)
     )
-    page.wait_until(
-        "document.querySelector('#allocate-headline').innerText.includes(arguments[0])", date
-    )
+    page.wait_for_text("#allocate-headline", date)
     bought = pytest.approx(expected.held["weight"].to_dict())
     until(lambda: proposed_weights(page) == bought, PATIENCE)
 
@@ -145,9 +143,7 @@ def test_replay_reads_a_typed_date_and_opens_it_with_the_account(page):
     page.open(f"{REPLAY}&holdings=KO:50&cash=4000")
     for typed, said in (("abc", "abc"), ("2019", "starts on 2021-01-04")):
         page.type("replay-date-box", typed)
-        page.wait_until(
-            "document.querySelector('#replay-date-alert').innerText.includes(arguments[0])", said
-        )
+        page.wait_for_text("#replay-date-alert", said)
     for typed, meant in (("2021-03", "2021-03-01"), ("2021-2-1", "2021-02-01")):
         page.type("replay-date-box", typed)
         page.wait_until("document.querySelector('#replay-date-box').value === arguments[0]", meant)

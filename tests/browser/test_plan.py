@@ -6,11 +6,10 @@ from sbdash.market import samples
 from sbdash.reporting.plan import plan_study
 from sbdash.settings.run_file import read_run
 from sbdash.studies.plan import AT_ONCE
-from tests.support.browser import Dashboard
 
 
-def test_a_plan_from_holdings_is_shown_and_exported(dash_duo):
-    page = Dashboard(dash_duo).open("plan?tickers=AAPL,KO,LLY,PG&holdings=KO:100,GE:20&cash=20000")
+def test_a_plan_from_holdings_is_shown_and_exported(page):
+    page.open("plan?tickers=AAPL,KO,LLY,PG&holdings=KO:100,GE:20&cash=20000")
     page.click("#plan-summary .chip")
     page.wait_fresh(bits=5)
     page.type("setting-periods", 3)

@@ -15,7 +15,6 @@ from sbdash.settings.schema import Settings
 from sbdash.solver.results import SolveProgress
 from sbdash.studies.replay.decisions import Decider
 from tests.support import axe
-from tests.support.browser import Dashboard
 
 SETTINGS = Settings(start="2020-01-01", end="2020-12-31", bits=2, cost_bps=10, window=250)
 THUMB = "#replay-date [role=slider]"
@@ -28,8 +27,8 @@ def expected():
     return replay_study(samples.stocks(), SETTINGS)
 
 
-def open_replay(dash_duo, settings=SETTINGS):
-    return Dashboard(dash_duo).open(f"replay?{to_query(settings)}")
+def open_replay(page, settings=SETTINGS):
+    page.open(f"replay?{to_query(settings)}")
 
 
 def assert_shows(page, result, position):
@@ -49,8 +48,8 @@ def assert_shows(page, result, position):
         assert set(named) == (set(now.index[moved]) or {"none"})
 
 
-def test_drag_keys_and_play_need_no_server_and_a_date_opens_on_allocate(dash_duo, expected):
-    page = open_replay(dash_duo)
+def test_drag_keys_and_play_need_no_server_and_a_date_opens_on_allocate(page, expected):
+    open_replay(page)
     assert expected.summary in page.text("#replay-headline")
     assert f"{expected.stats.at['cagr', 'portfolio']:.2%}" in page.text("#replay-tiles")
     assert page.figure("replay-growth")[-1]["y"] == pytest.approx(
@@ -84,13 +83,13 @@ def test_drag_keys_and_play_need_no_server_and_a_date_opens_on_allocate(dash_duo
     assert weights[weights > 0].to_dict() == pytest.approx(june[june > 0].to_dict())
 
 
-def test_exports_hold_the_result_and_odd_tickers_stay_text(dash_duo):
+def test_exports_hold_the_result_and_odd_tickers_stay_text(page):
     stocks = samples.stocks()
     prices = stocks.prices[["AAPL", "MSFT", "XOM"]].set_axis(["=1+1", "<b>x", "0700"], axis=1)
     dataset = catalogue.save(replace(stocks, prices=prices, sectors={}))
     settings = SETTINGS.changed(dataset=dataset.key, sizing="best-k", k=3)
     expected = replay_study(dataset, settings)
-    page = open_replay(dash_duo, settings)
+    open_replay(page, settings)
     page.click("#replay-date-play")
     for chart in ("#replay-bars", "#replay-weights"):
         page.wait_until(f"document.querySelector('{chart}').textContent.includes('<b>x')")
@@ -112,9 +111,9 @@ def test_exports_hold_the_result_and_odd_tickers_stay_text(dash_duo):
 
 
 def test_a_long_replay_is_drawn_as_it_goes_and_cancel_keeps_the_old_result(
-    dash_duo, expected, monkeypatch
+    page, expected, monkeypatch
 ):
-    page = open_replay(dash_duo)
+    open_replay(page)
     allowed, decide = threading.Semaphore(3), Decider.decide
 
     def slowly(self, day, checkpoint, held):
@@ -139,10 +138,8 @@ def test_a_long_replay_is_drawn_as_it_goes_and_cancel_keeps_the_old_result(
     assert_shows(page, expected, 10)
 
 
-def test_a_reload_brings_back_the_result_and_its_date_without_a_run(
-    dash_duo, expected, monkeypatch
-):
-    page = open_replay(dash_duo)
+def test_a_reload_brings_back_the_result_and_its_date_without_a_run(page, expected, monkeypatch):
+    open_replay(page)
     page.type("replay-date-box", "2020-06-20")
     assert_shows(page, expected, 5)
     page.evaluate("sbdash.change({gamma: 9})")
@@ -165,9 +162,9 @@ def test_a_reload_brings_back_the_result_and_its_date_without_a_run(
     assert page.wait_fresh().find("#replay-growth").is_displayed()
 
 
-def test_tracking_the_index_with_8_names_shows_realised_beside_predicted(dash_duo):
+def test_tracking_the_index_with_8_names_shows_realised_beside_predicted(page):
     settings = Settings(goal="track", max_names=8, start="2021-01-01", every="quarter")
-    page = open_replay(dash_duo, settings.changed(end="2021-02-01"))
+    open_replay(page, settings.changed(end="2021-02-01"))
     page.type("setting-end", "2021")
     page.click("#replay-run")
     page.wait_fresh(end="2021-12-31")
@@ -181,24 +178,22 @@ def test_tracking_the_index_with_8_names_shows_realised_beside_predicted(dash_du
     assert "could be luck" in page.text("#replay-tiles .line")
 
 
-def test_the_sector_map_covers_its_data_and_high_turnover_has_buttons(dash_duo):
+def test_the_sector_map_covers_its_data_and_high_turnover_has_buttons(page):
     settings = Settings(dataset="simulated", start="2024-09-01", window=60)
     expected = replay_study(catalogue.load("simulated"), settings)
-    page = open_replay(dash_duo, settings)
+    open_replay(page, settings)
     heaviest = expected.weights.T.groupby(expected.sectors).sum().max(axis=None)
     assert heaviest > expected.weights.max(axis=None)
     assert page.figure("replay-weights")[0]["zmax"] == pytest.approx(heaviest)
-    for _ in ("light", "dark"):
-        assert axe.violations(page.driver) == []
-        page.click("#theme-toggle")
+    assert axe.findings(page) == []
     page.click("#replay-warnings [data-change*=max_turnover]")
     page.wait_until("sbdash.settings.max_turnover === 0.1")
 
 
-def test_tax_flows_and_the_parts_of_the_lead_show_only_when_asked_for(dash_duo):
+def test_tax_flows_and_the_parts_of_the_lead_show_only_when_asked_for(page):
     chosen = {"goal": "track", "benchmark": "equal", "sizing": "shares", "every": "year"}
     plain = Settings(**chosen, start="2019", end="2021", tickers=["AAPL", "GE", "KO", "XOM"])
-    page = open_replay(dash_duo, plain)
+    open_replay(page, plain)
     extras = ["#replay-balance-card", "#replay-after-tax-card", "#replay-gains-card"]
     assert not any(page.find(card).is_displayed() for card in extras)
 

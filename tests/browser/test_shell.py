@@ -3,13 +3,7 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
 from sbdash.market import catalogue
-from tests.support.browser import Dashboard
 from tests.support.fake_yahoo import fake_yahoo
-
-
-@pytest.fixture
-def page(dash_duo):
-    return Dashboard(dash_duo)
 
 
 def candidates(page):

@@ -56,7 +56,7 @@ def test_a_tab_is_worked_out_when_opened_and_then_follows_the_result(page, resam
     assert resamples.dates == ["2008-06-30"]
 
     page.change(dataset="asset-classes", tickers=None, date=None)
-    page.wait_until("document.getElementById('allocate-stability').innerText.includes('outright')")
+    page.wait_for_text("#allocate-stability", "outright")
     page.wait_until("document.getElementById('allocate-weight-ranges-card').hidden")
 
 
@@ -69,7 +69,7 @@ def test_it_can_be_cancelled_and_tried_again_and_gives_way_to_a_new_result(page,
 
     page.click("#allocate-stability .on-demand-again")
     assert page.text("#allocate-stability-job .job-message")
-    page.wait_until("document.querySelector('#allocate-stability-job').innerText.includes('Held')")
+    page.wait_for_text("#allocate-stability-job", "Held")
     page.change(date="2020-12-28").wait_fresh(date="2020-12-28")
     resamples.holding = False
     page.wait_until(_STATE, "allocate-stability", "done")

@@ -5,6 +5,7 @@ themes, and assets/charts.css recolours text and grid lines for the dark one.
 """
 
 import html
+from functools import lru_cache
 from typing import Any
 
 from sbdash.ui.theme import FONT
@@ -82,4 +83,9 @@ def note(text: str, x: float, y: float, **options: Any) -> dict[str, Any]:
 
 def escape(text: object) -> str:
     """A user's text, which Plotly would otherwise read as markup, a template or TeX."""
-    return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+    return _escaped(str(text))
+
+
+@lru_cache(maxsize=1 << 15)  # the same tickers come several times with each result
+def _escaped(text: str) -> str:
+    return html.escape(text, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
