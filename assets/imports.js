@@ -1,8 +1,7 @@
-// Tables that come from a file or the clipboard: their controls, and the dialog that previews one.
+// The dialog that previews a table from a file or the clipboard.
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
   const TYPING_PAUSE_MS = 500;
-  const MOST_OPTIONS = 50;
   const POINTERS = {
     header_row: "Header row",
     ticker_column: "Ticker column",
@@ -10,75 +9,12 @@
   };
   const OF_A_STATEMENT = { ticker: "Ticker, if the file names none", cost_column: "Cost column" };
   const UNITS = ["shares", "weights", "amounts"];
-  const count = (table) => Object.keys(table).length.toLocaleString("en");
   const STATEMENTS = ["holdings", "tax_lots"];
   let openDialog;
   let requests = 0;
 
   // With a `text`, the dialog opens on the setting's own rows, to edit them.
   sbdash.openTable = ({ name, title, example, text }) => openDialog({ name, title, example, text });
-
-  // A label, and the links that fill or empty its table.
-  sbdash.TableHead = ({ id, htmlFor, label, name, title, example, clear, size }) =>
-    h(
-      "div",
-      { className: "label-line" },
-      h(htmlFor ? "label" : "span", { className: "label", htmlFor }, label),
-      clear && h("button", { className: "link", onClick: clear }, `Clear ${size}`),
-      example &&
-        h(
-          "button",
-          {
-            id: `${id}-import`,
-            className: "link",
-            "aria-label": `Paste or upload: ${title}`,
-            onClick: () => openDialog({ name, title, example }),
-          },
-          "Paste or upload",
-        ),
-    );
-
-  sbdash.TableList = function ({ value, setProps, ...head }) {
-    const tables = typeof value === "string" ? [] : Object.entries(value);
-    const clear = tables.length > 0 && (() => setProps({ value: {} }));
-    const listed = tables.map(([name, table]) => `${name} (${count(table)} tickers)`).join(", ");
-    return h(
-      "div",
-      { id: head.id },
-      h(sbdash.TableHead, { ...head, clear, size: tables.length }),
-      listed && h("p", { className: "table-list" }, listed),
-    );
-  };
-
-  sbdash.NameOrTable = function ({ names, placeholder, value, setProps, ...head }) {
-    const tickers = sbdash.useDataset()?.tickers ?? [];
-    const table = value && typeof value === "object" && `Your table of ${count(value)} weights`;
-    const options = new Map([
-      ...(table ? [[table, table]] : []),
-      ...Object.entries(names),
-      ...tickers.filter((ticker) => !Object.hasOwn(names, ticker)).map((name) => [name, name]),
-    ]);
-    if (value && !table && !options.has(value)) options.set(value, value);
-    return h(
-      React.Fragment,
-      null,
-      h(sbdash.TableHead, { ...head, htmlFor: head.id }),
-      h(MantineCore.Select, {
-        id: head.id,
-        placeholder,
-        searchable: true,
-        clearable: true,
-        allowDeselect: false,
-        limit: MOST_OPTIONS,
-        checkIconPosition: "right",
-        data: [...options].map(([key, label]) => ({ value: key, label })),
-        value: table || value,
-        nothingFoundMessage: "No such ticker in this dataset",
-        onFocus: (event) => event.target.select(),
-        onChange: (picked) => picked !== table && setProps({ value: picked }),
-      }),
-    );
-  };
 
   sbdash.ImportDialog = function (props) {
     const [target, setTarget] = React.useState(null);

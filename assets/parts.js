@@ -10,7 +10,7 @@
 
   // By chart id: turns what the server sent into a figure. Others are drawn as they came.
   sbdash.painters ??= {};
-  sbdash.whenIdle = (task, timeout) =>
+  const whenIdle = (task, timeout) =>
     window.requestIdleCallback ? requestIdleCallback(task, { timeout }) : setTimeout(task, 50);
 
   sbdash.redraw = (id) => {
@@ -65,7 +65,7 @@
   function fillWhenIdle(study) {
     if (study.filling || sbdash.isFilled(study)) return;
     study.filling = true;
-    sbdash.whenIdle(() => {
+    whenIdle(() => {
       study.filling = false;
       const waiting = waitingIn(study).filter((id) => !isFolded(id));
       const isMoving = playing || (sbdash.dragging && study.busy);

@@ -4,7 +4,6 @@
   const PLAY_MS = 5000;
 
   const signed = (text) => text.replace("-", "−");
-  const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
   const digits = (value, most) => String(Number(value.toPrecision(most)));
 
   function utilityText(value, inPercent) {
@@ -22,11 +21,11 @@
     const utility = `${measure.toLowerCase()} ${utilityText(round.utility, inPercent)}`;
     if (at === 0) {
       const drawn = round.taken.length < round.spins ? `${round.taken.length} of ` : "";
-      return ["First run", drawn + count(round.spins, "oscillator"), utility];
+      return ["First run", drawn + sbdash.counted(round.spins, "oscillator"), utility];
     }
     const gain = gainText(round.utility - rounds[at - 1].utility, inPercent);
     const title = `Refinement ${at} of ${rounds.length - 1}`;
-    return [title, count(round.movesTaken, "move"), `${utility} (${gain})`];
+    return [title, sbdash.counted(round.movesTaken, "move"), `${utility} (${gain})`];
   }
 
   // How far the run has been played, from 0 to 1, or null when all of it shows. The chart is not

@@ -1,11 +1,74 @@
-// Controls for an account's tables: its holdings, its lots and trades, and figures by ticker.
+// Controls for the settings that are tables, such as holdings, lots and figures by ticker.
 (function (sbdash) {
   const h = (...element) => React.createElement(...element);
   const OTHERS = "*";
   const MOST_NAMED = 4;
-  const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  const MOST_OPTIONS = 50;
+  const count = (table) => Object.keys(table).length.toLocaleString("en");
   const csvCell = (cell) => (/[",\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
   const csv = (rows) => rows.map((cells) => cells.map(String).map(csvCell).join(",")).join("\n");
+
+  // A label, and the links that fill or empty its table.
+  sbdash.TableHead = ({ id, htmlFor, label, name, title, example, clear, size }) =>
+    h(
+      "div",
+      { className: "label-line" },
+      h(htmlFor ? "label" : "span", { className: "label", htmlFor }, label),
+      clear && h("button", { className: "link", onClick: clear }, `Clear ${size}`),
+      example &&
+        h(
+          "button",
+          {
+            id: `${id}-import`,
+            className: "link",
+            "aria-label": `Paste or upload: ${title}`,
+            onClick: () => sbdash.openTable({ name, title, example }),
+          },
+          "Paste or upload",
+        ),
+    );
+
+  sbdash.TableList = function ({ value, setProps, ...head }) {
+    const tables = typeof value === "string" ? [] : Object.entries(value);
+    const clear = tables.length > 0 && (() => setProps({ value: {} }));
+    const listed = tables.map(([name, table]) => `${name} (${count(table)} tickers)`).join(", ");
+    return h(
+      "div",
+      { id: head.id },
+      h(sbdash.TableHead, { ...head, clear, size: tables.length }),
+      listed && h("p", { className: "table-list" }, listed),
+    );
+  };
+
+  sbdash.NameOrTable = function ({ names, placeholder, value, setProps, ...head }) {
+    const tickers = sbdash.useDataset()?.tickers ?? [];
+    const table = value && typeof value === "object" && `Your table of ${count(value)} weights`;
+    const options = new Map([
+      ...(table ? [[table, table]] : []),
+      ...Object.entries(names),
+      ...tickers.filter((ticker) => !Object.hasOwn(names, ticker)).map((name) => [name, name]),
+    ]);
+    if (value && !table && !options.has(value)) options.set(value, value);
+    return h(
+      React.Fragment,
+      null,
+      h(sbdash.TableHead, { ...head, htmlFor: head.id }),
+      h(MantineCore.Select, {
+        id: head.id,
+        placeholder,
+        searchable: true,
+        clearable: true,
+        allowDeselect: false,
+        limit: MOST_OPTIONS,
+        checkIconPosition: "right",
+        data: [...options].map(([key, label]) => ({ value: key, label })),
+        value: table || value,
+        nothingFoundMessage: "No such ticker in this dataset",
+        onFocus: (event) => event.target.select(),
+        onChange: (picked) => picked !== table && setProps({ value: picked }),
+      }),
+    );
+  };
 
   // A position that is removed takes its lots along, or they would bring it back.
   sbdash.HoldingsEditor = (props) =>
@@ -36,7 +99,7 @@
         h(
           "p",
           { className: "table-list" },
-          `${counted(rows.length, noun)}: ${named} `,
+          `${sbdash.counted(rows.length, noun)}: ${named} `,
           h(
             "button",
             { id: `${head.id}-edit`, className: "link", "aria-label": `Edit: ${head.title}`, onClick: edit },

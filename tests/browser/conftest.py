@@ -25,8 +25,8 @@ _FOREIGN_REQUESTS = """
 return performance.getEntriesByType("resource").map(entry => new URL(entry.name))
     .filter(url => /^(http|ws)/.test(url.protocol) && url.host !== location.host).map(String)
 """
-# A test's page lives for seconds, which is too short to repay the optimising of its scripts. With no
-# GPU, each frame of an animation is drawn by the cores.
+# A test's page lives for seconds, which is too short to repay the optimising of its scripts. With
+# no GPU, each frame of an animation is drawn by the cores.
 _THRIFT = (
     "--js-flags=--max-opt=2 --invocation-count-for-maglev=5000 --no-flush-bytecode"
     " --min-semi-space-size=32 --initial-old-space-size=400 --single-threaded-gc",

@@ -23,7 +23,7 @@ def test_scripts_are_served_as_scripts_where_the_system_calls_them_text():
 
 def test_the_page_finds_its_bundles_and_what_its_styles_name():
     client = create_app().server.test_client()
-    bundles = re.findall(r'"(/assets/[^"]+\?v=\w+)"', client.get("/").text)
+    bundles = set(re.findall(r'"(/assets/[^"]+\?v=\w+)"', client.get("/").text))
     assert len(bundles) == 3
     for address in bundles:
         assert client.get(address).cache_control.max_age > 86_400
