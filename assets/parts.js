@@ -41,9 +41,12 @@
   }
 
   function fill(study, id) {
-    const props = (study.filled[id] = study.waiting.get(id));
+    const [before, props] = [study.filled[id], study.waiting.get(id)];
+    study.filled[id] = props;
     study.waiting.delete(id);
-    if (!("chart" in props)) return sbdash.setProps(id, props);
+    // A grid that is given its columns again draws every cell anew.
+    const isNew = ([name, value]) => !sbdash.same(value, before?.[name]);
+    if (!("chart" in props)) return sbdash.setProps(id, Object.fromEntries(Object.entries(props).filter(isNew)));
     charts.set(id, props.chart);
     sbdash.redraw(id);
   }
