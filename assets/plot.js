@@ -38,7 +38,20 @@
     plot.on("plotly_click", ({ points: [detail] }) =>
       plot.parentNode.dispatchEvent(new CustomEvent("sbdash:picked", { bubbles: true, detail })),
     );
+    keepLegendInPlace(plot);
     plot.dispatchEvent(new Event("sbdash:drawn", { bubbles: true }));
+  }
+
+  // When a legend needs fewer lines than before, Plotly takes the margin in but leaves the legend
+  // where it was, over the data. A second drawing puts it right.
+  function keepLegendInPlace(plot) {
+    const topMargin = () => Number(plot.querySelector(".nsewdrag")?.getAttribute("y"));
+    let last = topMargin();
+    plot.on("plotly_afterplot", () => {
+      const before = last;
+      last = topMargin();
+      if (last < before && plot.querySelector(".legend")) setTimeout(() => plot.data && Plotly.redraw(plot));
+    });
   }
 
   function followWidth(plot) {

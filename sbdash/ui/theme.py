@@ -28,7 +28,9 @@ MANTINE: dict[str, Any] = {
     "fontSizes": {"xs": "13px", "sm": "14px", "md": "14px"},
     "components": {
         **{name: {"defaultProps": _INPUT} for name in _INPUTS},
-        "Combobox": {"defaultProps": {"keepMounted": False}},  # or all its options are drawn at once
+        "Combobox": {
+            "defaultProps": {"keepMounted": False}
+        },  # or all its options are drawn at once
         # The placeholder is a child that ARIA does not allow in a menu.
         "Menu": {"defaultProps": {"withInitialFocusPlaceholder": False}},
         **{name: {"defaultProps": {"size": "xs"}} for name in _SMALL},

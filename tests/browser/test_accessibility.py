@@ -1,5 +1,6 @@
 """axe-core finds nothing critical or serious, on any page in either theme."""
 
+import pytest
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
@@ -9,20 +10,19 @@ from tests.support.axe import findings
 # Enough to bring out every part: holdings, a benchmark, limits and a warning.
 FULL = (
     "date=2021-12-28&window=100&bits=3&holdings=KO:100,GE:20&cash=20000&benchmark=equal"
-    "&sector_cap=0.4&start=2021-06-01&end=2021-12-31&points=4&periods=3&runs=1"
+    "&sector_cap=0.4&start=2021-06-01&end=2021-12-31&points=4&periods=3"
 )
+IN_OWN_TESTS = ("accounts", "accuracy")  # which have the same result on screen already
 
 
-def test_every_page(page):
-    page.open(f"?{FULL}")
-    found = []
-    for name in (each.name for each in PAGES):
-        page.click(f"#nav-{name}")
-        page.wait_until(f"document.querySelector('#{name}-page :is(.card, .callout)')")
-        if page.evaluate("Boolean(document.getElementById(arguments[0]))", f"{name}-run"):
-            page.wait_fresh()
-        found += [f"{name}, {finding}" for finding in findings(page)]
-    assert not found, "\n".join(found)
+@pytest.mark.parametrize("name", [each.name for each in PAGES if each.name not in IN_OWN_TESTS])
+def test_every_page(page, name):
+    page.open(f"{name}?{FULL}", wait=False).find(f"#{name}-page :is(.card, .callout)")
+    if page.evaluate("Boolean(document.getElementById(arguments[0]))", f"{name}-run"):
+        page.wait_fresh()
+    elif name == "data":
+        page.find("#data-coverage svg")
+    assert findings(page) == []
 
 
 def test_what_is_folded_away_at_first(page):

@@ -5,6 +5,7 @@ from selenium.webdriver.common.keys import Keys
 
 import sbdash
 from sbdash.market import samples
+from tests.support import axe
 from tests.support.books import DATE, HOLDINGS, write_book
 from tests.support.browser import PATIENCE
 
@@ -26,6 +27,7 @@ def test_a_click_opens_the_same_answer_and_leaves_the_book_as_it_was(page):
     page.wait_fresh(goal="target", max_names=None)
     assert "8 accounts" in page.text("#accounts-headline")
     assert "Made-up" in page.text("#accounts-headline")
+    assert axe.findings(page) == []
     after = sorted((row["drift_after"] for row in page.rows("accounts-table")), reverse=True)
     assert page.figure("accounts-chart")[1]["y"] == after
     orders = pd.read_csv(page.export("csv"), index_col="account")

@@ -5,6 +5,7 @@ import pytest
 from sbdash.market import catalogue
 from sbdash.settings.schema import Settings
 from sbdash.studies.accuracy import accuracy
+from tests.support import axe
 
 
 def drawn(page, chart):
@@ -15,6 +16,7 @@ def test_a_study_shows_and_exports_what_it_measured(page):
     page.open("accuracy?runs=1&seed=3")
     expected = accuracy(catalogue.load("stocks"), Settings(runs=1, seed=3))
     assert "69 problems" in page.text("#accuracy-headline")
+    assert axe.findings(page) == []
 
     for draw in ("paper", "hard"):
         lines = drawn(page, f"accuracy-{draw}")

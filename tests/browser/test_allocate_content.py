@@ -97,8 +97,7 @@ def test_a_legend_stays_inside_its_chart_as_the_window_narrows_and_widens(page):
     page.open()
     plot = "document.querySelector('#allocate-selection .js-plotly-plot')"
     for width, is_whole in ((1150, False), (1280, True)):
-        screen = {"width": width, "height": 1000, "deviceScaleFactor": 1, "mobile": False}
-        page.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+        page.resize(width, 1000)
         page.wait_until(f"Math.abs({plot}._fullLayout.width - {plot}.clientWidth) <= 1")
         page.wait_until(
             f"{plot}.textContent.includes('Consumer Discretionary') === arguments[0]", is_whole

@@ -399,9 +399,8 @@ def test_a_dated_table_is_kept_with_the_dataset_chosen_by_name_and_removed(page,
     assert dataset.tables["fund"].value_at("2022-05-31") == pytest.approx({"KO": 0.6, "PG": 0.4})
     page.click("#data-dated [data-change]")
     page.click("#nav-allocate")
-    page.wait_until(
-        "document.getElementById('setting-benchmark-dated')?.value === 'fund (by date)'"
-    )
+    chosen = page.find("#setting-benchmark-dated")
+    page.wait_until("arguments[0].value === 'fund (by date)'", chosen)
     page.click("#nav-data")
     page.click("#data-dated details button")
     page.wait_until("!document.querySelector('#data-dated li') && !sbdash.settings.benchmark")

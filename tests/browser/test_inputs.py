@@ -16,8 +16,7 @@ def settings(page):
 
 
 def test_the_opening_sidebar_has_not_grown(page):
-    screen = {"width": 1440, "height": 900, "deviceScaleFactor": 1, "mobile": False}
-    page.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    page.resize(1440, 900)
     page.open()
     assert 0 < page.evaluate(SIDEBAR_HEIGHT) <= RELEASED_HEIGHT
 

@@ -42,8 +42,7 @@ def proposed_weights(page):
 
 
 def test_a_report_saved_during_play_is_that_of_one_date(page, quick_solves):
-    screen = {"width": 1440, "height": 420, "deviceScaleFactor": 1, "mobile": False}
-    page.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)  # most charts wait
+    page.resize(1440, 420)  # most charts wait
     page.open("?v=2&date=2011-06-01&bits=3")
     page.click("#setting-date-play")
     page.wait_until(f"{SHOWN_DATE} > '2011-09' && location.search.includes('date=2011-')")

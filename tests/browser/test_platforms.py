@@ -57,8 +57,7 @@ def test_a_long_link_sends_the_server_a_short_address(page):
 
 
 def test_on_a_phone_run_shows_the_result_and_never_covers_the_focus(page):
-    screen = {"width": 400, "height": 700, "deviceScaleFactor": 1, "mobile": False}
-    page.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    page.resize(400, 700)
     page.open("replay?v=2&start=2021-01-01&end=2021-03-31")
     page.click(".sidebar-toggle")
     clearance = """document.querySelector('.sidebar-footer').getBoundingClientRect().top

@@ -51,8 +51,7 @@ def test_the_papers_estimator_and_back_then_back_and_reset(page):
 
 
 def test_every_page_shows_what_applies_and_keeps_its_folds_in_sight(page):
-    screen = {"width": 1280, "height": 720, "deviceScaleFactor": 1, "mobile": False}
-    page.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    page.resize(1280, 720)
     page.open("?v=2&tickers=KO,PG,XOM&start=2022-09&periods=2&points=2")
     stocks, seen = catalogue.load("stocks"), set()
     for name, changes in (

@@ -72,6 +72,11 @@ class Dashboard:
         self.wait_until("window.sbdash?.dataset")
         return self
 
+    def resize(self, width, height):
+        screen = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+        return self
+
     def change(self, **settings):
         self.evaluate("sbdash.change(arguments[0])", settings)
         return self
