@@ -41,7 +41,7 @@ def test_lots_are_added_to_the_account_edited_and_removed_with_their_position(pa
     page.paste("tax_lots", LOTS)
     page.wait_until("sbdash.settings.tax_lots.length === 2")
     assert (settings(page)["holdings"], settings(page)["cash"]) == ({"KO": 40, "PG": 5}, 900)
-    page.click("[data-field=taxable] label")
+    page.click("#setting-taxable + *")
     page.paste("recent_trades", "2021-12-10 XOM -50 -120")
     page.wait_fresh(taxable=True)
     assert "1 trade: XOM" in page.text("#setting-recent_trades")
