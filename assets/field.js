@@ -44,7 +44,7 @@
     React.useEffect(() => {
       message.current?.closest("details")?.setAttribute("open", "");
       message.current?.scrollIntoView({ block: "nearest" });
-    }, [error]);
+    }, [error, awake]);
 
     const setProps = ({ [prop]: edited }) => {
       if (edited === undefined) return;

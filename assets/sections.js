@@ -28,10 +28,12 @@
       setUnfolded(target.open);
       if (target.open && !target.querySelector(".invalid")) reveal(target);
     };
+    // Its controls are drawn before it opens, so that it opens at its full height.
+    const onClick = () => setUnfolded(true);
     return h(
       "details",
       { id: `${name}-fold`, ref: fold, className: "fold", hidden, onToggle },
-      h("summary", null, title, h("span", { className: "count" }, chosen ? `${chosen} set` : "")),
+      h("summary", { onClick }, title, h("span", { className: "count" }, chosen ? `${chosen} set` : "")),
       body,
     );
   };

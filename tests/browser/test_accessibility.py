@@ -25,6 +25,16 @@ def test_every_page(page, name):
     assert findings(page) == []
 
 
+def test_the_check_sees_a_fault_and_one_that_only_the_second_theme_has(page):
+    page.open("compare", wait=False).find("#compare-page .card")
+    faults = '<button id="mute"></button><p id="dim" style="color: #222">Dim in the dark</p>'
+    page.evaluate(
+        "document.getElementById('main').insertAdjacentHTML('afterbegin', arguments[0])", faults
+    )
+    found = [finding.split(": ")[:2] for finding in findings(page)]
+    assert found == [["light", "button-name"], ["dark", "color-contrast"]]
+
+
 def test_what_is_folded_away_at_first(page):
     page.open(f"?{FULL}")
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")

@@ -52,11 +52,11 @@ def test_plan_opens_on_the_last_period_unless_a_stored_link_means_the_first(page
 def test_a_legend_that_needs_fewer_lines_moves_up_with_its_margin(page):
     plot = "document.querySelector('#plan-holdings .js-plotly-plot')"
     legend, area = (
-        f"{plot}.querySelector('{part}').getBoundingClientRect()"
+        f"{plot}.querySelector('{part}')?.getBoundingClientRect()"
         for part in (".legend .bg", ".nsewdrag")
     )
     page.resize(700, 1000).open("plan?v=2&periods=2&bits=3&prove=false")
-    for shorten in (lambda: page.resize(1440, 1000), lambda: page.change(tickers=["KO", "PG"])):
+    for shorten in (lambda: page.resize(1440, 1000), lambda: page.change(tickers=["KO", "LLY"])):
         height = page.evaluate(f"{legend}.height")
         shorten()
-        page.wait_until(f"{legend}.height < {height} && {legend}.bottom <= {area}.top + 1")
+        page.wait_until(f"{legend}?.height < {height} && {legend}.bottom <= {area}.top + 1")
