@@ -22,6 +22,10 @@ from sbdash.wording import some
 
 _RESTRICTED_LISTS = ("no_buy", "no_sell")
 _MOST_NOTES = 6
+_NO_TARGET = (
+    "No account has a target. Give one for them all, or choose another goal. For a model each, "
+    "add the file of models, and name one under “target” in each account's own settings."
+)
 _FRACTIONS = warning(
     "fractions",
     "Some orders are for fractions of shares, which few brokers take.",
@@ -55,7 +59,7 @@ def solve_batch(
     tasks = [Task(name, _changes(client, settings)) for name, client in sound.items()]
     tasks.sort(key=lambda task: repr([task.own.get(name) for name in OF_SNAPSHOTS]))
     solved = solve_all(AccountSolver(dataset, shared), tasks, progress, helpers)
-    _raise_shared_cause(solved, sound)
+    _raise_shared_cause(solved, sound, settings)
     answers = {}
     for name, client in clients.items():
         answer = solved.get(name) or Answer(error=client.error)
@@ -112,7 +116,9 @@ def _changes(client: Client, settings: Settings) -> dict[str, Any]:
     return own
 
 
-def _raise_shared_cause(answers: Mapping[str, Answer], clients: Mapping[str, Client]) -> None:
+def _raise_shared_cause(
+    answers: Mapping[str, Answer], clients: Mapping[str, Client], settings: Settings
+) -> None:
     """A shared setting that stops every account alike is the batch's error, and not theirs."""
     for traceback in {answer.traceback for answer in answers.values()} - {None}:
         logging.getLogger("sbdash").error("An account failed\n%s", traceback)
@@ -121,6 +127,8 @@ def _raise_shared_cause(answers: Mapping[str, Answer], clients: Mapping[str, Cli
         ((error, field),) = causes
         is_own = field in OF_ONE_ACCOUNT or any(field in each.own for each in clients.values())
         if error and field in SETTINGS and not is_own:
+            if field == "target" and not settings.target:
+                error = _NO_TARGET
             raise InputError(error, field=field)
 
 

@@ -305,3 +305,9 @@ def test_holdings_that_are_not_by_account_are_refused(holdings):
     with pytest.raises(InputError, match="account") as refusal:
         run(holdings, target=HALVES)
     assert refusal.value.field == "holdings"
+
+
+def test_a_book_with_no_target_is_told_of_models_and_own_settings():
+    with pytest.raises(InputError, match=r"models.*own settings") as refusal:
+        run(TWO, goal="target")
+    assert refusal.value.field == "target"
