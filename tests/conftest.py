@@ -4,6 +4,9 @@ import os
 
 import pytest
 
+# With a worker on every core, more threads only spin. NumPy reads this as it loads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 from sbdash.market import catalogue
 
 
@@ -15,6 +18,7 @@ def _private_environment(tmp_path_factory):
             if name.startswith("SBDASH_") and name != "SBDASH_CACHE_DIR":
                 patch.delenv(name)
         patch.setenv("SBDASH_DATA_DIR", str(tmp_path_factory.mktemp("shared-data")))
+        patch.setenv("SBDASH_PROCESSES", "1")  # the tests of child processes ask for more
         yield
 
 

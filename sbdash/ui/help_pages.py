@@ -14,6 +14,27 @@ from sbdash import folders
 from sbdash.ui import theme
 
 GUIDE = "help/docs/user-guide.md"
+_READING_ORDER = [
+    "user-guide",
+    "dashboard",
+    "portfolios",
+    "results",
+    "taxes",
+    "accounts",
+    "replay",
+    "estimates",
+    "data",
+    "yahoo",
+    "python-and-cli",
+    "model-files",
+    "formats",
+    "deployment",
+    "method",
+    "tax-method",
+    "performance",
+    "architecture",
+    "pages",
+]
 
 _STYLE = f"""
 :root[data-mantine-color-scheme="dark"] {{ color-scheme: dark; }}
@@ -72,5 +93,6 @@ def _title(path: Path) -> str:
         return escape(lines.readline().lstrip("#").strip())
 
 
-def _reading_order(path: Path) -> tuple[bool, str]:
-    return not GUIDE.endswith(path.name), path.name
+def _reading_order(path: Path) -> int:
+    """A page that is not listed comes last."""
+    return [*_READING_ORDER, path.stem].index(path.stem)

@@ -33,7 +33,10 @@ def private_names(source):
 
 def test_only_one_module_uses_them():
     sources = {path: path.read_text(encoding="utf-8") for path in (ROOT / "sbdash").rglob("*.py")}
-    users = {path for path, source in sources.items() if any(private_names(source))}
+    # Parsing them all takes seconds, and a private name cannot be used without being written.
+    written = re.compile("|".join([r"\bdash\b", PRIVATE_IN_BROWSER.pattern, *PRIVATE_ATTRIBUTES]))
+    suspects = {path: source for path, source in sources.items() if written.search(source)}
+    users = {path for path, source in suspects.items() if any(private_names(source))}
     assert users == {MODULE}
 
 

@@ -10,8 +10,7 @@ from sbdash.ui.controls.tickers import match
 from tests.support.markets import steady_market
 
 
-def test_a_typed_link_means_the_served_file_and_a_shared_one_its_own_dataset(monkeypatch):
-    monkeypatch.setattr(catalogue, "_registered", {})
+def test_a_typed_link_means_the_served_file_and_a_shared_one_its_own_dataset():
     served = catalogue.register(steady_market({"A": 10.0})).key
 
     def dataset_of(query):
@@ -21,11 +20,10 @@ def test_a_typed_link_means_the_served_file_and_a_shared_one_its_own_dataset(mon
     assert dataset_of("?v=2&gamma=5") == dataset_of("?dataset=stocks") == "stocks"
 
 
-def test_only_a_bare_address_on_the_bundled_stocks_opens_the_example(monkeypatch):
+def test_only_a_bare_address_on_the_bundled_stocks_opens_the_example():
     def opened(query):
         return Settings(**state.read_settings({"query": query})["settings"])
 
-    monkeypatch.setattr(catalogue, "_registered", {})
     assert "Next year" in allocate_study(samples.stocks(), opened("")).realised.returns.index
     assert plan_study(samples.stocks(), opened("")).gain_over(AT_ONCE) > 0
     assert opened("?v=2") == opened("?gamma=3") == Settings()

@@ -74,7 +74,7 @@ ORDERS = Table(
         Column("shares", "Shares", ",.10g", width=80),
         Column("price", "Price", ",.2f", width=80, is_price=True),
         Column("amount", "Amount", ",.2f"),
-        Column("fee", "Fee", ",.2f", width=70),
+        Column("fee", "Cost", ",.2f", width=70),
         Column("short_term_gain", "Short-term gain", ",.2f", optional=True),
         Column("long_term_gain", "Long-term gain", ",.2f", width=130, optional=True),
         Column("shares_before", "Shares before", ",.10g", optional=True),
