@@ -101,3 +101,10 @@ def test_one_solve_among_hundreds_skips_a_large_fork_and_proves_the_same_optimum
     assert {one.fork for one in hurried.rounds} == {None}
     assert full.solution.proven and hurried.solution.proven
     assert hurried.solution.units.equals(full.solution.units)
+
+
+def test_the_polish_leaves_no_trade_where_only_a_hedge_of_many_assets_gains():
+    """A search that starts from no holdings keeps falling back to them here."""
+    problem = sbdash.Problem(*market(50, days=30, seed=1), 1.4e4, 2, 0.05, max_short=3, gross=1)
+    found = sbdash.solve(problem, agents=1, prove=False)
+    assert found.sb_utility == 0 < found.utility

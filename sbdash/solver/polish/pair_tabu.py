@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sbdash.solver.jit import inlined, kernel
-from sbdash.solver.miqp.domains import HIGH, LOW, next_value
+from sbdash.solver.miqp.domains import HIGH, LOW, nearest_values, next_value
 from sbdash.solver.miqp.portfolio import (
     Portfolio,
+    broken_rows,
     entries_of,
     gain_of,
     move,
@@ -21,6 +22,8 @@ from sbdash.solver.miqp.portfolio import (
 )
 from sbdash.solver.miqp.risk import submatrix
 from sbdash.solver.miqp.structure import MIQP
+from sbdash.solver.sb.moves import Scope
+from sbdash.solver.sb.repair import new_scratch, repair
 from sbdash.solver.vectors import copy, single, uniform
 
 _MOST_POSITIONS = 63
@@ -44,6 +47,27 @@ class Moves(NamedTuple):
     near: np.ndarray  # the rows that a pair could break
     scale: float  # of the utility, so that float32 holds it
     best: np.ndarray
+
+
+def start_of(
+    miqp: MIQP, units: np.ndarray, relaxed: np.ndarray, period: int, rng: np.random.Generator
+) -> np.ndarray:
+    """These units; but if the period holds nothing, with the relaxation's there, rounded at random.
+
+    Holding nothing beats every small portfolio, so a search from there keeps falling back to it. A
+    hedge that gains needs most of its names at once.
+    """
+    span, start = slice(period * miqp.assets, (period + 1) * miqp.assets), units.copy()
+    if units[span].any():
+        return units
+    start[span] = relaxed[span] + rng.uniform(-0.5, 0.5, miqp.assets) * (relaxed[span] != 0)
+    portfolio, never = (
+        new_portfolio(miqp, nearest_values(miqp.domains, start)),
+        np.zeros(len(units), bool),
+    )
+    scope = Scope(span.start, span.stop, np.inf, never, never[:1])
+    repair(miqp, portfolio, np.zeros(len(miqp.rows.low)), scope, new_scratch(miqp))
+    return units if broken_rows(miqp, portfolio).any() else portfolio.units
 
 
 def pair_tabu(

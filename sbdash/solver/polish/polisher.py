@@ -9,7 +9,7 @@ from sbdash.solver.exact.search import Search
 from sbdash.solver.miqp.domains import has_few_units
 from sbdash.solver.options import Options
 from sbdash.solver.polish.neighbourhoods import neighbourhood
-from sbdash.solver.polish.pair_tabu import pair_tabu
+from sbdash.solver.polish.pair_tabu import pair_tabu, start_of
 from sbdash.solver.sb.name_search import NameSearch, Plan
 from sbdash.solver.sb.refit import name_choice
 from sbdash.solver.threads import CORES, run_tasks
@@ -125,12 +125,15 @@ class Polisher:
                 return
 
     def _tabu(self, periods: list[int], patience: int, labels: tuple) -> list[np.ndarray]:
-        start = self._best.units
+        rng = np.random.default_rng([self._seed, *labels])
+        starts = [start_of(self._miqp, self._best.units, self._relaxed, p, rng) for p in periods]
 
         def new_worker(stop: np.ndarray) -> Callable[[int], np.ndarray]:
-            return lambda k: pair_tabu(
-                self._miqp, start, periods[k], patience, new_stream(self._seed, *labels, k), stop
-            )
+            def search(k: int) -> np.ndarray:
+                stream = new_stream(self._seed, *labels, k)
+                return pair_tabu(self._miqp, starts[k], periods[k], patience, stream, stop)
+
+            return search
 
         return run_tasks(new_worker, range(len(periods)), self._checkpoint, threads=self._threads)
 
