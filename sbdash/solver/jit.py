@@ -16,6 +16,7 @@ from llvmlite.binding import Linkage
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, _CacheLocator
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.types import unliteral
 
 from sbdash.solver.kernel_cache import cache_folder, source_key
 
@@ -109,9 +110,19 @@ _KERNEL = {"nogil": True, "pipeline_class": _compiler(_KernelLibrary), **_OPTION
 _ROUTINE = {"no_cpython_wrapper": True, "pipeline_class": _compiler(_RoutineLibrary), **_OPTIONS}
 
 
+def _compiled(function: Callable, **options: Any) -> Any:
+    """It is compiled once for all constants that it is passed; numba would do it for each."""
+    dispatcher: Any = numba.njit(**options)(function)
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda types, named: template_for(
+        tuple(map(unliteral, types)), named
+    )
+    return dispatcher
+
+
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls. It releases the GIL, and is cached on disk."""
-    compiled = numba.njit(**_KERNEL)(function)  # type: ignore[call-overload]
+    compiled = _compiled(function, **_KERNEL)
     if cache_folder() is not None:
         compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
@@ -119,9 +130,9 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """A compiled function that only kernels and other routines call."""
-    return cast(Function, numba.njit(**_ROUTINE)(function))  # type: ignore[call-overload]
+    return cast(Function, _compiled(function, **_ROUTINE))
 
 
 def inlined(function: Function) -> Function:
     """A small routine in a hot loop, where passing its arguments would cost more than its work."""
-    return cast(Function, numba.njit(forceinline=True, **_ROUTINE)(function))  # type: ignore[call-overload]
+    return cast(Function, _compiled(function, forceinline=True, **_ROUTINE))

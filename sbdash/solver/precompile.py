@@ -34,12 +34,9 @@ def load_sb() -> None:
     )
     if (choice := name_choice(miqp, units := np.array([0.0, 6.0, 10.0]))) is not None:
         NameSearch(miqp, choice, units, new_stream(), np.zeros(1, dtype=bool)).gain_from_a_name()
-    capped = RiskProblem([with_terms(_example(), CVaRCap(np.eye(3), high=1.0))])
-    plan = Plan(0, 0.0, np.ones(1), np.zeros((1, 1), np.int64))
-    anneal(capped.miqp, new_gauges(capped), plan, start, new_stream(), np.zeros(1, dtype=bool))
 
 
-def load_exact() -> None:
+def load_the_rest() -> None:
     problem = _example()
     miqp = compile_problems([problem])
     compile_problems([Problem([0.0], [[1.0]], current=1, tax_lots={0: [(1, 0.5, 0.2)]})])
@@ -50,3 +47,6 @@ def load_exact() -> None:
     pair_tabu(miqp, search.units, 0, 1, stream, stop)
     enumerate_best(miqp, problem.bits)
     run_paper(problem, Options(steps=1), lambda: None)
+    capped = RiskProblem([with_terms(_example(), CVaRCap(np.eye(3), high=1.0))])
+    plan = Plan(0, 0.0, np.ones(1), np.zeros((1, 1), np.int64))
+    anneal(capped.miqp, new_gauges(capped), plan, search.units, stream, stop)

@@ -8,8 +8,6 @@ import numpy as np
 
 from sbdash.solver.jit import inlined, routine
 
-# numba compiles a routine anew for each constant that it is passed, unless it is wrapped in this.
-any_int = cast(Callable[[int], int], np.int64)
 # A bare constant is a float64, and would widen the whole expression.
 single = cast(Callable[[float], float], np.float32)
 

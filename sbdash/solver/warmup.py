@@ -16,20 +16,22 @@ from pathlib import Path
 
 from sbdash.solver.kernel_cache import cache_folder, is_complete, mark_complete
 
-_PARTS = ("load_sb", "load_exact")  # of precompile.py
+_PARTS = ("load_sb", "load_the_rest")  # of precompile.py; they take about as long
 _PATIENCE = 600  # seconds, after which the kernels compile here instead
 # A child ends when its parent does. It must not wait on a pipe for that: on Windows, loading BLAS
 # deadlocks while another thread reads standard input. There it ends when its work does.
 _CHILD = """
-import os, threading, time
+import gc, os, threading, time
 def follow(parent=os.getppid()):
     while os.getppid() == parent:
         time.sleep(0.2)
     os._exit(1)
 threading.Thread(target=follow, daemon=True).start()
 getattr(os, "nice", int)(5)  # the page comes first
+gc.set_threshold(100_000, 50, 1_000)  # compiling makes millions of objects, and keeps most
 from sbdash.solver import precompile
 precompile.{}()
+os._exit(0)  # without taking them apart
 """
 _lock = threading.Lock()
 _compiled = threading.Event()

@@ -95,7 +95,7 @@ def explore(program: Program, relaxer: Relaxer, tree: Tree, work: float) -> floa
         node = Node(tree.boxes[top], tree.mixes[top], tree.duals[top])
         left[0] = _NODE_WORK
         if not tree.bounds[top] <= _target(tree):
-            bound = relax(program, relaxer, node, _target(tree), tree.accuracy, top < 0)
+            bound = relax(program, relaxer, node, _target(tree), tree.accuracy, False)
             _update_pseudocosts(tree, top, tree.bounds[top] - max(bound, _target(tree)))
             tree.bounds[top] = min(tree.bounds[top], bound)
             tree.counts[NODES] += 1

@@ -27,7 +27,7 @@ from sbdash.solver.sb.recording import Trace, keep_round, new_trace
 from sbdash.solver.sb.repair import Scratch, new_scratch, repair
 from sbdash.solver.sb.sides import choose_sides
 from sbdash.solver.sb.spins import MOST_IN_THE_FORK, MOST_SPINS, SPINS, Spins, new_spins
-from sbdash.solver.vectors import any_int, uniform
+from sbdash.solver.vectors import uniform
 
 _MOST_ROUNDS = 2000
 _MOST_HEDGED = 0.7  # of a move's risk, in a round of sales against purchases
@@ -105,8 +105,8 @@ def first_round(miqp: MIQP, agent: Agent, schedule: Schedule) -> int:
     level, noise = schedule.fork_level, _NOISE * uniform(agent.stream)
     if schedule.heated:
         level, noise = level * 2 ** (1 - 3 * uniform(agent.stream)), _HEAT * uniform(agent.stream)
-    scope = Scope(any_int(0), len(held.units), level, agent.barred, agent.stop)
-    choose_moves(miqp, held, spins, agent.duals, scope, any_int(ONE_EACH))
+    scope = Scope(0, len(held.units), level, agent.barred, agent.stop)
+    choose_moves(miqp, held, spins, agent.duals, scope, ONE_EACH)
     if spins.counts[SPINS] == 0:
         return 0
     fastest, start = couple(miqp, held, spins, agent.duals), held.utility[0]

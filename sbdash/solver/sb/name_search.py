@@ -147,7 +147,7 @@ def _search(choice: Choice, state: State, plan: _Rounds) -> None:
                 if signs[a] > 0:
                     state.free_at[state.swaps.joining[a]] = wary_until
             hold_only(choice, fit, state.best)
-            settle(choice, fit, number >= 0)
+            settle(choice, fit, True)
         for j in range(len(state.is_tabu)):
             state.is_tabu[j] = state.free_at[j] > number
         found = choose_swaps(choice, fit, state.swaps, state.is_tabu, number >= wary_until)

@@ -21,7 +21,6 @@ from sbdash.solver.miqp.portfolio import (
 from sbdash.solver.miqp.risk import entry
 from sbdash.solver.miqp.structure import BUDGET, COUNT, MIQP, NAMES, TRADES
 from sbdash.solver.sb.moves import Scope, rest_value, step_of
-from sbdash.solver.vectors import any_int
 
 _FRESH_STARTS = 4
 _MOST_PAIRED = 48  # positions that may take part in a transfer
@@ -43,9 +42,9 @@ def repair(
     miqp: MIQP, portfolio: Portfolio, duals: np.ndarray, scope: Scope, scratch: Scratch
 ) -> float:
     """Mend each period in turn: its counts, then its other rows. Returns the work done."""
-    row, work = any_int(0), 0.0
+    row, work = 0, 0.0
     for first in range(scope.first, scope.last, miqp.assets):
-        period, fresh_starts, dropped = first // miqp.assets, 0, any_int(-1)
+        period, fresh_starts, dropped = first // miqp.assets, 0, -1
         while row < len(duals) and miqp.row_period[row] < period:
             row += 1
         for moves in range(4 * miqp.assets + 64):

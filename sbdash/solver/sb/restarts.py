@@ -20,7 +20,7 @@ from sbdash.solver.sb.moves import Scope, rest_value, step_of
 from sbdash.solver.sb.oscillators import GREEDY
 from sbdash.solver.sb.recording import KEPT
 from sbdash.solver.sb.repair import repair
-from sbdash.solver.vectors import any_int, copy, uniform
+from sbdash.solver.vectors import copy, uniform
 
 _LARGEST_JOINT = 2_000  # positions. A larger plan is first solved period by period.
 _PLAIN_SWAPS = 6  # failures in a row, after which the swaps grow bolder
@@ -42,7 +42,7 @@ def run_agent(
         agent.trace.counts[KEPT] = 0
         steps = first_round(miqp, agent, schedule) if forks and schedule.engine != GREEDY else 0
         forked = agent.held.utility[0]
-        whole = Scope(any_int(0), size, schedule.first_level, agent.barred, agent.stop)
+        whole = Scope(0, size, schedule.first_level, agent.barred, agent.stop)
         for sweep in range(schedule.sweeps + 1):
             if sweep > 0:
                 _sweep(miqp, agent, schedule)
@@ -88,7 +88,7 @@ def _swap(miqp: MIQP, agent: Agent, schedule: Schedule) -> None:
     held, failures, size = agent.held, 0, len(agent.held.units)
     agent.tried[:] = 0.0
     while failures < schedule.swaps and violation(miqp, held) == 0 and not agent.stop[0]:
-        i, change = _position_to_rest(miqp, agent, any_int(0), size)
+        i, change = _position_to_rest(miqp, agent, 0, size)
         if i < 0 or agent.work[0] > schedule.most_work:
             break
         first = i - i % miqp.assets if size > _LARGEST_JOINT else 0

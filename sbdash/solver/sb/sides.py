@@ -14,7 +14,6 @@ from sbdash.solver.miqp.portfolio import Portfolio, gain_of, row_price
 from sbdash.solver.miqp.structure import FEATURES, FIRST_CURVE, MIQP, NET, SECOND_CURVE, parabola_of
 from sbdash.solver.sb.moves import PROMISING, Scope, clear_count_prices, curvature_of, give_spins
 from sbdash.solver.sb.spins import Spins
-from sbdash.solver.vectors import any_int
 
 
 @routine
@@ -44,7 +43,7 @@ def choose_sides(
             appeal = gain / (curvature_of(miqp, i) * change**2 + 1e-6 * abs(gain) + 1e-300)
             if change != 0 and appeal > best:
                 best, spins.offer_change[2 * i], spins.offer_score[2 * i] = appeal, change, gain
-    give_spins(miqp, portfolio, spins, duals, scope, any_int(PROMISING))
+    give_spins(miqp, portfolio, spins, duals, scope, PROMISING)
 
 
 @inlined
