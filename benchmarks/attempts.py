@@ -11,6 +11,7 @@ import numpy as np
 import sbdash
 from benchmarks.draws import Case
 from sbdash.errors import NotFoundError
+from sbdash.model.problem import with_terms
 from sbdash.solver.api import plan_with_report, solve_with_report
 from sbdash.solver.options import Options
 
@@ -42,7 +43,12 @@ class Attempt:
 
 
 def problems_of(case: Case) -> list[sbdash.Problem]:
-    return [sbdash.Problem(**period) for period in case]
+    """A period's `terms` are those that `Problem` has no argument for."""
+    plain = [sbdash.Problem(**{k: v for k, v in each.items() if k != "terms"}) for each in case]
+    return [
+        with_terms(problem, *each["terms"]) if "terms" in each else problem
+        for problem, each in zip(plain, case, strict=True)
+    ]
 
 
 def ours(case: Case, **options: Any) -> Answer:

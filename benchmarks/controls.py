@@ -6,12 +6,17 @@ from functools import partial
 from math import ceil
 from statistics import median
 
+import numpy as np
+
+from benchmarks import risk_terms, tax
 from benchmarks.attempts import ALONE, attempt, ours, problems_of, records
 from benchmarks.bench import Bench, duration, print_table
-from benchmarks.families import HARD
+from benchmarks.draws import Case, Draw
+from benchmarks.families import FAMILIES, HARD
 from sbdash import ceilings
 
 _MANY_AGENTS = 256
+_FURTHER = {"tax": tax.large_case, "tax-small": tax.small_case, "cvar": risk_terms.cvar_case}
 
 
 def greedy(bench: Bench) -> None:
@@ -21,13 +26,22 @@ def greedy(bench: Bench) -> None:
         "oscillators, each step flips the one spin that gains most. In each case it gets more "
         "agents until it takes at least as long. Best is against the full solve.",
         ["Family", "Oscillators: best", "Median gap", "Time", "Greedy: best", "Median gap", "Time"],
-        (_greedy_row(bench, family) for family in bench.families),
+        (_greedy_row(bench, family, cases) for family, cases in _greedy_families(bench)),
     )
 
 
-def _greedy_row(bench: Bench, family: str) -> list[object]:
+def _greedy_families(bench: Bench) -> Iterator[tuple[str, list[Case]]]:
+    """Those that were asked for; with all of them, the taxable accounts and the least CVaR too."""
+    for family in bench.families:
+        yield family, bench.cases_of(family)
+    for family, drawn in _FURTHER.items() if set(bench.families) == set(FAMILIES) else ():
+        streams = (np.random.default_rng([bench.seed, number]) for number in range(bench.cases))
+        yield family, [drawn(Draw(bench.dataset, rng, False)) for rng in streams]
+
+
+def _greedy_row(bench: Bench, family: str, cases: list[Case]) -> list[object]:
     attempts = defaultdict(list)
-    for case in bench.cases_of(family):
+    for case in cases:
         solve, problems = partial(ours, case, seed=bench.seed), problems_of(case)
         attempts["full"].append(attempt(solve, problems))  # gives the best utility
         oscillators, agents = attempt(partial(solve, **ALONE), problems), 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import sbdash
 from benchmarks.bench import Bench, duration, print_table
-from benchmarks.draws import Draw
+from benchmarks.draws import Case, Draw
 from sbdash.model.problem import with_terms
 from sbdash.model.risk_measures import TailLoss
 from sbdash.model.risk_terms import CVaRCap, CVaRPenalty, TrackingErrorCap, VolatilityCap
@@ -41,16 +42,26 @@ def caps(bench: Bench) -> None:
     )
 
 
+def cvar_case(draw: Draw) -> Case:
+    returns = _drawn_returns(draw, draw.one_of(87, 434))
+    return [_invested(returns, 10, _UNITS, 0) | {"terms": [CVaRPenalty(returns, _TAIL)]}]
+
+
 def _returns(bench: Bench, assets: int, number: int) -> np.ndarray:
     draw = Draw(bench.dataset, np.random.default_rng([bench.seed, number]), False)
+    return _drawn_returns(draw, assets)
+
+
+def _drawn_returns(draw: Draw, assets: int) -> np.ndarray:
     draw.keep(assets)
     return draw.prices.iloc[draw.row - _ROWS : draw.row + 1].pct_change().to_numpy()[1:]
 
 
-def _invested(returns: np.ndarray, names: int | None, units: int, reward: float) -> sbdash.Problem:
+def _invested(returns: np.ndarray, names: int | None, units: int, reward: float) -> dict[str, Any]:
+    """The arguments of a `Problem`."""
     mu, cov = reward * 252 * returns.mean(axis=0), 252 * np.cov(returns.T)
-    sizes = {"unit": 1 / units, "max_units": units * _LARGEST // 100}
-    return sbdash.Problem(mu, cov, 0, 10, invested=(1, 1), names=(0, names), **sizes)
+    sizes = {"bits": 10, "unit": 1 / units, "max_units": units * _LARGEST // 100}
+    return dict(mu=mu, cov=cov, gamma=0, invested=(1, 1), names=(0, names), **sizes)
 
 
 def _timed(problem: sbdash.Problem, seed: int) -> tuple[Solution, float]:
@@ -62,7 +73,8 @@ def _cvar_rows(bench: Bench, seconds: float) -> Iterator[list]:
     for assets, names in _SIZES[: 1 if bench.quick else None]:
         for number in range(min(bench.cases, 3)):
             returns = _returns(bench, assets, number)
-            problem = with_terms(_invested(returns, names, _UNITS, 0), CVaRPenalty(returns, _TAIL))
+            problem = sbdash.Problem(**_invested(returns, names, _UNITS, 0))
+            problem = with_terms(problem, CVaRPenalty(returns, _TAIL))
             sbdash.solve(problem, polish=False, effort=0.01)  # loads the kernels
             ours, took = _timed(problem, bench.seed)
             began = perf_counter()
@@ -116,7 +128,7 @@ def _cap_rows(bench: Bench) -> Iterator[list]:
         results = []
         for number in range(bench.cases):
             returns = _returns(bench, 60 if bench.quick else 434, number)
-            problem = _invested(returns, names, 1_000, 1)
+            problem = sbdash.Problem(**_invested(returns, names, 1_000, 1))
             equal = np.full(returns.shape[1], 1 / returns.shape[1])
             cap = {
                 "Volatility": VolatilityCap(

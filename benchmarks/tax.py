@@ -11,7 +11,7 @@ import pandas as pd
 import sbdash
 from benchmarks.attempts import attempt, ours
 from benchmarks.bench import Bench, duration, print_table
-from benchmarks.draws import Draw
+from benchmarks.draws import Case, Draw
 from benchmarks.peers.exact import GUROBI_VARIABLES, gurobi
 from benchmarks.peers.program import program_of
 from benchmarks.peers.two_step import in_whole_shares, two_step
@@ -33,7 +33,7 @@ def large(bench: Bench) -> None:
         ["Method", "Median time", "Longest", "Median shortfall", "Largest", "Within the limits"],
         _large_rows(accounts),
     )
-    accounts = [_with_rules(draw, _account(draw, 434, 20, 12)) for draw in _draws(bench)]
+    accounts = [large_case(draw)[0] for draw in _draws(bench)]
     print_table(
         "The same, with rules that are not convex",
         "Any mix of a fee on each order, a smallest order, lots in any order, and a cap on gains.",
@@ -46,7 +46,7 @@ def small(bench: Bench) -> None:
     times: dict[str, list[float]] = {"sbdash": [], "Gurobi": []}
     proven, agreed = dict.fromkeys(times, 0), 0
     for draw in _draws(bench):
-        case = [_as_dense(_with_rules(draw, _account(draw, 20, 4, 3)))]
+        case = small_case(draw)
         problems = [sbdash.Problem(**case[0])]
         if len((program := program_of(problems)).c) > GUROBI_VARIABLES:
             continue
@@ -65,6 +65,14 @@ def small(bench: Bench) -> None:
         ["Solver", "Proven", "Median time", "Longest"],
         ([name, proven[name], *_times(own)] for name, own in times.items() if own),
     )
+
+
+def large_case(draw: Draw) -> Case:
+    return [_with_rules(draw, _account(draw, 434, 20, 12))]
+
+
+def small_case(draw: Draw) -> Case:
+    return [_as_dense(_with_rules(draw, _account(draw, 20, 4, 3)))]
 
 
 def _large_rows(accounts: list[dict[str, Any]], *, convex: bool = True) -> Iterator[list[str]]:
