@@ -128,7 +128,7 @@ def _report(
 
     checkpoint = checkpoint or (lambda stage: None)
     ensure_compiled(lambda: checkpoint(SolveProgress("compile")))
-    outcome, prices, stand_in = optimise_any(periods, options, checkpoint)
+    outcome, stand_in = optimise_any(periods, options, checkpoint)
 
     stages = outcome.sb_units, outcome.polished_units, outcome.units
     distinct = {id(units): units for units in stages}
@@ -150,10 +150,10 @@ def _report(
     return Report(
         solution,
         sb_units,
+        outcome.polished_units,
         polished_utility,
         outcome.nodes,
         outcome.seconds,
         outcome.rounds,
-        prices,
         stand_in,
     )

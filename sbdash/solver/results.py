@@ -7,8 +7,6 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from sbdash.model.risk_terms import RiskCap
-
 Holdings = TypeVar("Holdings", pd.Series, pd.DataFrame)
 
 
@@ -67,23 +65,15 @@ class Round:
         return units
 
 
-class CapPrice(NamedTuple):
-    """What SB's search paid for a capped risk. For a variance it is a γ, and 0 if nothing binds."""
-
-    term: RiskCap
-    period: int
-    price: float
-
-
 @dataclass(frozen=True, eq=False)
 class Report(Generic[Holdings]):
     """A solution, with the account of how it was reached."""
 
     solution: Solution[Holdings]
     sb_units: Holdings
-    polished_utility: float  # after the polish and before the proof
+    polished_units: np.ndarray  # by period and asset, after the polish and before the proof
+    polished_utility: float
     nodes: int  # relaxations that the proof solved
     seconds: dict[str, float]  # by stage: "sb", "polish" and "proof"
     rounds: list[Round] = field(default_factory=list)  # those that led to `sb_units`, if traced
-    cap_prices: tuple[CapPrice, ...] = ()
     stand_in: bool = False  # whether the rounds' utilities are those of a quadratic stand-in

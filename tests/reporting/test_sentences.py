@@ -14,7 +14,9 @@ def test_the_verdict_never_understates_the_gap_and_the_credit_goes_where_it_is_d
         units, units, utility=2.0, bound=2.000602, status=Status.OUT_OF_BUDGET, sb_utility=1.5
     )
     assert verdict(Optimality.of(solution)) == "within 0.031% of optimal"
-    report = Report(solution, pd.Series([1, 1, 1]), polished_utility=2.0, nodes=0, seconds={})
+    report = Report(
+        solution, pd.Series([1, 1, 1]), units.to_numpy()[None], 2.0, nodes=0, seconds={}
+    )
     plain, as_rate = (credit(report, ObjectiveDisplay(is_rate=each)) for each in (False, True))
     assert re.search(r"SB alone\D+1\.5\D+polish\D+2\D+2 positions", plain)
     assert re.search(r"SB alone\D+150\.000%\D+polish\D+5,000\.00 bp", as_rate)

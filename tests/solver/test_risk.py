@@ -24,7 +24,7 @@ from sbdash.model.risk_terms import (
 from sbdash.solver import threads
 from sbdash.solver.api import plan_with_report, solve_with_report
 from sbdash.solver.options import Options
-from sbdash.solver.risk import polish
+from sbdash.solver.risk import polish, prices
 
 ASSETS = 70
 RNG = np.random.default_rng(0)
@@ -94,16 +94,23 @@ def test_a_cap_that_does_not_bind_changes_nothing():
     capped = solve_with_report(with_terms(problem, VolatilityCap(problem.risk, high=1)), Options())
     assert capped.solution.proven
     assert capped.solution.units.equals(sbdash.solve(problem).units)
-    assert (capped.cap_prices[0].price, capped.stand_in) == (0, False)
+    assert not capped.stand_in
 
 
-def test_a_caps_price_is_the_gamma_that_gives_its_volatility():
+def test_a_caps_price_is_the_gamma_that_gives_its_volatility(monkeypatch):
+    trials = []
+
+    def tightest(*given):
+        trials.append(prices.tightest(*given))
+        return trials[-1]
+
+    monkeypatch.setattr("sbdash.solver.risk.pipeline.tightest", tightest)
     at_gamma = invested(gamma=12)
     wanted = sbdash.solve(at_gamma).weights.to_numpy()
     cap = VolatilityCap(at_gamma.risk, high=np.sqrt(at_gamma.risk.variance(wanted)))
     report = solve_with_report(with_terms(invested(gamma=0), cap), Options(trace=True))
     assert report.solution.weights.tolist() == wanted.tolist()
-    assert report.cap_prices[0].price == pytest.approx(12, rel=0.1)
+    assert trials[0].prices[0] == pytest.approx(12, rel=0.1)
     assert report.stand_in
     assert report.rounds[0].fork is not None
 

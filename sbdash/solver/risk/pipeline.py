@@ -13,7 +13,7 @@ from sbdash.solver.exact.search import Slices
 from sbdash.solver.options import Checkpoint, Options
 from sbdash.solver.pipeline import Budget, Outcome, optimise
 from sbdash.solver.polish.polisher import PROVABLE_GAP
-from sbdash.solver.results import CapPrice, SolveProgress, Status
+from sbdash.solver.results import SolveProgress, Status
 from sbdash.solver.risk.polish import RiskPolisher
 from sbdash.solver.risk.prices import Trial, search_prices, tightest
 from sbdash.solver.risk.problem import (
@@ -36,7 +36,6 @@ _AGENTS = 2  # for each stand-in
 
 class Solved(NamedTuple):
     outcome: Outcome
-    prices: tuple[CapPrice, ...]
     stand_in: bool  # whether SB's rounds were played on one
 
 
@@ -48,7 +47,7 @@ def optimise_any(
 ) -> Solved:
     """`optimise`, for problems that may have terms on risk. `known` units meet every limit."""
     if not has_risk_terms(problems):
-        return Solved(optimise(problems, options, checkpoint), (), False)
+        return Solved(optimise(problems, options, checkpoint), False)
     return _Stages(RiskProblem(problems), options, checkpoint).solve(known)
 
 
@@ -69,7 +68,7 @@ class _Stages:
             outcome = optimise(problem.plain, options, self._unscored)
             found = [problem.judge(units) for units in outcome[:3]]
             if all(point.meets.all() for point in found):  # the caps do not bind
-                return Solved(outcome, self._priced(free), False)
+                return Solved(outcome, False)
             if not found[-1].meets.all():
                 trials.append(Trial(free, problem.plain, None, found[-1]))
         trials += search_prices(problem, self._trial_at, trials[-1])
@@ -103,7 +102,7 @@ class _Stages:
             sb_units, polished_units, units, status, gap, search.nodes, self._seconds, rounds
         )
         is_stand_in = _count_terms(drawn.problems) > _count_terms(problem.plain)
-        return Solved(outcome, self._priced(tight.prices), is_stand_in)
+        return Solved(outcome, is_stand_in)
 
     def _improve(self, search: RiskSearch, tight: Trial, centred: Point) -> Point:
         """Polish and prove, in a round for each unit of effort. Returns the polish's own answer."""
@@ -160,10 +159,6 @@ class _Stages:
 
     def _budget(self, search: RiskSearch, slices: Slices, stage: str) -> Budget:
         return Budget(slices, lambda: self._checkpoint(search.progress(stage)))
-
-    def _priced(self, prices: np.ndarray) -> tuple[CapPrice, ...]:
-        pairs = zip(self._problem.caps, prices.tolist(), strict=True)
-        return tuple(CapPrice(term, period, price) for (term, period), price in pairs)
 
 
 def _count_terms(problems: list[Problem]) -> int:

@@ -77,10 +77,9 @@ class RiskProblem:
             [isinstance(cap.term.risk_measure, Deviation) for cap in self.caps], dtype=bool
         )
         self.unit = self.miqp.unit.reshape(len(problems), -1)
-        # By period and asset: the largest weight, long or short.
-        self.reach = (
-            np.abs(hull(self.miqp.domains)).max(axis=0).reshape(self.unit.shape) * self.unit
-        )
+        # By period and asset: the largest weight, long or short. It is 0 for an empty domain.
+        largest = np.nan_to_num(np.abs(hull(self.miqp.domains)).max(axis=0), posinf=0.0)
+        self.reach = largest.reshape(self.unit.shape) * self.unit
 
     @property
     def penalties(self) -> list[Placed[CVaRPenalty | RiskParity]]:

@@ -39,8 +39,7 @@ class StandIns:
             for term, period in self._parities:
                 self.parity[period] = term.benchmark
         self._moments: dict[TailLoss, RiskModel] = {}
-        reach = np.nan_to_num(problem.reach, posinf=0.0)  # an empty domain has no finite ends
-        self._spread = reach / reach.sum(axis=1, keepdims=True).clip(1)
+        self._spread = problem.reach / problem.reach.sum(axis=1, keepdims=True).clip(1)
 
     def at(self, prices: np.ndarray) -> list[Problem]:
         """The plain problem, which pays these prices for the risks that are capped."""

@@ -30,7 +30,7 @@ from sbdash.studies.rebalance.objective import objective_terms
 _IDLE_IN_SHARES = (1e-4, 0.01)  # less than the cheapest lot may be left over, within these ends
 _IDLE_BESIDE_HOLDINGS = 0.001  # holdings that stay are no whole number of steps
 _MOST_IDLE_IF_SET = 0.01  # where the user asked for the total; any further from it is a refusal
-_MOST_UNSPENT_RESERVE = 0.01  # of what Best K keeps for fees
+_MOST_UNSPENT_RESERVE = 0.01  # that Best K keeps for fees, and does not spend
 _NEARLY = 1 - 1e-6  # of a unit: a range that does not let one whole unit stay in cash
 _A_LITTLE = 0.001
 _LEAST_SHRINKAGE = 0.5

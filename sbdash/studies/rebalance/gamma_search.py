@@ -67,8 +67,7 @@ class Point:
         """Return the same portfolio as a point of another problem, with that one's utilities."""
         report, solution = self.report, self.report.solution
         utility, sb_utility = problem.utility(solution.units), problem.utility(report.sb_units)
-        # The polish's own portfolio is not kept, so the proof has the credit for any it improved.
-        polished = utility if report.polished_utility == solution.utility else sb_utility
+        polished = problem.utility(report.polished_units[0])
         solution = replace(solution, utility=utility, sb_utility=sb_utility, bound=None)
         return Point(problem, replace(report, solution=solution, polished_utility=polished))
 
@@ -80,7 +79,10 @@ class Point:
         units = pd.Series(problem.current, problem.tickers)
         utility = problem.utility(units)
         held = replace(solution, units=units, weights=units * problem.unit, utility=utility)
-        return Point(problem, replace(self.report, solution=held, polished_utility=utility))
+        report = replace(
+            self.report, polished_units=problem.current[None], polished_utility=utility
+        )
+        return Point(problem, replace(report, solution=held))
 
 
 class Solver(Protocol):
