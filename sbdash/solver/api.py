@@ -78,6 +78,7 @@ def solve_with_report(
 def plan_with_report(
     problems: Iterable[Problem], options: Options, checkpoint: Checkpoint | None = None
 ) -> Report[pd.DataFrame]:
+    """`solve_with_report`, for several periods."""
     periods = _periods(problems)
     refuse_lots(periods)
 

@@ -118,6 +118,7 @@ def is_complete(folder: Path) -> bool:
 
 
 def mark_complete(folder: Path) -> None:
+    """List the folder's files and their sizes, for `is_complete`."""
     files = sorted(folder.rglob("*.nb[ci]"))
     lines = [f"{path.stat().st_size} {path.relative_to(folder)}" for path in files]
     _manifest(folder).write_text("\n".join(lines))

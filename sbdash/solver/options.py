@@ -15,6 +15,8 @@ Checkpoint = Callable[[SolveProgress], None]
 
 @dataclass(frozen=True)
 class Options:
+    """The arguments of `solve`, and those that only the studies and benchmarks use."""
+
     engine: str = "ballistic"
     seed: int = 0
     polish: bool = True

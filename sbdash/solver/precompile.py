@@ -27,6 +27,7 @@ def _example() -> Problem:
 
 
 def load_sb() -> None:
+    """The ladder and the name search."""
     miqp = compile_problems([_example()])
     start = nearest_values(miqp.domains, np.zeros(3))
     run_ladders(
@@ -37,6 +38,7 @@ def load_sb() -> None:
 
 
 def load_the_rest() -> None:
+    """The proof, the polish, the paper's engine and the annealing."""
     problem = _example()
     miqp = compile_problems([problem])
     compile_problems([Problem([0.0], [[1.0]], current=1, tax_lots={0: [(1, 0.5, 0.2)]})])

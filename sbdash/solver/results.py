@@ -20,6 +20,8 @@ class Status(StrEnum):
 
 
 class SolveProgress(NamedTuple):
+    """What a checkpoint hears."""
+
     stage: str  # "compile", "sb", "polish" or "proof"
     utility: float | None = None  # the best so far
     bound: float | None = None

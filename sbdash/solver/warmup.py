@@ -48,6 +48,7 @@ def start_warm_up() -> None:
 
 
 def ensure_compiled(while_compiling: Callable[[], None]) -> None:
+    """Return once the kernels are in the cache. `while_compiling` may raise, to stop waiting."""
     if _compiled.is_set():
         return
     if (folder := cache_folder()) is not None and is_complete(folder):

@@ -36,6 +36,8 @@ _RIDGE = 1e-11
 
 
 class ActiveSet(NamedTuple):
+    """The point, its free directions, and the Cholesky factor of their curvature."""
+
     counts: np.ndarray
     point: np.ndarray
     anchor: np.ndarray
@@ -79,11 +81,13 @@ def new_active_set(program: Program, work: np.ndarray) -> ActiveSet:
 
 @inlined
 def has_room(state: ActiveSet) -> bool:
+    """Whether the factor can take another direction."""
     return state.counts[FREE] < len(state.variable)
 
 
 @inlined
 def is_slide(state: ActiveSet, k: int) -> bool:
+    """Whether direction k slides along a segment, rather than mixing in another value."""
     return np.isnan(state.directions[k, TARGET])
 
 
@@ -105,6 +109,7 @@ def add_share(
 def add_slide(
     program: Program, state: ActiveSet, i: int, low: float, high: float, slope: float
 ) -> None:
+    """Free variable i to move between these two ends."""
     direction, middle = state.directions[state.counts[FREE]], 0.5 * (low + high)
     for kind in range(FEATURES):
         direction[kind] = 0.0
@@ -150,6 +155,7 @@ def _append(program: Program, state: ActiveSet, i: int, curvature: float) -> Non
 
 @inlined
 def note_moved(program: Program, state: ActiveSet, i: int) -> None:
+    """Remember that the gradient must be brought up to date for this position."""
     if i < program.positions and not state.is_moved[i]:
         state.is_moved[i], state.moved[state.counts[MOVED]] = True, i
         state.counts[MOVED] += 1
@@ -157,6 +163,7 @@ def note_moved(program: Program, state: ActiveSet, i: int) -> None:
 
 @routine
 def remove(state: ActiveSet, gone: int) -> None:
+    """Take a direction out of the set and its factor."""
     count = state.counts[FREE]
     state.freedoms[state.variable[gone]] -= 1
     cholesky.remove(state.factor, count, gone)
@@ -234,6 +241,7 @@ def _move_anchor(program: Program, state: ActiveSet, successor: int) -> None:
 
 @inlined
 def first_direction(state: ActiveSet, i: int) -> int:
+    """The first of variable i's directions. It must have one."""
     k = 0
     while state.variable[k] != i:
         k += 1

@@ -60,6 +60,7 @@ class Tree(NamedTuple):
 
 
 def new_tree(root: Node, bound: float, utility: float, floor: float, accuracy: Accuracy) -> Tree:
+    """A tree of one node, which seeks portfolios that beat `utility` by more than `floor`."""
     size = len(root.box)
     depth = max(min(20 * size + 2, _DEEPEST, int(_MOST_CELLS / (root.box.size + 3 * size))), 2)
     tree = Tree(

@@ -12,6 +12,7 @@ from sbdash.solver.vectors import add_scaled, dot
 
 @routine
 def solve_transposed(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
+    """Replace the vector by U⁻ᵀ times it."""
     for i in range(size):
         vector[i] /= factor[i, i]
         add_scaled(vector[i + 1 :], -vector[i], factor[i, i + 1 :], size - i - 1)
@@ -19,6 +20,7 @@ def solve_transposed(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
 
 @routine
 def solve_upper(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
+    """Replace the vector by U⁻¹ times it."""
     for i in range(size - 1, -1, -1):
         known = dot(factor[i, i + 1 :], vector[i + 1 :], size - i - 1)
         vector[i] = (vector[i] - known) / factor[i, i]

@@ -31,6 +31,8 @@ _LARGEST = 1e150  # past this, a part could overflow
 
 
 class Pricing(NamedTuple):
+    """Each variable's Lagrangian term, and where it peaks."""
+
     rates: np.ndarray  # variable by feature: its costs and its rows' duals, less its profit
     best_at: np.ndarray
     best_term: np.ndarray

@@ -67,6 +67,7 @@ class Program(NamedTuple):
 
 
 def separable(miqp: MIQP) -> Program:
+    """The program, with its box at the whole of every domain."""
     size, assets, old = len(miqp.unit), miqp.assets, miqp.rows
     trades = (size - assets) * miqp.linked
     total = size + trades + len(old.low)
@@ -283,6 +284,7 @@ def add_fixed(
 
 @inlined
 def add_to_rows(program: Program, i: int, value: float, activity: np.ndarray) -> None:
+    """Add what variable i, at this value, gives to each row."""
     rows, trade = program.rows, value - program.kink[i]
     if value != 0 or trade != 0:
         for e in range(rows.start[i], rows.start[i + 1]):

@@ -65,12 +65,16 @@ class Node(NamedTuple):
 
 
 class Accuracy(NamedTuple):
+    """When a relaxation may stop."""
+
     precision: float  # the share of the gap that the bound may owe to an inexact solve
     passes: int
     dual_steps: int
 
 
 class Relaxer(NamedTuple):
+    """The working arrays of a relaxation, which every node reuses."""
+
     state: ActiveSet
     pricing: Pricing
     gradient: np.ndarray  # b − Qz

@@ -106,6 +106,7 @@ def _trace(
 
 @inlined
 def has_pieces(curves: Curves, i: int) -> bool:
+    """Whether variable i has curves."""
     return curves.span[i, FIRST] < curves.span[i, END]
 
 

@@ -33,6 +33,7 @@ class Sizes(NamedTuple):
 
 
 def cut_domains(sizes: Sizes) -> np.ndarray:
+    """The segments of the values that these rules allow."""
     domains = np.empty((len(sizes.low), MOST_SEGMENTS, 2))
     return np.ascontiguousarray(domains[:, : _cut(sizes, domains)])
 
@@ -58,6 +59,7 @@ def nearest_values(domains: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def fix(domains: np.ndarray, variables: np.ndarray, values: np.ndarray) -> None:
+    """Leave each of these variables its one value."""
     domains[variables] = np.inf, -np.inf
     domains[variables, 0] = values[:, None]
 
@@ -126,6 +128,7 @@ def _move_to_nearest(domains: np.ndarray, values: np.ndarray) -> None:
 
 @inlined
 def ends_of(domains: np.ndarray, i: int) -> tuple[float, float]:
+    """The lowest and highest value; +∞ and −∞ if there is none."""
     lowest, highest = np.inf, -np.inf
     for s in range(domains.shape[1]):
         if domains[i, s, LOW] <= domains[i, s, HIGH]:
@@ -171,6 +174,7 @@ def next_value(domains: np.ndarray, i: int, value: float, side: int) -> float:
 
 @inlined
 def nearest(domains: np.ndarray, i: int, value: float) -> float:
+    """The allowed value that is nearest to this one."""
     below, above = neighbours(domains, i, value, True)
     return below if value - below <= above - value else above
 
@@ -182,6 +186,7 @@ def allows(domains: np.ndarray, i: int, value: float) -> bool:
 
 @inlined
 def keep_within(domains: np.ndarray, i: int, whole: bool, lowest: float, highest: float) -> None:
+    """Take out the values that lie beyond these ends."""
     for s in range(domains.shape[1]):
         low, high = domains[i, s, LOW], domains[i, s, HIGH]
         if low <= high:

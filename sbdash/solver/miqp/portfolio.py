@@ -22,6 +22,8 @@ from sbdash.solver.vectors import copy
 
 
 class Portfolio(NamedTuple):
+    """Units, with the running sums that make a move quick to value."""
+
     units: np.ndarray
     gradient: np.ndarray  # b − Qw
     activity: np.ndarray  # by row
@@ -91,6 +93,7 @@ def _row_feature(miqp: MIQP, i: int, kind: int, held: float, trade: float) -> fl
 
 @inlined
 def gain_of(miqp: MIQP, portfolio: Portfolio, i: int, change: float) -> float:
+    """What the utility gains if position i alone changes by this much."""
     units = portfolio.units
     gain = change * (portfolio.gradient[i] - 0.5 * miqp.diagonal[i] * change)
     if miqp.has_costs:
@@ -185,11 +188,13 @@ def allowed_change(miqp: MIQP, units: np.ndarray, i: int, wanted: float) -> floa
 
 @inlined
 def excess(miqp: MIQP, row: int, activity: float) -> float:
+    """How far this level lies beyond the row's ends."""
     return max(activity - miqp.rows.high[row], miqp.rows.low[row] - activity, 0.0)
 
 
 @inlined
 def violation(miqp: MIQP, portfolio: Portfolio) -> float:
+    """The weighted sum of how far the rows are broken; 0 if all hold."""
     total = 0.0
     for row in range(len(portfolio.activity)):
         total += miqp.repair_weight[row] * excess(miqp, row, portfolio.activity[row])

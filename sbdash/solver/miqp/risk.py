@@ -11,6 +11,8 @@ from sbdash.solver.vectors import dot
 
 
 class Risk(NamedTuple):
+    """The covariances from which Q's entries are read."""
+
     assets: int  # in a block
     factored: bool
     table: np.ndarray  # by distinct Σ and asset: its row of Σ, or its loadings

@@ -41,6 +41,8 @@ class Rows(NamedTuple):
 
 
 class MIQP(NamedTuple):
+    """A problem or a plan as plain arrays, which every kernel reads."""
+
     assets: int
     risk: Risk
     diagonal: np.ndarray  # Qᵢᵢ
@@ -68,6 +70,7 @@ class MIQP(NamedTuple):
 
 @inlined
 def feature(curves: Curves, i: int, kind: int, held: float, trade: float) -> float:
+    """One feature of position i, at this holding and this trade."""
     if kind < FIRST_CURVE:
         return _formula(kind, held, trade)
     if not has_pieces(curves, i):

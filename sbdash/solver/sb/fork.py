@@ -37,6 +37,8 @@ _PRESS_BEGINS, _LAST_PRESS = 0.9, 3.0  # at the very end, any that waver are pre
 
 
 class Start(NamedTuple):
+    """How a fork begins."""
+
     fastest_mode: float  # the stiffness of the spins' fastest mode
     noise: float  # tilts each spin's field at random
     keeps_tilt: bool  # whether that lasts, and so leads to another valley

@@ -37,6 +37,8 @@ _NOISE, _NOISE_WHEN_STUCK, _HEAT = 0.05, 0.12, 0.3
 
 
 class Schedule(NamedTuple):
+    """How long an agent searches, and with what moves."""
+
     engine: int
     steps: int
     fork_level: float  # the weight of the first round's moves
@@ -53,12 +55,16 @@ class Schedule(NamedTuple):
 
 
 class Descent(NamedTuple):
+    """When one pass down the ladder ends."""
+
     patience: int  # rounds of the smallest moves that may gain nothing
     heated: bool  # whether the first starts from the centre, and is taken even if it loses
     to_beat: float  # it is given up once this utility is out of reach
 
 
 class Agent(NamedTuple):
+    """One search's portfolios and working arrays. A thread reuses them for each agent it runs."""
+
     held: Portfolio
     trial: Portfolio
     before_round: Portfolio
@@ -199,6 +205,7 @@ def _run_work(spins: Spins, steps: int) -> float:
 
 @inlined
 def is_better(miqp: MIQP, new: Portfolio, old: Portfolio) -> bool:
+    """Whether it breaks the limits less, or as little and has a higher utility."""
     new_violation, old_violation = violation(miqp, new), violation(miqp, old)
     # Equal violations are common: one period of a plan is solved while later ones wait their turn.
     if abs(new_violation - old_violation) > 1e-12 * old_violation:

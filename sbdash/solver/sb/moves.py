@@ -27,6 +27,7 @@ class Scope(NamedTuple):
 
 @inlined
 def step_of(miqp: MIQP, i: int, level: float) -> float:
+    """The whole units of position i that are nearest to this weight, and at least one."""
     return max(1.0, np.rint(level / miqp.unit[i]))
 
 

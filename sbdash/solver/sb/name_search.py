@@ -37,6 +37,8 @@ _WARY = 30  # rounds after a return to the best, in which no name is added unles
 
 
 class Plan(NamedTuple):
+    """The engine and the length of a search."""
+
     engine: int
     steps: int
     length: float  # of the search, beside the usual
@@ -54,6 +56,8 @@ class _Rounds(NamedTuple):
 
 
 class State(NamedTuple):
+    """A search's working arrays."""
+
     fit: Fit
     swaps: Swaps
     spins: Spins

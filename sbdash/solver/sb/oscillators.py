@@ -32,6 +32,8 @@ _ROOM = 1e-5  # for float32's rounding; the rows are checked again in float64
 
 
 class Oscillators(NamedTuple):
+    """Their state, by spin."""
+
     x: np.ndarray
     y: np.ndarray
     z: np.ndarray  # what the other spins feel of each
@@ -49,6 +51,8 @@ class Oscillators(NamedTuple):
 
 
 class Run(NamedTuple):
+    """The settings of one run of the oscillators."""
+
     engine: int
     steps: int
     dt: float

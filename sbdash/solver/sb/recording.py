@@ -46,6 +46,7 @@ def new_trace(spins: Spins, *, recording: bool, rounds: int = _MOST_ROUNDS) -> T
 
 @inlined
 def sample(trace: Trace, step: int, steps: int, x: np.ndarray, count: int, gain: float) -> None:
+    """Record the positions, if a sample falls due at this step."""
     room, slot = trace.samples.shape[1], trace.counts[KEPT]
     if room and step == 0:
         trace.counts[TAKEN] = 0
@@ -66,6 +67,7 @@ def end_samples(trace: Trace, x: np.ndarray, count: int, gain: float) -> None:
 
 @inlined
 def mark_answer(trace: Trace, gain: float) -> None:
+    """Note that the signs are now the best so far."""
     trace.counts[ANSWER], trace.gains[trace.counts[KEPT], -1] = trace.counts[TAKEN], gain
 
 

@@ -41,6 +41,8 @@ class Choice(NamedTuple):
 
 
 class Fit(NamedTuple):
+    """The members of S, their weights, and what is needed to update them."""
+
     members: np.ndarray  # one number
     held: np.ndarray  # S
     pinned: np.ndarray  # by candidate: the end of its range that holds it, or NaN
@@ -234,6 +236,7 @@ def _solve(choice: Choice, fit: Fit) -> float:
 
 @routine
 def add(choice: Choice, fit: Fit, j: int) -> None:
+    """Make candidate j the last member."""
     count, size, new = fit.members[0], len(fit.slope), fit.response[fit.members[0]]
     for other in range(size):
         new[other] = choice.risk[j, other]
@@ -260,6 +263,7 @@ def add(choice: Choice, fit: Fit, j: int) -> None:
 
 @routine
 def drop(fit: Fit, gone: int) -> None:
+    """Take out a member. The last one takes its place."""
     last, size, pivot = fit.members[0] - 1, len(fit.slope), fit.inverse[gone, gone]
     for j in range(size):
         fit.curvature[j] += fit.response[gone, j] ** 2 / pivot

@@ -18,6 +18,8 @@ SPINS, ROWS, WIDTH = range(3)  # the entries of `Spins.counts`
 
 
 class Spins(NamedTuple):
+    """The moves of one round, and the forces between them."""
+
     counts: np.ndarray  # the spins, the rows that they can break, and the spins with padding
     position: np.ndarray
     change: np.ndarray
@@ -72,4 +74,5 @@ def _padded(count: int) -> int:
 
 @inlined
 def stride(spins: Spins) -> int:
+    """The entries in use in a row of `effects`: the spins' and then the rows', each padded."""
     return spins.counts[WIDTH] + -(-spins.counts[ROWS] // LANES) * LANES

@@ -22,6 +22,7 @@ _READ_EVERY, _POSITIONS_PER_SAMPLE = 6, 30
 def rounds_of(
     miqp: MIQP, agent: Agent, schedule: Schedule, start: np.ndarray, fork_steps: int
 ) -> list[Round]:
+    """The rounds that a recording agent kept, in order."""
     rounds, trace = [], agent.trace
     for slot in range(trace.counts[KEPT]):
         count, length = trace.spins[slot], trace.length[slot]
