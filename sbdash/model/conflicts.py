@@ -21,7 +21,7 @@ class Conflict(NamedTuple):
 
 
 def describe(term: Rule | Constraint, problem: Problem, weight: Callable[[float], str]) -> str:
-    """The limit with its number, such as "at most 5 names". `weight` words an amount of x."""
+    """The limit with its number, such as "at most 5 holdings". `weight` words an amount of x."""
     if isinstance(term, Constraint):
         word, end = ("at least", term.low) if term.high == inf else ("at most", term.high)
         word = "exactly" if term.low == term.high else word

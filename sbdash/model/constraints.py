@@ -54,7 +54,7 @@ class Invested(Constraint):
 
 
 class Cardinality(Constraint):
-    argument, measure, phrase = "names", "count", "{amount} name{s}"
+    argument, measure, phrase = "names", "count", "{amount} holding{s}"
 
     def coefficients(self) -> Coefficients:
         return {Feature.HELD: 1.0}

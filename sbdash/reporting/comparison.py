@@ -46,7 +46,7 @@ def figure_rows(pins: Sequence[Pin]) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = {
         "Holdings": [
             ("On", "", [pin.date and str(pin.date) for pin in pins]),
-            ("Names", ",d", [len(held) for held in weights]),
+            ("Holdings", ",d", [len(held) for held in weights]),
             ("Invested", ".1%", [round(sum(held), 9) + 0.0 for held in weights]),
             ("Short", ".1%", [-sum(w for w in held if w < 0) or None for held in weights]),
             ("Largest position", ".1%", [max(held, key=abs, default=None) for held in weights]),

@@ -212,7 +212,7 @@ class Declarations(BaseModel):
         implied=[Implied(5, when(goal=["target-risk"]))],
     )
     k: int = GOAL(
-        Count(ceiling=ceilings.ASSETS), 10, "Names to pick (K)", "How many names Best K holds.",
+        Count(ceiling=ceilings.ASSETS), 10, "Holdings (K)", "How many assets Best K holds.",
         applies=when(sizing=["best-k"]),
     )
     step: float = GOAL(

@@ -32,7 +32,7 @@ def _change(name: str, value: Any) -> str:
         case "max_weight", _:
             return f"allow {percent(value)} a position"
         case "max_names", _:
-            return f"hold at most {value} names"
+            return f"hold at most {value} assets"
         case "target_volatility", _:
             return f"aim for {percent(value)}"
         case "sizing", _:

@@ -66,7 +66,7 @@ EXAMPLES = (
         {"goal": "min-risk", "date": _DATE, "max_weight": 0.2},
     ),
     Preset(
-        "Track the index with few names",
+        "Track the index with few stocks",
         "Follow the S&P 500 with 8 of the 20 stocks.",
         {"goal": "track", "date": _DATE, "benchmark": "index", "max_names": 8},
     ),

@@ -58,7 +58,7 @@ def test_the_page_takes_the_form_that_suits_each_kind_of_portfolio(page):
     assert set(page.figure("allocate-weights")[0]["ids"]) == held
     assert f"{len(held)} holdings, each 0.200% of the capital" in page.text("#allocate-weights")
 
-    tracker = show_example(page, "Track the index with few names").portfolio
+    tracker = show_example(page, "Track the index with few stocks").portfolio
     assert f"tracking error\n{tracker.tracking_error:.2%}" in page.text("#allocate-summary")
     charts = ["Selected assets", "Weights", "Spin trajectories", "Against the benchmark"]
     assert page.evaluate(_CARDS)[:4] == charts

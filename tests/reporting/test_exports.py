@@ -78,7 +78,7 @@ def test_the_report_has_the_holdings_the_limits_and_the_source():
     assert "<h1>For A &amp; B</h1>" in report.html
     for words in (
         f"{report.dataset.name} · 2021-03-05",
-        "At most 6 names",
+        "At most 6 holdings",
         "At most 30% in",
         "756 daily returns, 2018-03-05 to 2021-03-05",
         report.dataset.notice,
@@ -219,7 +219,7 @@ def test_a_replays_report_has_its_span_its_record_and_its_limits():
     assert record["Portfolio"]["CAGR"] == f"{stats.at['cagr', 'portfolio']:.1%}"
     assert record[replay.dataset.index.name]["Beta"] == "1.00"
     assert "2021-01-04 to 2022-12-28" in replay.text
-    assert "At most 5 names" in replay.text
+    assert "At most 5 holdings" in replay.text
 
 
 @pytest.mark.parametrize("page", STUDIES)

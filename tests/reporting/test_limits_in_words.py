@@ -12,7 +12,7 @@ SCORES = {"exposures": {"beta": {"KO": 1}}}
 @pytest.mark.parametrize(
     ("changes", "subject", "line"),
     [
-        ({"min_names": 4, "max_names": 4}, "names", "Exactly 4 names"),
+        ({"min_names": 4, "max_names": 4}, "holdings", "Exactly 4 holdings"),
         ({"sector_limits": {"Energy": (0.2, 0.2)}}, "Energy", "Exactly 20% in Energy"),
         (
             {"sector_limits": {"Energy": (0.4, None)}, "sector_cap": 0.4},
@@ -34,7 +34,7 @@ def test_a_floor_that_equals_its_cap_is_one_limit(changes, subject, line):
 
 def test_a_floor_below_its_cap_is_two():
     result = allocate_study(samples.stocks(), CHOSEN.changed(min_names=3, max_names=4))
-    assert {"At least 3 names", "At most 4 names"} <= set(result.limits)
+    assert {"At least 3 holdings", "At most 4 holdings"} <= set(result.limits)
 
 
 def test_a_breach_that_is_let_stand_does_not_change_the_limit_that_is_listed():

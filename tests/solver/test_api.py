@@ -75,7 +75,7 @@ def test_twenty_names_each_between_two_and_twenty_percent(engine):
         (
             {"max_units": 10, "names": (0, 5), "invested": (1, 1)},
             ("max_units", "names", "invested"),
-            "a largest position of 10%; at most 5 names; at least 100% invested",
+            "a largest position of 10%; at most 5 holdings; at least 100% invested",
         ),
         (
             {"invested": (0, 1), "groups": {t: ([t], 0.03, None) for t in MU.index}},
@@ -83,12 +83,12 @@ def test_twenty_names_each_between_two_and_twenty_percent(engine):
             "at most 100% invested; at least 3% in A.*28 more",
         ),
         ({"unit": 0.03, "invested": (1, 1)}, ("unit", "invested"), "whole units of 3%"),
-        ({"names": (41, None)}, ("names",), "at least 41 names"),
+        ({"names": (41, None)}, ("names",), "at least 41 holdings"),
         ({"min_units": {"A3": 5}, "max_units": 4}, ("min_units", "max_units"), "A3 must be held"),
         (
             {"min_units": {"A1": 1, "A2": 1}, "names": (0, 1)},
             ("min_units", "names"),
-            "must hold A1, A2.*at most 1 name",
+            "must hold A1, A2.*at most 1 holding",
         ),
     ],
 )

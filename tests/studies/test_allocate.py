@@ -124,7 +124,7 @@ def test_limits_hold_and_those_that_bind_are_named():
     assert sectors.max() <= 0.35 + 1e-9
     assert sectors["Energy"] == pytest.approx(0.08)
     assert weights["GE"] == pytest.approx(0.04)
-    assert {"At most 6 names", "At least 8% in Energy", "Must hold GE (at least 4%)"} <= set(
+    assert {"At most 6 holdings", "At least 8% in Energy", "Must hold GE (at least 4%)"} <= set(
         result.binding
     )
     assert result.assets.at["GE", "reason"] == "Must be held"
@@ -162,7 +162,7 @@ def test_limits_that_clash_are_named():
         ({"must_hold": ["KO"], "tickers": ["PG"]}, "must_hold", "KO must be held"),
         ({"views": {"NOPE": 0.1}}, "views", "no NOPE"),
         ({"sector_limits": {"Tech": "10%"}}, "sector_limits", "Choose from .*Energy"),
-        ({"sizing": "best-k", "k": 21}, "k", "21 names out of 20"),
+        ({"sizing": "best-k", "k": 21}, "k", "21 assets out of 20"),
         ({"sizing": "invested", "step": "3%"}, "step", "cannot add up to 100%"),
         ({"sizing": "shares", "cash": 100, "must_hold": ["UNH"]}, "limits", "UNH must be held"),
         ({"holdings": {"NOPE": 3}}, "holdings", "You hold NOPE"),

@@ -92,7 +92,12 @@ def test_one_bit_is_named_among_few_assets_even_where_it_beats_equal_weight():
 def test_a_clash_names_the_bit_and_the_automatic_cap():
     with pytest.raises(InfeasibleError) as caught:
         on_stocks(THREE.changed(min_names=2))
-    for phrase in ("(one bit, the default)", "66.67% (automatic)", "at least 2 names", "never set"):
+    for phrase in (
+        "(one bit, the default)",
+        "66.67% (automatic)",
+        "at least 2 holdings",
+        "never set",
+    ):
         assert phrase in str(caught.value)
     offered = offers(caught.value.remedies)
     assert offered

@@ -215,10 +215,10 @@ def test_a_solver_that_is_handed_too_little_is_caught_by_the_audit(monkeypatch):
     monkeypatch.setattr(totals.Names, "terms", lambda *_: [])
     result = on_stocks(max_names=3)
     assert (result.verdict, allocation_record(result)["proven"]) == ("not proven", False)
-    assert "at most 3 names" in warning(result, "audit-failed").message
+    assert "at most 3 holdings" in warning(result, "audit-failed").message
     history = replay_study(samples.stocks(), Settings(max_names=3, start="2022-10"))
     assert not history.rebalances["proven"].any()
-    assert "at most 3 names" in warning(history, "audit-failed").message
+    assert "at most 3 holdings" in warning(history, "audit-failed").message
 
 
 def test_so_is_a_grid_that_miscounts(monkeypatch):

@@ -174,7 +174,7 @@ def _notes(stated: Formulation, chosen: Remedy, missed: list[float]) -> Iterator
         yield note(
             "shared-cap",
             f"Every portfolio here has an automatic largest position of "
-            f"{percent(chosen['max_weight'])}, which lets so few names be fully invested.",
+            f"{percent(chosen['max_weight'])}, which lets so few holdings be fully invested.",
         )
     if not stated.mandate.settings.applies("bits"):
         text = "This sizing sets its own bits, so what bits buy is shown under Capped."
@@ -184,7 +184,7 @@ def _notes(stated: Formulation, chosen: Remedy, missed: list[float]) -> Iterator
     ):
         yield note(
             "continuous-ignores",
-            "The continuous optimum ignores the numbers of names and trades, the smallest sizes, "
+            "The continuous optimum ignores the limits on holdings and trades, the smallest sizes, "
             "the fee per order, tax and the limits on risk, so part of the gap to it is the price "
             "of those.",
         )

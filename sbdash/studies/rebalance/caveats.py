@@ -259,7 +259,7 @@ def _of_orders(decision: Decision, settings: Settings) -> Iterator[Message]:
         yield note(
             "tiny-orders",
             f"{tiny} orders are for a single share or less. For fewer and larger ones, set a "
-            "smallest order, a fee for each order, or a limit on the number of names.",
+            "smallest order, a fee for each order, or a limit on the number of holdings.",
         )
     largest = sizes_of(book, decision.formulation.stated, MaxWeight)
     if (too_dear := (largest > 0) & (grid.unit > largest) & (book.shares == 0)).any():

@@ -157,7 +157,7 @@ PAGE = StudyPage(
             "Portfolios",
             [
                 Column("gamma", "γ", "g", width=70),
-                Column("names", "Names", "d", width=80),
+                Column("names", "Holdings", "d", width=100),
                 Column("invested", "Invested", ".1%", width=90),
                 Column("expected_return", "Return", ".2%", width=90),
                 Column("volatility", "Volatility", ".2%", width=90),

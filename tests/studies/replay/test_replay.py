@@ -161,7 +161,7 @@ def test_an_unsolved_date_keeps_the_drifted_holdings_and_says_why():
     unsolved = result.rebalances[~result.rebalances["solved"]]
     assert unsolved.index[0] == pd.Timestamp("2020-08-03")
     assert (unsolved["turnover"] == 0).all()
-    assert "3 names out of 2" in unsolved["note"].iloc[0]
+    assert "3 assets out of 2" in unsolved["note"].iloc[0]
     kept = result.weights.loc["2020-08-03"]
     drift = prices.loc["2020-08-03"] / prices.loc["2020-07-01"]
     assert kept["PG"] / kept["KO"] == pytest.approx(drift["PG"] / drift["KO"])
@@ -257,7 +257,7 @@ def test_a_draft_is_the_start_of_the_result():
 def test_the_limits_and_the_gaps_in_the_inputs_are_stated():
     chosen = {"max_names": 4, "max_turnover": 0.2, "benchmark": {"KO": 0.5, "GONE": 0.5}}
     result = replay_study(samples.stocks(), Settings(**SPAN, every="quarter", **chosen))
-    assert {"At most 4 names", "At most 20% of turnover"} <= set(result.limits)
+    assert {"At most 4 holdings", "At most 20% of turnover"} <= set(result.limits)
     assert "50.0% of the benchmark has no estimate here (GONE)" in repr(result)
     assert result.summary in result._repr_html_()
 

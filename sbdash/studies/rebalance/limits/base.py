@@ -42,7 +42,7 @@ class Source(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """One end of a limit in words, such as "at most 5 names"."""
+    """One end of a limit in words, such as "at most 5 holdings"."""
 
     words: str
     source: Source

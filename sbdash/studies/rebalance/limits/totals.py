@@ -33,13 +33,13 @@ _USUAL_GROSS = 2.0  # with short positions: the most that a margin account ordin
 
 
 class Names(TotalLimit):
-    is_discrete, reason = True, "No room for another name"
+    is_discrete, reason = True, "No room for another holding"
 
     def on(self, book: Book) -> Iterator[Limit]:
         assets = len(book.snapshot.candidates)
         if self.floor and self.floor.setting == "k" and self.stated_ends[0] > assets:
             raise InputError(
-                f"Best K cannot pick {self.floor.value} names out of {assets}. Lower K, or add "
+                f"Best K cannot pick {self.floor.value} assets out of {assets}. Lower K, or add "
                 "tickers.",
                 field="k",
             )
@@ -248,7 +248,7 @@ def _names(settings: Settings) -> Iterator[Limit]:
     if settings.sizing == "best-k":
         if not (settings.min_names or 0) <= settings.k <= (settings.max_names or inf):
             raise InfeasibleError(
-                f"Best K holds exactly K = {settings.k}, which the limit on the number of names "
+                f"Best K holds exactly K = {settings.k}, which the limit on the number of holdings "
                 "rules out. Change K, or clear that limit.",
                 ("names",),
             )
