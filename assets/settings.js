@@ -8,7 +8,14 @@
   let beforeExample = null; // the user's own dataset, while an example has left it
 
   const setProps = (id, props) => sbdash.setProps(id, props);
-  const same = (sbdash.same = (a, b) => a === b || JSON.stringify(a) === JSON.stringify(b));
+  // Whether two values have the same JSON. It stops at the first difference, as a result is large.
+  const same = (sbdash.same = (a, b) => {
+    if (a === b) return true;
+    if (!a || !b || typeof a !== "object" || typeof b !== "object") return false;
+    if (Array.isArray(a) !== Array.isArray(b)) return false;
+    const [keys, others] = [Object.keys(a), Object.keys(b)];
+    return keys.length === others.length && keys.every((key, at) => key === others[at] && same(a[key], b[key]));
+  });
 
   // A reload keeps the choices themselves: the address may lag them, and has only one page's.
   sbdash.start = (setup) => {
