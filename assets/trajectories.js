@@ -118,7 +118,8 @@
     if (!round) return { data: [], layout };
 
     const samples = round.pump.length;
-    const levels = Int8Array.from(atob(round.positions), (byte) => byte.charCodeAt(0));
+    const bytes = atob(round.positions);
+    const levels = new Int8Array(bytes.length).map((_, at) => bytes.charCodeAt(at));
     const pathOf = (spin) => levels.subarray(spin * samples, (spin + 1) * samples);
     const reach = 1.06 * LEVELS * round.scale;
     layout.yaxis.range = [-reach, reach];

@@ -18,6 +18,7 @@ from sbdash.solver.miqp.structure import MIQP, NAMES, NET
 from sbdash.solver.vectors import add_scaled, clip, copy, dot
 
 _MOST_CANDIDATES, _MOST_HELD = 1_000, 200
+_SIZED_SHARE = 0.1
 PENALTY = 1e5  # beside a typical variance of 1
 _SETTLING = 8  # rounds of finding the limits that bind
 
@@ -60,9 +61,9 @@ def limits_names(miqp: MIQP) -> bool:
     lowest, largest = hull(miqp.domains)
     if len(miqp.count_row) > 1 or lowest.min() < 0 or len(miqp.curves.corner):
         return False
-    return bool(miqp.diagonal.any()) and bool(
-        miqp.count_row[0, NAMES] >= 0 or (_smallest_held(miqp)[largest > 0] > 1).any()
-    )
+    # A few holdings that may only stay or be sold are no rule on sizes.
+    is_sized = (_smallest_held(miqp)[largest > 0] > 1).sum() > _SIZED_SHARE * (largest > 0).sum()
+    return bool(miqp.diagonal.any() and (miqp.count_row[0, NAMES] >= 0 or is_sized))
 
 
 def _smallest_held(miqp: MIQP) -> np.ndarray:

@@ -6,7 +6,7 @@ from sbdash.solver.exact.remainders import stepped_row
 from sbdash.solver.miqp.compile import MANY_ASSETS
 from sbdash.solver.miqp.domains import has_few_units, hull
 from sbdash.solver.miqp.portfolio import Portfolio, broken_rows
-from sbdash.solver.miqp.structure import BUDGET, MIQP, NAMES
+from sbdash.solver.miqp.structure import BUDGET, MIQP, NAMES, TRADED
 from sbdash.solver.options import Options
 from sbdash.solver.sb.ladder import Schedule
 from sbdash.solver.sb.oscillators import ADIABATIC, engine_of
@@ -52,9 +52,10 @@ def first_schedule(miqp: MIQP, options: Options, origin: Portfolio) -> tuple[Sch
         most_work=_AGENT_WORK * (size + 40 * periods) * max((options.steps or 0) / 100, 1),
         heated=False,
     )
-    if not options.thorough and stepped_row(miqp)[0] >= 0:
+    counts = (miqp.count_row >= 0).any() or miqp.costs[:, TRADED].any()
+    if not (options.thorough or counts) and stepped_row(miqp)[0] >= 0:
         # The best is a lucky sum of remainders, which the proof finds sooner than SB would.
-        usual = usual._replace(patience=patience // 2, swaps=usual.swaps // 3)
+        usual, agents = usual._replace(patience=patience // 2, swaps=0), 1
     if miqp.has_close_bound:
         # Its last level has moves of any size, so a large account needs no other.
         is_large = size >= MANY_ASSETS
