@@ -20,6 +20,7 @@ from sbdash import InputError
 SECTIONS = {
     "peers": "contest.run",
     "model-files": "model_files.run",
+    "tracking": "tracking.run",
     "curves": "curves.run",
     "fork": "fork.run",
     "cvar": "risk_terms.cvar",

@@ -44,12 +44,16 @@ def long_short(draw: Draw) -> Case:
 
 
 def track(draw: Draw) -> Case:
-    """Follow an index whose weights fall off as market values do."""
+    """Follow an index of 90 to 434 stocks."""
     draw.keep(90 if draw.small else draw.one_of(90, 225, 434, 434))
+    return track_with(draw, 10 if draw.prices.shape[1] < 100 else draw.one_of(10, 20, 30, 50, 75))
+
+
+def track_with(draw: Draw, names: int) -> Case:
+    """The index's weights fall off as market values do."""
     draw.window = 756
     cov = draw.yearly()["cov"]
     size = pd.Series(1 / (10.0 + np.arange(len(cov))), cov.index)
-    names = 10 if len(cov) < 100 else draw.one_of(10, 20, 30, 50, 75)
     return tracking(cov, size / size.sum(), names)
 
 

@@ -43,7 +43,7 @@ def _frangioni_gentile(path: Path) -> Iterator[Case]:
 
 def _qoblib(path: Path) -> Iterator[Case]:
     with np.load(path) as given:
-        for risk in (1e-4, 1e-3):
+        for risk in (1e-4, 1e-3, 1e-2):
             yield day_by_day(given["value"], list(given["cov"]), risk)
 
 
