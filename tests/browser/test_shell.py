@@ -43,7 +43,7 @@ def test_a_list_of_tickers_is_one_tab_stop_with_arrows_inside(page):
 
 def test_an_error_before_any_result_shows_no_empty_charts(page):
     page.open("?max_names=2&min_invested=0.9", wait=False)
-    assert "at most 2 names" in page.text("#allocate-alert")
+    assert "at most 2 holdings" in page.text("#allocate-alert")
     assert not page.find("#allocate-weights").is_displayed()
     page.type("setting-max_names", 12)
     assert page.wait_fresh(max_names=12).find("#allocate-weights").is_displayed()
