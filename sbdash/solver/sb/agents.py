@@ -29,7 +29,7 @@ _TINY = 30_000  # agents × positions × steps. Without limits, a thread would t
 _DISAGREEMENT = 2e-3  # among the first agents, relatively, that calls for more
 _MORE_AGENTS = 4
 _WIDE_GAP = 0.2  # at the root. Below it they get less work, as the proof can close a narrow gap.
-_NAME_SEARCHES, _HURRIED_NAME_SEARCHES = 2, 1.5  # of the usual length, shared among the agents
+_NAME_SEARCHES, _HURRIED_NAME_SEARCHES = 2, 1  # of the usual length, shared among the agents
 
 
 class Answer(NamedTuple):

@@ -30,7 +30,7 @@ from sbdash.solver.vectors import clip, uniform
 _STEPS = 30  # of one run of the oscillators
 # A search has so many rounds, and more for each name; fewer among few candidates, or if that is too
 # much work.
-_FIRST_ROUNDS, _ROUNDS_PER_NAME, _ROUNDS_PER_CANDIDATE = 300, 24, 5
+_FIRST_ROUNDS, _ROUNDS_PER_NAME, _ROUNDS_PER_CANDIDATE = 1_100, 13, 6
 _MOST_WORK, _STEP_WORK = 1e8, 300
 _REBUILD_EVERY = 100  # rounds, as the updates drift
 _WARY = 30  # rounds after a return to the best, in which no name is added unless one leaves
