@@ -49,10 +49,15 @@ class Estimates:
     def warnings(self) -> tuple[Message, ...]:
         return self.find_warnings()
 
-    @cached_property
+    @property
     def extended(self) -> "Estimates":
         """The same, and then any other assets that were asked for, and last the index."""
-        return self if self.extend is None else self.extend()
+        return self._extension or self
+
+    @cached_property
+    def _extension(self) -> "Estimates | None":
+        """Never `self`, as that cycle would keep Σ in memory until the garbage is collected."""
+        return self.extend() if self.extend else None
 
     def settled(self) -> "Estimates":
         """Return the figures alone, with no way back to the prices."""

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, NoReturn
 if TYPE_CHECKING:
     from dash import Dash
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
 
 def start_app(prefix: str = "/") -> "Dash":
     """The dashboard, with its kernels loading in the background."""
@@ -25,6 +27,7 @@ def start_app(prefix: str = "/") -> "Dash":
     sys.setswitchinterval(0.0005)
     app = create_app(prefix)
     gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # a command's own would let garbage pile up
     gc.enable()
     if os.environ.get(REDIS_VARIABLE):
         catalogue.share_registered()  # so that workers can read a --prices file
