@@ -225,7 +225,8 @@ class _Filler:
 
         shrinkage = 1.0
         if overdraft(1.0) > 0 > overdraft(_LEAST_SHRINKAGE):
-            shrinkage = brentq(overdraft, _LEAST_SHRINKAGE, 1.0, xtol=1e-15)
+            # SciPy keeps its function in a cycle, which would keep this date's matrices too.
+            shrinkage = brentq(lambda x, f: f(x), _LEAST_SHRINKAGE, 1.0, (overdraft,), xtol=1e-15)
         return shrinkage if self._is_stepped else 1.0, self.fees(at(shrinkage))
 
     def as_full_as_can_be(
