@@ -93,7 +93,7 @@
 
   // On the way, the signs may break the limits by far, which would flatten the rest of the line.
   function utilityRange(round) {
-    const utilities = round.utilities.filter((value) => value !== null);
+    const utilities = (round.utilities ?? []).filter((value) => value !== null);
     const ends = [utilities[0] ?? round.utility, utilities.at(-1) ?? round.utility, round.utility];
     const [low, high] = [Math.min(...ends), Math.max(...ends)];
     const span = high - low || Math.abs(high) || 1;
@@ -125,7 +125,7 @@
     layout.yaxis.range = [-reach, reach];
     layout.xaxis.range = [round.pump[0], round.pump.at(-1)];
     layout.xaxis2.range = [...layout.xaxis.range];
-    if (round.utilities) layout.yaxis2.range = utilityRange(round);
+    layout.yaxis2.range = utilityRange(round);
     layout.annotations = [];
     if (round.fork !== null) markFork(layout, round.fork, packed.colours.still);
 

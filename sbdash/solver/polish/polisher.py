@@ -26,6 +26,7 @@ _FINE_UNITS = 20  # in a typical name. Rounding then loses too little to change 
 _TABU_PATIENCE, _TABU_SWEEPS, _TABU_STEPS = 2_500, 3, 150_000
 # Where the bound is this far above the answer only hedges gain, and they take long to find.
 _HEDGED_GAP, _HEDGED_PATIENCE, _HEDGED_SWEEPS = 0.5, 4, 2  # the last two multiply those above
+_SWEEPS_FROM_NOTHING = 2  # which find small hedges, before an empty period tries the relaxation's
 _RUNS = 2  # independent runs of a local search
 PROVABLE_GAP, _PROVABLE_POSITIONS = 0.15, 120
 
@@ -115,7 +116,8 @@ class Polisher:
             gained = False
             for parity in range(min(periods, 2)):
                 chosen = list(range(parity, periods, 2)) if periods > 1 else [0] * _RUNS
-                found = self._tabu(chosen, patience, (number, sweep, parity))
+                labels, afresh = (number, sweep, parity), sweep >= _SWEEPS_FROM_NOTHING
+                found = self._tabu(chosen, patience, labels, afresh=afresh)
                 for period, units in zip(chosen, found, strict=True):
                     span = slice(period * miqp.assets, (period + 1) * miqp.assets)
                     merged = self._best.units.copy()
@@ -124,9 +126,13 @@ class Polisher:
             if not gained and not (hedged and sweep < _TABU_SWEEPS):
                 return
 
-    def _tabu(self, periods: list[int], patience: int, labels: tuple) -> list[np.ndarray]:
-        rng = np.random.default_rng([self._seed, *labels])
-        starts = [start_of(self._miqp, self._best.units, self._relaxed, p, rng) for p in periods]
+    def _tabu(
+        self, periods: list[int], patience: int, labels: tuple, *, afresh: bool
+    ) -> list[np.ndarray]:
+        rng, units = np.random.default_rng([self._seed, *labels]), self._best.units
+        starts = [
+            start_of(self._miqp, units, self._relaxed, p, rng) if afresh else units for p in periods
+        ]
 
         def new_worker(stop: np.ndarray) -> Callable[[int], np.ndarray]:
             def search(k: int) -> np.ndarray:
